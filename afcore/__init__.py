@@ -1,0 +1,27 @@
+"""Find atrial fibrillation in ECGs: `analyze(read(path))`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from afcore.analysis import analyze
+    from afcore.errors import AfcoreError
+    from afcore.reading import read
+    from afcore.recording import Recording
+    from afcore.result import Analysis
+
+__all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "read"]
+_HOMES = {
+    "AfcoreError": "errors",
+    "Analysis": "result",
+    "Recording": "recording",
+    "analyze": "analysis",
+    "read": "reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `afcore --help` does not wait for SciPy.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'afcore' has no attribute {name!r}")
+    return getattr(import_module(f"afcore.{_HOMES[name]}"), name)

@@ -1,0 +1,35 @@
+"""The learned R-peak and noise detector."""
+
+import numpy as np
+from scipy.signal import find_peaks
+from scipy.special import expit
+
+from afcore.arrays import Floats
+from afcore.ecg.features import cut_windows
+from afcore.networks import run_network
+
+NAME = "beat-finder"
+CELL = 64  # samples that share one noise estimate
+REFRACTORY = 20  # samples
+THRESHOLD = 0.4
+# The network is taught a bell of this area at each beat. Doubt about the exact place flattens
+# the bell but keeps its area, so area is a better confidence than height.
+_BELL_AREA = 1.7 * np.sqrt(2 * np.pi)
+_REACH = np.arange(-5, 6)
+
+
+def pick_peaks(heat: Floats) -> tuple[Floats, Floats]:
+    """Fractional sample positions of the beats in a probability trace, and their confidence."""
+    peaks = find_peaks(np.pad(heat, 1), height=0.12, distance=REFRACTORY)[0] - 1
+    windows = cut_windows(heat, peaks.astype(float), 5, 6)
+    area = windows.sum(axis=1)
+    positions = (peaks + windows @ _REACH / area).clip(0, len(heat) - 1)
+    kept = area > THRESHOLD * _BELL_AREA
+    return positions[kept], np.minimum(area[kept] / _BELL_AREA, 1)
+
+
+def scan(wave: Floats) -> tuple[Floats, Floats]:
+    """Beat probability for each sample of a normalised signal, and noise probability a cell."""
+    padded = np.pad(wave, (0, -len(wave) % CELL))
+    beat_logits, noise_logits = run_network(NAME, padded[None, None, :, None])
+    return expit(beat_logits[0, : len(wave)]), expit(noise_logits[0])

@@ -1,0 +1,70 @@
+"""Choose the lead that shows beats most clearly, and suggest a rate for a file that has none."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.signal import welch
+
+from afcore import arrays
+from afcore.ecg.beats import find_beats
+from afcore.ecg.filtering import fill_missing
+from afcore.recording import Signal
+
+MIN_FS = 50.0
+PROBE_S = 20.0
+USUAL_RATES = (100, 125, 128, 192, 200, 250, 256, 300, 360, 500, 512, 1000)
+
+
+def _probes(signal: Signal, count: int) -> list[Signal]:
+    size = round(PROBE_S * signal.fs)
+    count = int(np.clip(signal.length // size, 1, count))
+    starts = ((np.arange(count) + 0.5) * signal.length / count - size / 2).clip(0).astype(int)
+    return [Signal.from_array(signal.read(start, start + size), signal.fs) for start in starts]
+
+
+def _clarity(probe: Signal) -> tuple[float, float]:
+    """From 0 to 1, how much of the signal is confident beats; and their rate in bpm."""
+    beats, quality = find_beats(probe)
+    if len(beats) < 3:
+        return 0.0, 0.0
+    readable = 1 - arrays.lengths(quality.unreadable).sum() / probe.duration_s
+    clarity = readable * np.mean(beats.confidence * (1 - beats.noise))
+    return float(clarity), 60 / float(np.median(np.diff(beats.times_s)))
+
+
+def best_lead(leads: list[Signal]) -> Signal:
+    """The first lead, unless another is clearly better."""
+    if len(leads) == 1 or leads[0].fs < MIN_FS:
+        return leads[0]
+    scores = [
+        np.mean([_clarity(probe)[0] for probe in _probes(lead, 8)]) if lead.fs >= MIN_FS else 0
+        for lead in leads
+    ]
+    return next(lead for lead, score in zip(leads, scores, strict=True) if score >= max(scores) - 0.06)
+
+
+def _hum_cycles_per_sample(signal: Signal) -> float | None:
+    """The place of a sharp line in the spectrum, well above the heart's own harmonics."""
+    values = fill_missing(signal.read(0, 200_000))
+    if len(values) < 1024:
+        return None
+    cycles, power = welch(values, nperseg=1024)
+    peak = 40 + int(np.argmax(power[40:] * cycles[40:] ** 2))
+    return float(cycles[peak]) if power[peak] > 30 * np.median(power[peak - 20 : peak + 20]) else None
+
+
+def suggest_rates(signal: Signal) -> list[tuple[float, str]]:
+    """Up to four likely rates in Hz, best first, each with its evidence. `signal.fs` is ignored."""
+    options = dict.fromkeys(map(float, USUAL_RATES), "")
+    if cycles := _hum_cycles_per_sample(signal):
+        for mains in (50, 60):
+            rate = mains / cycles
+            rate = next((usual for usual in options if abs(usual / rate - 1) < 0.012), round(rate))
+            options[float(rate)] = f"puts the hum at {mains} Hz and "
+    ranked = []
+    for rate, hum in options.items():
+        clarity, bpm = max(_clarity(probe) for probe in _probes(replace(signal, fs=rate), 2))
+        if clarity > 0.3 and 40 <= bpm <= 180:
+            score = clarity + bool(hum) - abs(np.log(bpm / 75))
+            ranked.append((score, rate, f"{hum}gives {bpm:.0f} bpm"))
+    return [(rate, why) for _, rate, why in sorted(ranked, reverse=True)[:4]]

@@ -1,0 +1,121 @@
+"""Which stretches of a signal cannot be judged, and why."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+from afcore import arrays
+from afcore.arrays import Floats, Ints, Mask, Spans
+
+BRIDGED_GAP_S = 0.045  # shorter than a QRS, so no beat can hide in it
+FLAT_BLOCKS = 6
+CLIPPED_SHARE = 0.35
+NOISE_THRESHOLD = 0.5
+SHORTEST_READABLE_S = 2.0
+LONGEST_PAUSE_S = 10.0
+
+
+class Cause(StrEnum):
+    """In order of precedence, where several apply."""
+
+    MISSING = "missing or a lead is off"
+    FLAT = "flat"
+    CLIPPED = "clipped"
+    HUM = "buried in mains hum"
+    NOISE = "noisy"
+    NO_BEATS = "without beats"
+
+
+REMEDIES = {
+    Cause.MISSING: "check that every electrode sticks and that the connection holds",
+    Cause.FLAT: "check the electrodes, the sensor's power and the input pin",
+    Cause.CLIPPED: "check the electrode contact, keep still and lower the gain",
+    Cause.HUM: "run on battery, move away from mains cables and check the reference electrode",
+    Cause.NOISE: "keep still, use fresh electrodes, and check the column and the sampling rate",
+    Cause.NO_BEATS: "check that this is an ECG and that the sampling rate is right",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Quality:
+    """Unreadable stretches in seconds; no two overlap."""
+
+    by_cause: dict[Cause, Spans]
+
+    @classmethod
+    def from_faults(cls, faults: dict[Cause, Spans], duration_s: float) -> "Quality":
+        whole = arrays.as_spans([0, duration_s])
+        taken, by_cause = arrays.as_spans([]), {}
+        for cause in Cause:
+            spans = arrays.merge(faults.get(cause, taken[:0]), gap=SHORTEST_READABLE_S)
+            spans = arrays.subtract(arrays.intersect(spans, whole), taken)
+            if len(spans):
+                by_cause[cause] = spans
+                taken = arrays.merge(np.vstack([taken, spans]))
+        return cls(by_cause)
+
+    @cached_property
+    def unreadable(self) -> Spans:
+        return arrays.merge(np.vstack([arrays.as_spans([]), *self.by_cause.values()]), gap=1e-9)
+
+    def with_fault(self, cause: Cause, spans: Spans) -> "Quality":
+        """Also unreadable in `spans`; time that already has a cause keeps it."""
+        added = arrays.subtract(arrays.merge(spans), self.unreadable)
+        joined = arrays.merge(np.vstack([self.by_cause.get(cause, added[:0]), added]))
+        return Quality(self.by_cause | {cause: joined}) if len(added) else self
+
+    def stretches(self) -> list[tuple[float, float, Cause]]:
+        rows = self.by_cause.items()
+        return sorted((start, end, cause) for cause, spans in rows for start, end in spans.tolist())
+
+    def main_cause(self) -> Cause:
+        return max(self.by_cause, key=lambda cause: arrays.lengths(self.by_cause[cause]).sum())
+
+
+def missing_samples(values: Floats, fs: float) -> Spans:
+    """Sample spans of the gaps that are too long to bridge."""
+    gaps = arrays.runs(np.isnan(values))
+    return gaps[arrays.lengths(gaps) > max(1, BRIDGED_GAP_S * fs)]
+
+
+def stuck_blocks(values: Floats, starts: Ints) -> tuple[Mask, Mask]:
+    """Which blocks (of about 0.3 s, beginning at `starts`) are flat, and which are clipped."""
+    high, low = np.fmax.reduceat(values, starts), np.fmin.reduceat(values, starts)
+    flat = np.zeros(len(starts), dtype=bool)
+    for first, stop in arrays.runs(high == low):
+        flat[first:stop] = stop - first >= min(FLAT_BLOCKS, len(starts))
+    sizes = np.diff(starts, append=len(values))
+    ceiling = maximum_filter1d(np.nan_to_num(high, nan=-np.inf), 31)
+    floor = minimum_filter1d(np.nan_to_num(low, nan=np.inf), 31)
+    at_rail = (values == np.repeat(ceiling, sizes)) | (values == np.repeat(floor, sizes))
+    share = np.add.reduceat(at_rail, starts, dtype=np.int32) / sizes * ~flat
+    return flat, (uniform_filter1d(share, 5) > CLIPPED_SHARE) & ~flat
+
+
+def noisy_cells(noise: Floats) -> Mask:
+    return uniform_filter1d(noise, 3) > NOISE_THRESHOLD
+
+
+def aliased(frequency_hz: float, fs: float) -> float:
+    return abs(frequency_hz - fs * round(frequency_hz / fs))
+
+
+def is_hum(values: Floats, fs: float) -> bool:
+    """Whether 50 or 60 Hz, or its alias, carries most of the power in the first seconds."""
+    values = values[: round(4 * fs)]
+    power = np.abs(np.fft.rfft(values - values.mean())) ** 2
+    frequencies = np.fft.rfftfreq(len(values), 1 / fs)
+    hum = [power[np.abs(frequencies - aliased(mains, fs)) < 2].sum() for mains in (50, 60)]
+    return bool(max(hum) > 0.5 * power[frequencies > 1].sum() > 0)
+
+
+def beatless(times_s: Floats, duration_s: float) -> Spans:
+    """Stretches too long to be a pause of the heart."""
+    edges = np.r_[0, times_s, duration_s]
+    spans = np.column_stack([np.r_[0, times_s + 0.3], np.r_[times_s - 0.3, duration_s]])
+    limit = np.full(len(spans), LONGEST_PAUSE_S)
+    limit[[0, -1]] = 3.0 if len(times_s) else 0.0
+    return spans[np.diff(edges) > limit]

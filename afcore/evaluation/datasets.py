@@ -1,0 +1,126 @@
+"""The labelled records of each known database, with the patient that each belongs to."""
+
+import ast
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from afcore.errors import AfcoreError
+from afcore.reading import find_recordings
+from afcore.recording import Reference
+
+VALIDATION_PERCENT = 20
+CHAPMAN_AF, CHAPMAN_FLUTTER = "164889003", "164890007"
+CHAPMAN_SINUS = {"426783006", "426177001"}
+# These have no rhythm labels. The first two are healthy; svdb is not proven free of AF.
+TAKEN_AS_FREE_OF_AF = {"nsr2db", "nsrdb", "nstdb", "svdb"}
+NOTES = {
+    "afdb": "Scored from the supplied .qrs beat times wherever the waveform is absent.",
+    "cinc2017": "A part of the challenge's public set, not its hidden test set. It has no "
+    "patient ids, so a patient may also be among the training strips.",
+    "vitaldb": "Scored from supplied beat times. Its labels merge AF and flutter.",
+    "nsr2db": "Healthy people, scored from supplied beat times.",
+    "nstdb": "Two mitdb records without AF, with electrode motion added.",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`kind` is a strip's one label ("af", "sinus", "flutter", "other", "noisy"), else empty."""
+
+    database: str
+    patient: str
+    path: Path
+    kind: str = ""
+
+
+def validates(patient: str) -> bool:
+    """The one split by patient that every network is trained with."""
+    return zlib.crc32(patient.encode()) % 100 < VALIDATION_PERCENT
+
+
+def completed(reference: Reference, database: str) -> Reference:
+    if database not in TAKEN_AS_FREE_OF_AF:
+        return reference
+    starts_s = np.r_[0, reference.rhythm_starts_s]
+    return replace(reference, rhythm_starts_s=starts_s, rhythms=("N", *reference.rhythms))
+
+
+def _cinc2017(folder: Path) -> Iterator[Case]:
+    kinds = {"A": "af", "N": "sinus", "O": "other", "~": "noisy"}
+    for name, label in pd.read_csv(folder / "REFERENCE-v3.csv", header=None).to_numpy():
+        yield Case("cinc2017", name, folder / name, kinds[label])
+
+
+def _chapman(folder: Path) -> Iterator[Case]:
+    for header in sorted(folder.rglob("*.hea")):
+        codes = set(header.read_text("utf-8").split("Dx:")[1].split()[0].split(","))
+        kind = "sinus" if codes & CHAPMAN_SINUS else "other"
+        kind = "af" if CHAPMAN_AF in codes else "flutter" if CHAPMAN_FLUTTER in codes else kind
+        yield Case("chapman", header.stem, header.with_suffix(""), kind)
+
+
+def _ptbxl(folder: Path) -> Iterator[Case]:
+    for row in pd.read_csv(folder / "ptbxl_database.csv").to_dict("records"):
+        codes = ast.literal_eval(row["scp_codes"])
+        kind = "sinus" if {"SR", "SBRAD", "SARRH"} & codes.keys() else "other"
+        kind = "af" if "AFIB" in codes else "flutter" if "AFLT" in codes else kind
+        yield Case("ptbxl", f"ptbxl/{row['patient_id']}", folder / row["filename_lr"], kind)
+
+
+def _aftdb(folder: Path) -> Iterator[Case]:
+    for row in pd.read_csv(folder / "ltafdb_map.csv", dtype=str).to_dict("records"):
+        if float(row["ltafdb_afib_fraction"]) >= 0.9:
+            yield Case("aftdb", f"ltafdb/{int(row['ltafdb_record'])}", folder / row["record"], "af")
+
+
+def _vitaldb(folder: Path) -> Iterator[Case]:
+    return (Case("vitaldb", path.stem, path) for path in sorted(folder.glob("*.csv")))
+
+
+def _annotated(folder: Path) -> Iterator[Case]:
+    """Any other folder of WFDB records with reference annotations."""
+    database = folder.name.removesuffix("-first-hour")
+    for header in find_recordings(folder):
+        if any(header.with_suffix(end).exists() for end in (".atr", ".ecg")):
+            person = re.sub(r"e_?\d+$", "", header.stem).lstrip("0") or "0"  # nstdb: 118e06
+            person = "201" if (database, person) == ("mitdb", "202") else person
+            yield Case(database, f"{database}/{person}", header.with_suffix(""))
+
+
+_LISTERS: dict[str, Callable[[Path], Iterator[Case]]] = {
+    "cinc2017": _cinc2017,
+    "chapman": _chapman,
+    "ptbxl": _ptbxl,
+    "aftdb": _aftdb,
+    "vitaldb": _vitaldb,
+}
+
+
+def list_cases(folder: Path) -> list[Case]:
+    try:
+        return list(_LISTERS.get(folder.name, _annotated)(folder))
+    except (OSError, LookupError, ValueError) as error:
+        raise AfcoreError(
+            f"The labels of {folder} cannot be read ({error}). docs/evaluation.md gives the layout."
+        ) from error
+
+
+def list_databases(data: Path) -> dict[str, list[Case]]:
+    """The labelled databases in the folders of `data`, or `data` itself if it is one."""
+    if not data.is_dir():
+        raise AfcoreError(f"{data} is not a folder. Give the folder that holds the databases.")
+    is_one = data.name in _LISTERS or any(data.glob("*.hea"))
+    folders = [data] if is_one else sorted(path for path in data.iterdir() if path.is_dir())
+    found = {folder.name: cases for folder in folders if (cases := list_cases(folder))}
+    if not found:
+        raise AfcoreError(
+            f"{data} holds no labelled database. Give a folder with one subfolder a database, "
+            "such as afdb, mitdb or cinc2017 (see docs/evaluation.md)."
+        )
+    return found

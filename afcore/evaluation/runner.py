@@ -1,0 +1,132 @@
+"""Score a detector on whole databases, through the same `read` and `analyze` that users get."""
+
+import json
+import time
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from rich.console import Console
+from rich.progress import track
+
+from afcore.analysis import analyze
+from afcore.detectors import load_detector
+from afcore.ecg import beat_finder
+from afcore.ecg.beats import worker_count
+from afcore.errors import AfcoreError
+from afcore.evaluation import datasets, scoring
+from afcore.evaluation.datasets import Case
+from afcore.evaluation.scoring import Score
+from afcore.networks import file_digest, model_folder, network_path
+from afcore.reading import read
+
+RESULTS_FILE = "evaluation.json"
+RESULTS_VERSION = 1
+RESAMPLES = 1000
+LISTED_RECORDS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    case: Case
+    score: Score
+    duration_s: float
+    elapsed_s: float
+
+
+def weight_digests(detector: str) -> dict[str, str]:
+    names = (beat_finder.NAME, *load_detector(detector).NETWORKS)
+    return {name: file_digest(network_path(name)) for name in names}
+
+
+def _run_case(case: Case, detector: str) -> _Outcome | None:
+    """None when the detector needs a waveform that the record lacks."""
+    try:
+        recording = read(case.path)
+    except AfcoreError as error:
+        raise AfcoreError(f"{case.path}: {error}") from error
+    if recording.signal is None and load_detector(detector).NEEDS_WAVEFORM:
+        return None
+    started = time.perf_counter()
+    analysis = analyze(recording, detector)
+    elapsed_s = time.perf_counter() - started
+    if case.kind:
+        score = scoring.score_strip(analysis, case.kind)
+    elif recording.reference is None:
+        raise AfcoreError(f"{case.path} has damaged reference labels. Download it again.")
+    else:
+        score = scoring.score_beats(analysis, datasets.completed(recording.reference, case.database))
+    return _Outcome(case, score, recording.duration_s, elapsed_s)
+
+
+def _intervals(outcomes: list[_Outcome]) -> dict[str, list[float]]:
+    """95% intervals, by drawing whole patients with replacement."""
+    names = sorted({name for outcome in outcomes for name in outcome.score.counts})
+    patients = np.unique([outcome.case.patient for outcome in outcomes], return_inverse=True)[1]
+    totals = np.zeros((patients.max() + 1, len(names)))
+    np.add.at(totals, patients, [[o.score.counts.get(name, 0) for name in names] for o in outcomes])
+    if len(totals) < 5:
+        return {}
+    shares = np.full(len(totals), 1 / len(totals))
+    draws = np.random.default_rng(0).multinomial(len(totals), shares, RESAMPLES) @ totals
+    samples = [scoring.metrics(dict(zip(names, row, strict=True))) for row in draws]
+    values = {name: [v for s in samples if (v := s[name]) is not None] for name in scoring.RATIOS}
+    return {name: np.percentile(v, [2.5, 97.5]).round(5).tolist() for name, v in values.items() if v}
+
+
+def _rounded(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: round(value, 5) for name, value in values.items() if value is not None}
+
+
+def _record_row(outcome: _Outcome, data: Path) -> dict[str, Any]:
+    counts = outcome.score.counts
+    return {
+        "path": outcome.case.path.relative_to(data).as_posix(),
+        **{cell: counts[cell] for cell in ("tp", "fp", "fn", "tn")},
+        "first_error_s": outcome.score.first_error_s,
+    }
+
+
+def _summarise(outcomes: list[_Outcome], data: Path) -> dict[str, Any]:
+    counts: Counter[str] = Counter()
+    for outcome in outcomes:
+        counts.update(outcome.score.counts)
+    rows = sorted((_record_row(o, data) for o in outcomes), key=lambda row: -row["fp"] - row["fn"])
+    first = outcomes[0].case
+    return {
+        "unit": "strip" if first.kind else "beat",
+        "note": datasets.NOTES.get(first.database, ""),
+        "records": len(outcomes),
+        "patients": len({outcome.case.patient for outcome in outcomes}),
+        "ms_per_segment": round(30_000 * sum(o.elapsed_s for o in outcomes) / sum(o.duration_s for o in outcomes), 2),
+        "counts": _rounded(dict(counts)),
+        "metrics": _rounded(scoring.metrics(counts)),
+        "intervals": _intervals(outcomes),
+        "histogram": np.sum([o.score.histogram for o in outcomes], axis=0).tolist(),
+        "probability_sums": np.sum([o.score.probability_sums for o in outcomes], axis=0).round(2).tolist(),
+        "worst_records": rows[:LISTED_RECORDS],
+    }
+
+
+def evaluate(data: Path, detector: str, validation_only: bool = False) -> dict[str, Any]:
+    """`validation_only` keeps the patients that training leaves out, for use on training data."""
+    data, sets = data.resolve(), {}
+    digests = weight_digests(detector)
+    for name, cases in datasets.list_databases(data).items():
+        cases = [case for case in cases if not validation_only or datasets.validates(case.patient)]
+        jobs = worker_count() if len(cases) > 4 else 1
+        results = Parallel(jobs, return_as="generator")(delayed(_run_case)(c, detector) for c in cases)
+        outcomes = list(filter(None, track(results, name, len(cases), console=Console(stderr=True))))
+        if outcomes:
+            sets[name] = _summarise(outcomes, data)
+        if name == "nstdb" and (harsh := [o for o in outcomes if o.case.path.name[-2:] in ("06", "00")]):
+            sets["nstdb at 6 and 0 dB"] = _summarise(harsh, data)
+    return {"format_version": RESULTS_VERSION, "detector": detector, "weights": digests, "sets": sets}
+
+
+def load_results(detector: str) -> dict[str, Any] | None:
+    path = model_folder(detector, RESULTS_FILE) / RESULTS_FILE
+    return json.loads(path.read_text("utf-8")) if path.exists() else None

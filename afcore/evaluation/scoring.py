@@ -1,0 +1,146 @@
+"""Compare one analysis with reference labels, and turn summed counts into metrics."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from afcore import arrays
+from afcore.arrays import Floats, Ints, Mask, Spans, nearest
+from afcore.recording import UNLABELLED, Reference
+from afcore.result import AF, EPISODE_S, INCONCLUSIVE, Analysis
+
+MATCH_WINDOW_S = 0.15
+BINS = 100
+# Each metric is a ratio of sums of counts, so records add up and can be resampled.
+RATIOS = {
+    "accuracy": ("tp tn", "tp tn fp fn"),
+    "precision": ("tp", "tp fp"),
+    "recall": ("tp", "tp fn"),
+    "f1": ("tp tp", "tp tp fp fn"),
+    "specificity": ("tn", "tn fp"),
+    "episode_sensitivity": ("true_runs_found", "true_runs"),
+    "episode_sensitivity_30s": ("true_episodes_found", "true_episodes"),
+    "episode_predictivity": ("found_runs_true", "found_runs"),
+    "duration_sensitivity": ("overlap_s", "true_s"),
+    "duration_predictivity": ("overlap_s", "found_s"),
+    "burden_error": ("burden_error", "long_records"),
+    "false_episodes_per_day": ("false_episodes", "days"),
+    "inconclusive": ("inconclusive", "judgeable"),
+    "inconclusive_of_noisy": ("noisy_inconclusive", "noisy"),
+    "r_peak_f1": ("peaks_matched peaks_matched", "peaks_true peaks_found"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """`histogram` counts probabilities in BINS bins: not AF in row 0, AF in row 1."""
+
+    counts: dict[str, float]
+    histogram: Ints = field(repr=False)
+    probability_sums: Floats = field(repr=False)
+    first_error_s: float | None
+
+
+def metrics(counts: Mapping[str, float]) -> dict[str, float | None]:
+    """None where a metric is undefined, such as recall without any AF."""
+    result = {}
+    for name, terms in RATIOS.items():
+        above, below = (sum(counts.get(term, 0) for term in side.split()) for side in terms)
+        result[name] = above / below if below else None
+    if not counts.get("tp", 0) + counts.get("fn", 0):
+        result |= dict.fromkeys(("precision", "f1", "episode_predictivity", "duration_predictivity"))
+    return result
+
+
+def match_beats(truth_s: Floats, found_s: Floats) -> tuple[Ints, Ints]:
+    """Indices of one-to-one pairs: beats within 150 ms that are each other's nearest."""
+    if len(truth_s) == 0 or len(found_s) == 0:
+        return np.empty(0, int), np.empty(0, int)
+    partner = nearest(found_s, truth_s)
+    mutual = nearest(truth_s, found_s)[partner] == np.arange(len(truth_s))
+    paired = np.flatnonzero(mutual & (np.abs(found_s[partner] - truth_s) <= MATCH_WINDOW_S))
+    return paired, partner[paired]
+
+
+def confusion(truth: Mask, called: Mask) -> dict[str, float]:
+    cells = {"tp": truth & called, "fp": ~truth & called, "fn": truth & ~called, "tn": ~truth & ~called}
+    return {name: int(cell.sum()) for name, cell in cells.items()}
+
+
+def _score(times_s: Floats, truth: Mask, called: Mask, probability: Floats, more: dict[str, float]) -> Score:
+    bins = np.minimum((probability * BINS).astype(int), BINS - 1)
+    histogram = np.array([np.bincount(bins[truth == label], minlength=BINS) for label in (0, 1)])
+    errors_s = times_s[truth != called]
+    first_error_s = round(float(errors_s[0]), 1) if len(errors_s) else None
+    return Score(confusion(truth, called) | more, histogram, np.bincount(bins, probability, BINS), first_error_s)
+
+
+def _episode_counts(analysis: Analysis, reference: Reference) -> dict[str, float]:
+    """As WFDB's epicmp: an episode is matched by any overlap. Flutter counts against us."""
+    duration_s = analysis.recording.duration_s
+    true, unknown = reference.spans(1, duration_s), reference.spans(UNLABELLED, duration_s)
+    found = arrays.subtract(analysis.af_spans, unknown)
+    labelled_s = duration_s - arrays.lengths(unknown).sum()
+
+    def judged(spans: Spans) -> Spans:
+        return spans[arrays.coverage(found, spans) > 0]
+
+    runs, episodes = judged(analysis.run_spans), judged(analysis.episode_spans)
+    overlap_s, is_long = arrays.coverage(found, true), arrays.lengths(true) >= EPISODE_S
+    true_s, found_s = arrays.lengths(true).sum(), arrays.lengths(found).sum()
+    counts = {
+        "true_runs": len(true),
+        "true_runs_found": np.sum(overlap_s > 0),
+        "true_episodes": is_long.sum(),
+        "true_episodes_found": np.sum(overlap_s[is_long] > 0),
+        "found_runs": len(runs),
+        "found_runs_true": np.sum(arrays.coverage(true, runs) > 0),
+        "false_episodes": np.sum(arrays.coverage(true, episodes) == 0),
+        "overlap_s": overlap_s.sum(),
+        "true_s": true_s,
+        "found_s": found_s,
+        "days": labelled_s / 86_400,
+        "long_records": labelled_s > 0,
+        "burden_error": abs(true_s - found_s) / max(labelled_s, 1),
+        "judgeable": len(analysis.segments),
+        "inconclusive": sum(segment.verdict == INCONCLUSIVE for segment in analysis.segments),
+    }
+    return {name: float(value) for name, value in counts.items()}
+
+
+def score_beats(analysis: Analysis, reference: Reference) -> Score:
+    """Every labelled beat counts; one that was missed or unreadable is scored where it lies."""
+    recording, found_s = analysis.recording, analysis.beat_times_s
+    counts = _episode_counts(analysis, reference)
+    times_s = found_s if recording.beat_times_s is None else recording.beat_times_s
+    if recording.signal is not None and len(reference.beat_times_s):
+        times_s = reference.beat_times_s[reference.beat_times_s < recording.duration_s]
+        matched = len(match_beats(times_s, found_s)[0])
+        counts |= {"peaks_matched": matched, "peaks_true": len(times_s), "peaks_found": len(found_s)}
+    labels = reference.af_labels(times_s)
+    times_s, truth = times_s[labels != UNLABELLED], labels[labels != UNLABELLED] == 1
+    probability = np.zeros(len(times_s))
+    if len(found_s):
+        readable = ~arrays.contains(analysis.quality.unreadable, times_s)
+        probability = analysis.af_probability[nearest(found_s, times_s)] * readable
+    return _score(times_s, truth, arrays.contains(analysis.af_spans, times_s), probability, counts)
+
+
+def score_strip(analysis: Analysis, kind: str) -> Score:
+    """One verdict against one label; inconclusive counts as not AF."""
+    unsure = analysis.verdict == INCONCLUSIVE
+    names = ("noisy", "noisy_inconclusive") if kind == "noisy" else ("judgeable", "inconclusive")
+    whole = arrays.as_spans([0, analysis.recording.duration_s])
+    probability = np.nan_to_num(analysis.probabilities(whole)) * (not unsure)
+    truth, called = np.array([kind == "af"]), np.array([analysis.verdict == AF])
+    return _score(np.zeros(1), truth, called, probability, dict(zip(names, (1, int(unsure)), strict=True)))
+
+
+def disagreements(analysis: Analysis, reference: Reference) -> Spans:
+    """Labelled stretches of 2 s or more where the mask and the reference differ."""
+    duration_s = analysis.recording.duration_s
+    missed = arrays.subtract(reference.spans(1, duration_s), analysis.af_spans)
+    false = arrays.intersect(reference.spans(0, duration_s), analysis.af_spans)
+    spans = arrays.merge(np.vstack([missed, false]))
+    return spans[arrays.lengths(spans) >= 2]

@@ -1,0 +1,19 @@
+"""Where afcore's own files are, in a checkout and in an installed wheel."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the top-level app.py, pages/, models/ and sample_data/ inside the package.
+ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+SAMPLES = ROOT / "sample_data"
+
+
+def models_folder() -> Path:
+    return Path(os.environ.get("AFCORE_MODELS") or ROOT / "models")
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("AFCORE_CACHE") or platformdirs.user_cache_dir("afcore", False))

@@ -1,0 +1,56 @@
+"""Trained networks at run time: ONNX sessions and their cards."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnxruntime
+
+from afcore.arrays import Floats
+from afcore.errors import AfcoreError
+from afcore.locations import ROOT, models_folder
+
+NETWORK_FILE = "model.onnx"
+CARD_FILE = "card.json"
+CARD_VERSION = 1
+
+
+def file_digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def model_folder(name: str, holding: str) -> Path:
+    """The user's own folder for a model if it has the file `holding`, else the shipped one."""
+    own = models_folder() / name
+    return own if (own / holding).exists() else ROOT / "models" / name
+
+
+def network_path(name: str) -> Path:
+    path = model_folder(name, NETWORK_FILE) / NETWORK_FILE
+    if not path.exists():
+        raise AfcoreError(f"{path} is missing. Reinstall afcore, or run `afcore train {name}`.")
+    return path
+
+
+def read_card(name: str) -> dict[str, Any]:
+    return json.loads((model_folder(name, CARD_FILE) / CARD_FILE).read_text("utf-8"))
+
+
+@cache
+def _session(path: Path) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    # Callers run chunks side by side, which scales better than threads inside a small network.
+    options.intra_op_num_threads = 1
+    return onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
+
+
+def run_network(name: str, *inputs: np.ndarray) -> list[Floats]:
+    session = _session(network_path(name))
+    feeds = {
+        slot.name: np.ascontiguousarray(values, dtype=np.float32)
+        for slot, values in zip(session.get_inputs(), inputs, strict=True)
+    }
+    return session.run(None, feeds)

@@ -1,0 +1,97 @@
+"""What a reader returns: one ECG lead read by window, and what the file said about it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from afcore.arrays import Floats, Ints, Spans, as_spans, merge
+
+AF_RHYTHM = "AFIB"
+UNLABELLED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """One evenly sampled lead. Missing samples are NaN; `unit` is "mV" only when it truly is."""
+
+    fs: float
+    length: int
+    fetch: Callable[[int, int], Floats] = field(repr=False)
+    name: str = "ECG"
+    unit: str = ""
+
+    @classmethod
+    def from_array(cls, values: Floats, fs: float, name: str = "ECG", unit: str = "") -> "Signal":
+        return cls(fs, len(values), lambda start, stop: values[start:stop], name, unit)
+
+    @classmethod
+    def from_pieces(
+        cls, pieces: Sequence[tuple[int, Floats]], fs: float, name: str, unit: str
+    ) -> "Signal":
+        """Join ordered (first sample, values) pieces; the gaps between them take no memory."""
+        starts = np.array([start for start, _ in pieces])
+        ends = starts + [len(values) for _, values in pieces]
+
+        def fetch(start: int, stop: int) -> Floats:
+            window = np.full(stop - start, np.nan)
+            touched = slice(np.searchsorted(ends, start, "right"), np.searchsorted(starts, stop))
+            for first, values in pieces[touched]:
+                part = values[max(start - first, 0) : stop - first]
+                offset = max(first - start, 0)
+                window[offset : offset + len(part)] = part
+            return window
+
+        return cls(fs, int(ends[-1]), fetch, name, unit)
+
+    @property
+    def duration_s(self) -> float:
+        return self.length / self.fs
+
+    def read(self, start: int, stop: int) -> Floats:
+        """Samples [start, stop), cut to the part that exists."""
+        start, stop = max(start, 0), min(stop, self.length)
+        return self.fetch(start, stop) if start < stop else np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """A database's own labels. Each rhythm lasts until the next; "" marks unlabelled time."""
+
+    beat_times_s: Floats
+    beat_symbols: np.ndarray
+    rhythm_starts_s: Floats
+    rhythms: tuple[str, ...]
+
+    def af_labels(self, times_s: Floats) -> Ints:
+        """1 for AF, 0 for any other rhythm (flutter too), -1 where there is no label."""
+        codes = [int(name == AF_RHYTHM) if name else UNLABELLED for name in ("", *self.rhythms)]
+        return np.array(codes)[np.searchsorted(self.rhythm_starts_s, times_s, side="right")]
+
+    def spans(self, label: int, duration_s: float) -> Spans:
+        """The stretches, in seconds, that carry one of the labels of `af_labels`."""
+        edges = np.r_[0.0, np.minimum(self.rhythm_starts_s, duration_s), duration_s]
+        spans = as_spans(np.column_stack([edges[:-1], edges[1:]]))
+        return merge(spans[(self.af_labels(spans[:, 0]) == label) & (spans[:, 1] > spans[:, 0])])
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """An ECG, or only its beat times when the record has no waveform."""
+
+    source: str
+    fs: float
+    fs_source: str
+    duration_s: float
+    signal: Signal | None = None
+    beat_times_s: Floats | None = None
+    reference: Reference | None = None
+    channels: tuple[str, ...] = ()
+    skipped_lines: int = 0
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_samples(cls, values: Sequence[float] | Floats, fs: float) -> "Recording":
+        """Wrap samples that are already in memory; `fs` is in Hz and NaN marks a missing one."""
+        signal = Signal.from_array(np.asarray(values, dtype=float), fs)
+        return cls("samples", fs, "given", signal.duration_s, signal)

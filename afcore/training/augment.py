@@ -1,0 +1,102 @@
+"""Make clean working-rate ECG look as if other recorders and worse electrodes had taken it."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+
+from afcore.arrays import Floats
+from afcore.ecg.features import cut_windows
+from afcore.ecg.filtering import WORK_FS
+from afcore.training.corpus import Excerpt
+
+
+def log_uniform(rng: Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _filter(wave: Floats, response: np.ndarray) -> Floats:
+    size = 2 * (len(response) - 1)
+    return fft.irfft(fft.rfft(wave, size) * response, size)[: len(wave)]
+
+
+def _frequencies(length: int) -> Floats:
+    return fft.rfftfreq(2 * fft.next_fast_len(length // 2 + 64, real=True), 1 / WORK_FS)
+
+
+def stretch(wave: Floats, factor: float) -> Floats:
+    """Slow a signal down by `factor`."""
+    return np.interp(np.arange(int(len(wave) * factor)) / factor, np.arange(len(wave)), wave)
+
+
+def other_recorder(rng: Generator, wave: Floats) -> Floats:
+    """Analogue band limits, from diagnostic width to the AD8232's narrow heart-rate circuit."""
+    s = 1j * _frequencies(len(wave))
+    response = np.ones_like(s)
+    if rng.random() < 0.4:
+        corner = log_uniform(rng, 0.3, 5 if rng.random() < 0.25 else 1.5)
+        response *= (s / (s + corner)) ** rng.integers(1, 3)
+    if rng.random() < 0.3:
+        response /= 1 + np.abs(s / rng.uniform(14, 35)) ** 4
+    if rng.random() < 0.25:  # another lead axis changes a QRS much as a phase turn does
+        response *= np.exp(1j * rng.uniform(-1.2, 1.2) * np.minimum(np.abs(s) / 8, 1))
+    return _filter(wave, response)
+
+
+def qrs_band(wave: Floats) -> Floats:
+    frequencies = _frequencies(len(wave))
+    return _filter(wave, (frequencies / 4) ** 2 / (1 + (frequencies / 4) ** 2))
+
+
+def qrs_size(wave: Floats, beats_s: Floats) -> float:
+    return float(np.median(np.abs(cut_windows(wave, beats_s * WORK_FS, 6, 7)).max(axis=1))) + 1e-9
+
+
+def bursts(rng: Generator, length: int) -> Floats:
+    """An envelope that is on for stretches of seconds."""
+    step = int(log_uniform(rng, 100, 1500))
+    knots = rng.standard_normal(length // step + 2) + rng.uniform(-1, 0.5)
+    slow = np.interp(np.arange(length) / step, np.arange(len(knots)), knots)
+    return np.clip(slow * step / 30, 0, 1)
+
+
+class NoiseSource:
+    """Real electrode, muscle and baseline noise, and made-up kinds, each of unit size."""
+
+    def __init__(self, excerpts: list[Excerpt], validation: bool = False) -> None:
+        waves = {e.patient: e.wave for e in excerpts if e.database == "noise" and e.wave is not None}
+        self.real = {
+            name: wave[-len(wave) // 5 :] if validation else wave[: -len(wave) // 5]
+            for name, wave in waves.items()
+        }
+
+    def _recorded(self, rng: Generator, name: str, length: int) -> Floats:
+        wave = self.real[name]
+        positions = rng.uniform(0, len(wave)) + np.arange(length) * log_uniform(rng, 0.7, 1.45)
+        whole = positions.astype(int)
+        part = positions - whole
+        noise = wave.take(whole, mode="wrap") * (1 - part) + wave.take(whole + 1, mode="wrap") * part
+        return noise[:: rng.choice([-1, 1], p=[0.25, 0.75])] * rng.choice([-1, 1])
+
+    def draw(self, rng: Generator, length: int, artificial: bool = False) -> Floats:
+        kinds = ["em", "ma", "bw", "coloured", "tone", "steps"]
+        shares = [0.2, 0.1, 0.05, 0.3, 0.2, 0.15] if artificial else [0.5, 0.2, 0.07, 0.14, 0.04, 0.05]
+        kind = rng.choice(kinds, p=shares)
+        frequencies = _frequencies(length)
+        pass_band = 1 / (1 + (frequencies / 34) ** 16)
+        if kind in self.real:
+            noise = self._recorded(rng, kind, length)
+        elif kind == "tone":
+            phase = np.cumsum(log_uniform(rng, 0.7, 45) + rng.normal(0, 0.5 * rng.random(), length))
+            noise = np.sin(2 * np.pi * phase / WORK_FS)
+            if rng.random() < 0.3:
+                noise = _filter(np.sign(noise), pass_band)
+            noise += rng.normal(0, log_uniform(rng, 1e-4, 0.5), length)
+        elif kind == "steps":
+            jumps = rng.standard_normal(length) * (rng.random(length) < log_uniform(rng, 2e-3, 0.05))
+            decay = log_uniform(rng, 0.3, 3 if rng.random() < 0.7 else 100)
+            noise = _filter(jumps, pass_band / (1j * frequencies + decay))
+            noise += rng.normal(0, 1e-6 + noise.std() * log_uniform(rng, 0.003, 0.3), length)
+        else:
+            slope = (frequencies + 0.5) ** -rng.uniform(-0.3, 1.2)
+            noise = _filter(rng.standard_normal(length), pass_band * slope)
+        return noise / (qrs_band(noise).std() + 0.1 * noise.std() + 1e-12)

@@ -1,0 +1,149 @@
+"""The training databases as one list of labelled excerpts, split by patient and cached."""
+
+import hashlib
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import joblib
+import numpy as np
+import wfdb
+from rich.progress import track
+
+from afcore.arrays import Floats, Ints
+from afcore.ecg import filtering
+from afcore.errors import AfcoreError
+from afcore.evaluation import datasets
+from afcore.evaluation.datasets import Case
+from afcore.io.annotations import read_annotations, read_vitaldb
+from afcore.locations import cache_folder
+from afcore.recording import Reference
+
+CACHE_VERSION = 1
+DATABASES = (
+    *("cinc2017", "chapman", "ptbxl", "aftdb", "vitaldb", "noise"),
+    *("ltafdb", "ltafdb-first-hour", "svdb", "nsr2db", "afdb", "nsrdb"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    """One lead, or one series of beat times, with its labels.
+
+    `kind` is a whole strip's class: "af", "sinus", "flutter", "other" or "noisy". It is empty
+    for long records, whose beats each carry a label in `af` (1, 0, or -1 for none).
+    """
+
+    database: str
+    patient: str
+    record: Path
+    lead: int = 0
+    kind: str = ""
+    wave: Floats | None = None  # at the working rate, baseline removed
+    beats_s: Floats | None = None
+    symbols: np.ndarray | None = None
+    af: Ints | None = None
+
+    @property
+    def validates(self) -> bool:
+        return datasets.validates(self.patient)
+
+
+def _leads(record: Path, excerpt: Excerpt) -> Iterator[tuple[Excerpt, Floats, float]]:
+    data = wfdb.rdrecord(str(record))
+    for lead in range(min(data.n_sig, 2)):
+        raw = filtering.fill_missing(data.p_signal[:, lead])
+        wave = filtering.remove_baseline(filtering.to_work_rate(raw, data.fs))
+        if wave.std() > 0:
+            yield replace(excerpt, lead=lead, wave=wave), raw, data.fs
+
+
+def _agreed_beats(raw: Floats, fs: float) -> Floats | None:
+    """Model-labelled beat times: kept only when two classical detectors find the same beats."""
+    import neurokit2 as nk
+    import sleepecg
+
+    clean = filtering.band_pass(raw, fs, 1, 35)
+    clean *= np.sign(np.sum(filtering.band_pass(raw, fs, 5, 35) ** 3))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first = sleepecg.detect_heartbeats(clean, fs) / fs
+            second = nk.ecg_findpeaks(clean, sampling_rate=fs)["ECG_R_Peaks"] / fs
+    except (ValueError, IndexError):
+        return None
+    if min(len(first), len(second)) < 5:
+        return None
+    # Both are unsure at the ends, which training leaves out of the loss.
+    inner = [times[(times > 0.8) & (times < len(raw) / fs - 0.8)] for times in (first, second)]
+    if len(inner[0]) != len(inner[1]) or np.abs(inner[0] - inner[1]).max(initial=0) > 0.1:
+        return None
+    return second
+
+
+def _strip(case: Case) -> Iterator[Excerpt]:
+    for lead, raw, fs in _leads(case.path, Excerpt(case.database, case.patient, case.path, kind=case.kind)):
+        yield replace(lead, beats_s=None if case.kind == "noisy" else _agreed_beats(raw, fs))
+
+
+def _labelled(case: Case, beats: Reference, rhythms: Reference) -> Excerpt:
+    af = datasets.completed(rhythms, case.database).af_labels(beats.beat_times_s)
+    return Excerpt(case.database, case.patient, case.path, 0, "", None, beats.beat_times_s, beats.beat_symbols, af)
+
+
+def _long_record(case: Case) -> Iterator[Excerpt]:
+    """Reviewed beats, with the waveform if there is one; and a detector's beats, errors and all."""
+    if case.path.suffix == ".csv":
+        labels = [read_vitaldb(case.path)]
+    else:
+        fs = wfdb.rdheader(str(case.path)).fs
+        found = [end for end in ("atr", "ecg", "qrs") if Path(f"{case.path}.{end}").exists()]
+        labels = [read_annotations(case.path, extension, fs) for extension in found]
+    series = [_labelled(case, beats, labels[0]) for beats in labels if len(beats.beat_times_s) > 10]
+    if series and Path(f"{case.path}.dat").exists():
+        yield from (lead for lead, _, _ in _leads(case.path, series.pop(0)))
+    yield from series
+
+
+def _noise(folder: Path) -> Iterator[Excerpt]:
+    for name in ("em", "ma", "bw"):
+        record = folder / name
+        yield next(_leads(record, Excerpt("noise", name, record, kind="noisy")))[0]
+
+
+def _excerpts(folder: Path) -> list[Excerpt]:
+    if folder.name == "noise":
+        return list(_noise(folder))
+    cases = datasets.list_cases(folder)
+    return [item for case in cases for item in (_strip if case.kind else _long_record)(case)]
+
+
+def _load_database(folder: Path) -> list[Excerpt]:
+    files = sorted((str(path), path.stat().st_size) for path in folder.rglob("*"))
+    key = hashlib.sha256(repr((CACHE_VERSION, files)).encode()).hexdigest()[:16]
+    cached = cache_folder() / "training" / f"{folder.name}-{key}.joblib"
+    if not cached.exists():
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        joblib.dump(_excerpts(folder), cached.with_suffix(".part"))
+        cached.with_suffix(".part").replace(cached)
+    return joblib.load(cached)
+
+
+def load_corpus(data: Path) -> list[Excerpt]:
+    """Every known database that has a folder under `data`."""
+    folders = [data.resolve() / name for name in DATABASES if (data / name).is_dir()]
+    if not folders:
+        raise AfcoreError(
+            f"{data} holds no training database. Give the folder that contains one or more of: "
+            f"{', '.join(DATABASES)}."
+        )
+    return [item for folder in track(folders, "Reading") for item in _load_database(folder)]
+
+
+def describe(excerpts: list[Excerpt]) -> dict[str, dict[str, int]]:
+    """Patients on each side of the split, by database, for a model card."""
+    sides: dict[str, dict[str, set[str]]] = {}
+    for item in excerpts:
+        side = sides.setdefault(item.database, {"train": set(), "validation": set()})
+        side["validation" if item.validates else "train"].add(item.patient)
+    return {name: {key: len(ids) for key, ids in side.items()} for name, side in sides.items()}

@@ -1,0 +1,92 @@
+"""The training loop, the ONNX export and the card that every network shares."""
+
+import json
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import keras
+import numpy as np
+import tensorflow as tf
+from rich.progress import Progress
+
+from afcore.networks import CARD_VERSION, NETWORK_FILE, file_digest
+
+KERAS_FILE = "model.keras"
+History = list[dict[str, float]]
+
+
+def seed_everything(seed: int) -> np.random.Generator:
+    keras.utils.set_random_seed(seed)
+    tf.config.experimental.enable_op_determinism()
+    return np.random.default_rng(seed)
+
+
+def fit(
+    model: keras.Model,
+    loss_of: Callable[[Any], tuple[tf.Tensor, tf.Tensor]],
+    next_batch: Callable[[], Any],
+    validate: Callable[[], dict[str, float]],
+    steps: int,
+    learning_rate: float = 3e-3,
+    rounds: int = 12,
+) -> History:
+    """Run AdamW with a cosine schedule; `loss_of` gives a batch's loss and accuracy."""
+    warmup = max(1, steps // 30)
+    schedule = keras.optimizers.schedules.CosineDecay(
+        1e-5, max(1, steps - warmup), alpha=0.005, warmup_target=learning_rate, warmup_steps=warmup
+    )
+    optimizer = keras.optimizers.AdamW(schedule, weight_decay=0.05, global_clipnorm=1.0)
+
+    @tf.function
+    def step(batch: Any) -> tuple[tf.Tensor, tf.Tensor]:
+        with tf.GradientTape() as tape:
+            loss, accuracy = loss_of(batch)
+        optimizer.apply(tape.gradient(loss, model.trainable_variables), model.trainable_variables)
+        return loss, accuracy
+
+    history: History = []
+    with Progress() as progress:
+        task = progress.add_task(f"Training {model.name}", total=steps)
+        for round_steps in np.array_split(np.arange(steps), min(rounds, steps)):
+            results = []
+            for _ in round_steps:
+                results.append([float(value) for value in step(next_batch())])
+                progress.advance(task)
+            loss, accuracy = np.mean(results, axis=0)
+            scores = {"step": round_steps[-1] + 1, "loss": loss, "accuracy": accuracy} | validate()
+            history.append({name: round(float(value), 4) for name, value in scores.items()})
+            progress.console.print(history[-1], soft_wrap=True)
+    return history
+
+
+def export(model: keras.Model, path: Path) -> None:
+    """Write ONNX with every size that the model leaves open still open."""
+    import onnx
+    import tf2onnx
+
+    signature = [tf.TensorSpec(item.shape, tf.float32, item.name) for item in model.inputs]
+
+    @tf.function(input_signature=signature)
+    def run(*inputs: tf.Tensor) -> Any:
+        return model(inputs[0] if len(inputs) == 1 else list(inputs), training=False)
+
+    with warnings.catch_warnings(action="ignore"):
+        graph, _ = tf2onnx.convert.from_function(run, input_signature=signature, opset=17)
+    onnx.save(graph, path)
+
+
+def save(model: keras.Model, folder: Path, card: dict[str, Any]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    # A copy carries no optimiser state, which would triple the file.
+    bare = keras.Model(model.input, model.output, name=model.name)
+    bare.save(folder / KERAS_FILE)
+    export(bare, folder / NETWORK_FILE)
+    header = {
+        "format_version": CARD_VERSION,
+        "name": folder.name,
+        "parameters": model.count_params(),
+        "sha256": file_digest(folder / NETWORK_FILE),
+    }
+    (folder / "card.json").write_text(json.dumps(header | card, indent=1) + "\n", "utf-8")

@@ -1,0 +1,56 @@
+"""Clean labelled ECG of any length, real or recombined, for both networks' examples."""
+
+import numpy as np
+from numpy.random import Generator
+
+from afcore.arrays import Floats
+from afcore.ecg.filtering import WORK_FS
+from afcore.errors import AfcoreError
+from afcore.training import rhythms, synthesis
+from afcore.training.augment import NoiseSource
+from afcore.training.corpus import Excerpt
+from afcore.training.synthesis import Rhythm
+
+
+class Mixer:
+    """Holds one side of the patient split, and never mixes in a patient from the other."""
+
+    def __init__(self, corpus: list[Excerpt], validation: bool = False) -> None:
+        own = [e for e in corpus if e.validates == validation and e.database != "noise"]
+        self.noise = NoiseSource(corpus, validation)
+        self.strips = [e for e in own if e.kind]
+        self.holters = [e for e in own if e.wave is not None and e.af is not None]
+        marked = [e for e in self.strips if e.kind == "sinus" and e.beats_s is not None]
+        self.donors = [d for e in marked + self.holters * 5 if (d := synthesis.make_donor(e))]
+        ectopic = map(synthesis.ventricular_beats, self.holters)
+        self.ectopic = [beats for beats in ectopic if beats is not None]
+        if not (self.strips and self.donors and self.ectopic):
+            raise AfcoreError(
+                "Training needs labelled strips (such as cinc2017) and annotated waveforms with "
+                "ventricular beats (such as svdb), for both training and validation patients."
+            )
+        self.rhythms = rhythms.RhythmSampler(own)
+
+    def recombine(self, rng: Generator, beats: int) -> tuple[Floats, Rhythm]:
+        is_flutter = rng.random() < 0.03
+        rhythm = rhythms.flutter(rng, beats) if is_flutter else self.rhythms.draw(rng, beats)
+        donor = self.donors[rng.integers(len(self.donors))]
+        ectopic = self.ectopic[rng.integers(len(self.ectopic))]
+        length = int((rhythm.times_s[-1] + rng.uniform(0.15, 0.6)) * WORK_FS)
+        return synthesis.render(rng, rhythm, donor, ectopic, length), rhythm
+
+    def holter(self, rng: Generator, beats: int) -> tuple[Floats, Rhythm]:
+        """A stretch of a long annotated waveform; half are centred on an ectopic beat."""
+        item = self.holters[rng.integers(len(self.holters))]
+        assert item.wave is not None and item.beats_s is not None
+        assert item.symbols is not None and item.af is not None
+        ectopic = np.flatnonzero(item.symbols != "N")
+        on_ectopic = len(ectopic) > 5 and rng.random() < 0.5
+        centre = rng.choice(ectopic) if on_ectopic else rng.integers(len(item.beats_s))
+        first = int(np.clip(centre - beats // 2, 1, max(1, len(item.beats_s) - beats - 1)))
+        taken = slice(first, min(first + beats, len(item.beats_s) - 1))
+        start = int(item.beats_s[first - 1 : first + 1].mean() * WORK_FS)
+        stop = int(item.beats_s[taken.stop - 1 : taken.stop + 1].mean() * WORK_FS)
+        origins = synthesis.origins_of(item.symbols[taken])
+        times_s = item.beats_s[taken] - start / WORK_FS
+        return item.wave[start:stop], Rhythm(times_s, origins, item.af[taken])

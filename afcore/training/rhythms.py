@@ -1,0 +1,99 @@
+"""Draw training rhythms from long beat series, with the hard cases over-represented."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.ndimage import uniform_filter1d
+
+from afcore.arrays import Floats, Ints
+from afcore.training.corpus import Excerpt
+from afcore.training.synthesis import ATRIAL, NORMAL, VENTRICULAR, Rhythm, origins_of
+
+Piece = tuple[Floats, Ints, Ints]  # RR intervals (s), beat origins, AF labels
+DATABASE_SHARES = {"ltafdb": 0.56, "vitaldb": 0.18, "nsr2db": 0.14, "svdb": 0.12}
+
+
+class _Series:
+    """One record's intervals, and how likely each stretch is to be drawn."""
+
+    def __init__(self, excerpt: Excerpt) -> None:
+        assert excerpt.beats_s is not None and excerpt.symbols is not None
+        assert excerpt.af is not None
+        self.rr_s = np.diff(excerpt.beats_s).clip(0.12, 12)
+        self.af = excerpt.af[1:]
+        # VitalDB's beat types follow from its rhythm label, so only "V" tells anything.
+        origins = origins_of(excerpt.symbols[1:])
+        self.origins = np.where((self.af == 1) & (origins == ATRIAL), NORMAL, origins)
+        change = np.abs(np.diff(np.log(self.rr_s), prepend=0)).clip(max=0.3)
+        irregular = uniform_filter1d(change, 32)
+        onsets = uniform_filter1d((np.diff(self.af, prepend=self.af[0]) != 0) * 64.0, 64)
+        weight = np.where(self.af == 1, 0.8, 0.3 + 12 * irregular) + 3 * onsets.clip(max=1)
+        self.cumulative = np.cumsum(weight * (self.af >= 0) + 1e-6)
+
+    def draw(self, rng: Generator, count: int) -> Piece:
+        centre = np.searchsorted(self.cumulative, rng.random() * self.cumulative[-1])
+        start = max(0, min(int(centre) - count // 2, len(self.rr_s) - count))
+        taken = slice(start, start + count)
+        return self.rr_s[taken].copy(), self.origins[taken].copy(), self.af[taken].copy()
+
+
+def _add_ectopy(rng: Generator, piece: Piece) -> None:
+    """Make some beats premature, each followed by the pause that its origin gives."""
+    rr_s, origins, af = piece
+    origin = VENTRICULAR if af.max() == 1 or rng.random() < 0.4 else ATRIAL
+    share, coupling, spread = rng.uniform(0.02, 0.3), rng.uniform(0.5, 0.8), rng.uniform(0, 0.07)
+    typical = float(np.median(rr_s))
+    for beat in np.flatnonzero(rng.random(len(rr_s) - 1) < share):
+        if origins[beat] or origins[beat - 1]:
+            continue
+        early = min(rr_s[beat], max(0.28, typical * (coupling + rng.normal(0, spread))))
+        made_up = 1 if origin == VENTRICULAR and af[beat] != 1 else rng.uniform(0, 0.6)
+        rr_s[beat + 1] += (rr_s[beat] - early) * made_up
+        rr_s[beat], origins[beat] = early, origin
+
+
+def _add_sinus_arrhythmia(rng: Generator, rr_s: Floats) -> None:
+    """The wide swings with breathing of young hearts, which Holter databases lack."""
+    breaths = np.cumsum(rr_s / rng.uniform(3, 8) * rng.uniform(0.7, 1.3, len(rr_s)))
+    rr_s *= np.exp(rng.uniform(0.02, 0.16) * np.sin(2 * np.pi * breaths))
+
+
+def flutter(rng: Generator, count: int) -> Rhythm:
+    """Beats locked to flutter waves, with a fixed or a changing block."""
+    rate_hz = rng.uniform(3.8, 5.4)
+    blocks = rng.choice([2, 3, 4], size=2)
+    ratios = np.where(rng.random(count) < rng.uniform(0, 0.5), *blocks)
+    times_s = np.cumsum(ratios) / rate_hz + rng.normal(0, rng.uniform(0.002, 0.015), count)
+    none = np.zeros(count, dtype=int)
+    return Rhythm(times_s, none, none, rate_hz)
+
+
+class RhythmSampler:
+    def __init__(self, excerpts: list[Excerpt]) -> None:
+        long = [item for item in excerpts if item.af is not None and item.lead == 0]
+        self.series = [_Series(item) for item in long]
+        databases = np.array([item.database for item in long])
+        # The square root keeps day-long records from drowning the short ones.
+        weights = np.sqrt([series.cumulative[-1] for series in self.series])
+        for name in set(databases):
+            own = databases == name
+            weights[own] *= DATABASE_SHARES.get(name, 0.2) / weights[own].sum()
+        self.cumulative = np.cumsum(weights / weights.sum())
+
+    def _piece(self, rng: Generator, count: int) -> Piece:
+        piece = self.series[np.searchsorted(self.cumulative, rng.random())].draw(rng, count)
+        rr_s, origins, af = piece
+        rr_s *= np.exp(rng.normal(0.02, 0.13))
+        if af.max() == 0 and not origins.any() and rng.random() < 0.25:
+            _add_sinus_arrhythmia(rng, rr_s)
+        if np.mean(origins != NORMAL) < 0.03 and rng.random() < 0.15:
+            _add_ectopy(rng, piece)
+        return piece
+
+    def draw(self, rng: Generator, count: int) -> Rhythm:
+        """`count` beats; some draws splice two patients, which teaches onsets."""
+        spliced = count > 64 and rng.random() < 0.2
+        pieces = [self._piece(rng, int(rng.integers(20, count - 20)) if spliced else count)]
+        while (missing := count - sum(len(piece[0]) for piece in pieces)) > 0:
+            pieces.append(self._piece(rng, max(missing, 8)))
+        rr_s, origins, af = (np.concatenate(part)[:count] for part in zip(*pieces, strict=True))
+        return Rhythm(np.cumsum(rr_s.clip(0.2)), origins, af)
