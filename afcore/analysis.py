@@ -12,7 +12,8 @@ from afcore.ecg.beats import Beats, Progress, find_beats
 from afcore.ecg.leads import MIN_FS
 from afcore.ecg.quality import Cause, Quality, beatless
 from afcore.recording import Recording
-from afcore.result import INCONCLUSIVE, MIN_READABLE_S, Analysis, duration_text
+from afcore.result import INCONCLUSIVE, MIN_READABLE_S, Analysis
+from afcore.wording import duration_text
 
 AF_THRESHOLD = 0.5
 PLAUSIBLE_BPM = (20, 260)

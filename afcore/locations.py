@@ -17,3 +17,8 @@ def models_folder() -> Path:
 
 def cache_folder() -> Path:
     return Path(os.environ.get("AFCORE_CACHE") or platformdirs.user_cache_dir("afcore", False))
+
+
+def data_folder() -> Path:
+    """For what the user made and a cache clean-up must not take: reviews and live recordings."""
+    return Path(os.environ.get("AFCORE_HOME") or platformdirs.user_data_dir("afcore", False))

@@ -40,7 +40,7 @@ def read_card(name: str) -> dict[str, Any]:
 
 
 @cache
-def _session(path: Path) -> onnxruntime.InferenceSession:
+def open_session(path: Path) -> onnxruntime.InferenceSession:
     options = onnxruntime.SessionOptions()
     # Callers run chunks side by side, which scales better than threads inside a small network.
     options.intra_op_num_threads = 1
@@ -48,9 +48,15 @@ def _session(path: Path) -> onnxruntime.InferenceSession:
 
 
 def run_network(name: str, *inputs: np.ndarray) -> list[Floats]:
-    session = _session(network_path(name))
+    session = open_session(network_path(name))
     feeds = {
         slot.name: np.ascontiguousarray(values, dtype=np.float32)
         for slot, values in zip(session.get_inputs(), inputs, strict=True)
     }
     return session.run(None, feeds)
+
+
+def run_batches(name: str, rows: np.ndarray, size: int = 256) -> Floats:
+    """The first output of a one-input network for any number of rows."""
+    parts = [run_network(name, rows[at : at + size])[0] for at in range(0, len(rows), size)]
+    return np.concatenate(parts) if parts else np.empty((0, 1), np.float32)

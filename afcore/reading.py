@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from afcore import limits
 from afcore.ecg.leads import best_lead
 from afcore.errors import AfcoreError
-from afcore.io import limits
 from afcore.io.contents import Contents
 from afcore.io.folders import Folder, memory_folder
+from afcore.io.headers import named_files
 from afcore.recording import Recording, Signal
 
 RECORDING_SUFFIXES = {".hea", ".edf", ".bdf", ".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".txt", ".log"}
@@ -110,11 +111,7 @@ def read_upload(
 
 def recordings_among(names: list[str], headers: Mapping[str, bytes]) -> list[str]:
     """Which of one folder's files are recordings, not parts of a WFDB record."""
-    segments = set()
-    for text in headers.values():
-        lines = [line.split() for line in text.decode("latin-1").splitlines() if line.strip() and not line.lstrip().startswith("#")]
-        if lines and "/" in lines[0][0]:
-            segments |= {f"{line[0]}.hea" for line in lines[1:]}
+    segments = {name for header in headers.values() for name in named_files(header)}
     return [name for name in names if name not in segments and not name.startswith(".") and Path(name).suffix.lower() in RECORDING_SUFFIXES]
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from afcore import limits
 from afcore.arrays import Floats, Ints, Spans, as_spans, merge
 
 AF_RHYTHM = "AFIB"
@@ -93,5 +94,7 @@ class Recording:
     @classmethod
     def from_samples(cls, values: Sequence[float] | Floats, fs: float) -> "Recording":
         """Wrap samples that are already in memory; `fs` is in Hz and NaN marks a missing one."""
-        signal = Signal.from_array(np.asarray(values, dtype=float), fs)
-        return cls("samples", fs, "given", signal.duration_s, signal)
+        limits.check_rate(fs)
+        signal = Signal.from_array(np.asarray(values, dtype=float), float(fs))
+        limits.check_duration(signal.duration_s)
+        return cls("samples", signal.fs, "given", signal.duration_s, signal)

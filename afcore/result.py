@@ -11,6 +11,7 @@ from afcore.arrays import Floats, Mask, Spans
 from afcore.ecg.beats import intervals
 from afcore.ecg.quality import REMEDIES, Quality
 from afcore.recording import Recording
+from afcore.wording import counted, duration_text
 
 AF, NO_AF, INCONCLUSIVE = "af", "no_af", "inconclusive"
 EPISODE_S = 30.0
@@ -47,15 +48,6 @@ def _verdict(duration_s: float, readable_s: float, af_s: float, has_episode: boo
 
 def _optional(value: float, digits: int) -> float | None:
     return round(float(value), digits) if np.isfinite(value) else None
-
-
-def duration_text(seconds: float) -> str:
-    whole = round(seconds)
-    if whole < 60:
-        return f"{seconds:.1f} s".replace(".0 ", " ") if seconds < 10 else f"{whole} s"
-    if whole < 3600:
-        return f"{whole // 60} min {whole % 60} s".removesuffix(" 0 s")
-    return f"{whole // 3600} h {whole % 3600 // 60} min".removesuffix(" 0 min")
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,7 +216,3 @@ class Analysis:
                 "af": self.af.tolist(),
             }
         return result
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

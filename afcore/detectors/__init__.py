@@ -4,12 +4,14 @@ import importlib
 from typing import Protocol, cast
 
 from afcore.arrays import Floats
+from afcore.ecg import beat_finder
 from afcore.ecg.beats import Beats
 from afcore.errors import AfcoreError
+from afcore.networks import file_digest, network_path
 from afcore.recording import Signal
 
 DEFAULT_DETECTOR = "rhythm-unet"
-DETECTORS = (DEFAULT_DETECTOR,)
+DETECTORS = (DEFAULT_DETECTOR, "beat-unet", "rr-cnn", "minute-cnn", "hrv-ann", "dash", "dash-dbn")
 
 
 class Detector(Protocol):
@@ -27,3 +29,13 @@ def load_detector(name: str) -> Detector:
     if name not in DETECTORS:
         raise AfcoreError(f"Unknown detector {name!r}. Choose one of: {', '.join(DETECTORS)}.")
     return cast(Detector, importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))
+
+
+def weight_digests(name: str) -> dict[str, str]:
+    """SHA-256 of every network that a result of this detector depends on."""
+    networks = (beat_finder.NAME, *load_detector(name).NETWORKS)
+    return {network: file_digest(network_path(network)) for network in networks}
+
+
+def model_version(name: str) -> str:
+    return f"{name} ({'+'.join(digest[:8] for digest in weight_digests(name).values())})"

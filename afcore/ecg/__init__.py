@@ -1,0 +1,1 @@
+"""Signal processing: filtering, beats, quality and features."""

@@ -27,6 +27,7 @@ class Cause(StrEnum):
     HUM = "buried in mains hum"
     NOISE = "noisy"
     NO_BEATS = "without beats"
+    MARKED = "marked as unreadable"
 
 
 REMEDIES = {
@@ -36,6 +37,7 @@ REMEDIES = {
     Cause.HUM: "run on battery, move away from mains cables and check the reference electrode",
     Cause.NOISE: "keep still, use fresh electrodes, and check the column and the sampling rate",
     Cause.NO_BEATS: "check that this is an ECG and that the sampling rate is right",
+    Cause.MARKED: "undo the mark, or record again",
 }
 
 

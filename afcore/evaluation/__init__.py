@@ -1,0 +1,1 @@
+"""Labelled databases, scoring and saved results."""

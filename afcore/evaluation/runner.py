@@ -13,14 +13,13 @@ from rich.console import Console
 from rich.progress import track
 
 from afcore.analysis import analyze
-from afcore.detectors import load_detector
-from afcore.ecg import beat_finder
+from afcore.detectors import load_detector, weight_digests
 from afcore.ecg.beats import worker_count
 from afcore.errors import AfcoreError
 from afcore.evaluation import datasets, scoring
 from afcore.evaluation.datasets import Case
 from afcore.evaluation.scoring import Score
-from afcore.networks import file_digest, model_folder, network_path
+from afcore.networks import model_folder
 from afcore.reading import read
 
 RESULTS_FILE = "evaluation.json"
@@ -35,11 +34,6 @@ class _Outcome:
     score: Score
     duration_s: float
     elapsed_s: float
-
-
-def weight_digests(detector: str) -> dict[str, str]:
-    names = (beat_finder.NAME, *load_detector(detector).NETWORKS)
-    return {name: file_digest(network_path(name)) for name in names}
 
 
 def _run_case(case: Case, detector: str) -> _Outcome | None:

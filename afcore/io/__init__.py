@@ -1,0 +1,1 @@
+"""Readers: one module a format or a stage, and the PhysioNet cache."""

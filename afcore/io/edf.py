@@ -7,9 +7,10 @@ from typing import Any
 import edfio
 import numpy as np
 
+from afcore import limits
 from afcore.arrays import Floats
 from afcore.errors import AfcoreError
-from afcore.io import contents, limits
+from afcore.io import contents
 from afcore.io.contents import GIVEN, Contents
 from afcore.recording import Signal
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from afcore import limits
 from afcore.errors import AfcoreError
-from afcore.io import cells, contents, limits, metadata
+from afcore.io import cells, contents, metadata
 from afcore.io.table import Column, Table
 
 UPLOAD_FS = 250.0  # of {"label", "signal"} files, whose format has no rate

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from afcore import limits
 from afcore.arrays import Floats
 from afcore.errors import AfcoreError, MissingRateError
-from afcore.io import columns, contents, limits
+from afcore.io import columns, contents
 from afcore.io.columns import Roles
 from afcore.io.contents import GIVEN, Contents
 from afcore.io.decode import decode

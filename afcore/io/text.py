@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from afcore import limits
 from afcore.arrays import Floats
 from afcore.errors import AfcoreError
-from afcore.io import cells, limits, metadata
+from afcore.io import cells, metadata
 from afcore.io.contents import is_ecg_name
 from afcore.io.layout import Layout, infer_layout
 from afcore.io.table import Column, Table

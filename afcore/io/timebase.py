@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter, minimum_filter1d
 
-from afcore import arrays
+from afcore import arrays, limits
 from afcore.arrays import Floats, Ints, Mask
-from afcore.io import limits
 from afcore.io.columns import stated_time_unit
 from afcore.io.table import Column
 

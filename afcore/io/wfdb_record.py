@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import wfdb
 
+from afcore import limits
 from afcore.arrays import Floats
 from afcore.errors import AfcoreError
-from afcore.io import contents, limits
+from afcore.io import contents
 from afcore.io.annotations import read_annotations
 from afcore.io.contents import GIVEN, Contents
 from afcore.io.folders import Folder
+from afcore.io.headers import named_files
 from afcore.recording import Reference, Signal
 
 BYTES_PER_SAMPLE = {
@@ -44,9 +46,7 @@ def _header(folder: Folder, name: str) -> Any:
     if size is None:
         raise AfcoreError(f"The header {name}.hea is missing. Put it beside the record's files.")
     limits.check_size(size, limits.MAX_HEADER_BYTES)
-    lines = folder.read(f"{name}.hea").decode("latin-1").splitlines()
-    first_words = [line.split()[0] for line in lines if line.split()]
-    for word in [word for word in first_words if not word.startswith("#")][1:]:
+    for word in named_files(folder.read(f"{name}.hea")):
         if re.search(r"[/\\:]|^\.\.", word):
             raise AfcoreError(
                 f"{name}.hea names the file {word[:80]!r}, which is outside the record's folder. "
@@ -190,7 +190,7 @@ class _Annotations:
         return next((np.unique(f.beat_times_s) for f in found if len(f.beat_times_s) > 1), None)
 
 
-def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None) -> Contents:
+def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None, labels: bool = True) -> Contents:
     header = _header(folder, name)
     segments = _segments(folder, name, header)
     names = list(dict.fromkeys(signal for part in segments for signal in part.names))
@@ -208,7 +208,7 @@ def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None) 
             "annotations either. Put the record's .dat, .qrs or .atr file beside its header."
         )
     stated_s = (header.sig_len or 0) / (fs or header.fs)
-    reference = annotations.reference()
+    reference = annotations.reference() if labels else None
     return Contents(
         leads=[replace(lead, fs=fs or lead.fs) for lead in leads],
         channels=tuple(names) if leads else (),

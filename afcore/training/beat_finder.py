@@ -146,10 +146,9 @@ def _validate(model: keras.Model, examples: list[Floats]) -> dict[str, float]:
     return {"val_loss": float(loss), "val_accuracy": float(accuracy), "val_noisy_beat_f1": f1}
 
 
-def train(data: Path, folder: Path, seed: int, steps: int | None = None) -> None:
+def train(excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | None = None) -> None:
     steps = steps or STEPS
     rng = fitting.seed_everything(seed)
-    excerpts = corpus.load_corpus(data)
     mixer = Mixer(excerpts)
     pool = _examples(rng, mixer, 3 * steps)
     held_out = _examples(np.random.default_rng(0), Mixer(excerpts, validation=True), min(steps, 600))

@@ -2,7 +2,7 @@
 
 import hashlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from afcore.recording import Reference
 
 CACHE_VERSION = 1
 DATABASES = (
-    *("cinc2017", "chapman", "ptbxl", "aftdb", "vitaldb", "noise"),
+    *("cinc2017", "chapman", "ptbxl", "aftdb", "vitaldb", "noise", "nstdb"),
     *("ltafdb", "ltafdb-first-hour", "svdb", "nsr2db", "afdb", "nsrdb"),
 )
 
@@ -44,10 +44,11 @@ class Excerpt:
     beats_s: Floats | None = None
     symbols: np.ndarray | None = None
     af: Ints | None = None
+    held_out: bool = False
 
     @property
     def validates(self) -> bool:
-        return datasets.validates(self.patient)
+        return self.held_out or datasets.validates(self.patient)
 
 
 def _leads(record: Path, excerpt: Excerpt) -> Iterator[tuple[Excerpt, Floats, float]]:
@@ -108,11 +109,13 @@ def _long_record(case: Case) -> Iterator[Excerpt]:
 def _noise(folder: Path) -> Iterator[Excerpt]:
     for name in ("em", "ma", "bw"):
         record = folder / name
-        yield next(_leads(record, Excerpt("noise", name, record, kind="noisy")))[0]
+        if record.with_suffix(".hea").exists():
+            # The last channel: nstdb's own test records were made with the first.
+            yield list(_leads(record, Excerpt("noise", name, record, kind="noisy")))[-1][0]
 
 
 def _excerpts(folder: Path) -> list[Excerpt]:
-    if folder.name == "noise":
+    if folder.name in ("noise", "nstdb"):
         return list(_noise(folder))
     cases = datasets.list_cases(folder)
     return [item for case in cases for item in (_strip if case.kind else _long_record)(case)]
@@ -129,15 +132,16 @@ def _load_database(folder: Path) -> list[Excerpt]:
     return joblib.load(cached)
 
 
-def load_corpus(data: Path) -> list[Excerpt]:
-    """Every known database that has a folder under `data`."""
+def load_corpus(data: Path, hold_out: Sequence[str] = ()) -> list[Excerpt]:
+    """Every known database that has a folder under `data`; those in `hold_out` only validate."""
     folders = [data.resolve() / name for name in DATABASES if (data / name).is_dir()]
     if not folders:
         raise AfcoreError(
             f"{data} holds no training database. Give the folder that contains one or more of: "
             f"{', '.join(DATABASES)}."
         )
-    return [item for folder in track(folders, "Reading") for item in _load_database(folder)]
+    excerpts = [item for folder in track(folders, "Reading") for item in _load_database(folder)]
+    return [replace(item, held_out=True) if item.database in hold_out else item for item in excerpts]
 
 
 def describe(excerpts: list[Excerpt]) -> dict[str, dict[str, int]]:

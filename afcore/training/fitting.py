@@ -11,7 +11,8 @@ import numpy as np
 import tensorflow as tf
 from rich.progress import Progress
 
-from afcore.networks import CARD_VERSION, NETWORK_FILE, file_digest
+from afcore.files import write_atomically
+from afcore.networks import CARD_FILE, CARD_VERSION, NETWORK_FILE, file_digest
 
 KERAS_FILE = "model.keras"
 History = list[dict[str, float]]
@@ -39,7 +40,7 @@ def fit(
     )
     optimizer = keras.optimizers.AdamW(schedule, weight_decay=0.05, global_clipnorm=1.0)
 
-    @tf.function
+    @tf.function(autograph=False)
     def step(batch: Any) -> tuple[tf.Tensor, tf.Tensor]:
         with tf.GradientTape() as tape:
             loss, accuracy = loss_of(batch)
@@ -57,7 +58,8 @@ def fit(
             loss, accuracy = np.mean(results, axis=0)
             scores = {"step": round_steps[-1] + 1, "loss": loss, "accuracy": accuracy} | validate()
             history.append({name: round(float(value), 4) for name, value in scores.items()})
-            progress.console.print(history[-1], soft_wrap=True)
+            line = ", ".join(f"{name} {value:g}" for name, value in history[-1].items())
+            progress.console.print(line, soft_wrap=True)
     return history
 
 
@@ -68,7 +70,7 @@ def export(model: keras.Model, path: Path) -> None:
 
     signature = [tf.TensorSpec(item.shape, tf.float32, item.name) for item in model.inputs]
 
-    @tf.function(input_signature=signature)
+    @tf.function(input_signature=signature, autograph=False)
     def run(*inputs: tf.Tensor) -> Any:
         return model(inputs[0] if len(inputs) == 1 else list(inputs), training=False)
 
@@ -83,10 +85,10 @@ def save(model: keras.Model, folder: Path, card: dict[str, Any]) -> None:
     bare = keras.Model(model.input, model.output, name=model.name)
     bare.save(folder / KERAS_FILE)
     export(bare, folder / NETWORK_FILE)
-    header = {
-        "format_version": CARD_VERSION,
-        "name": folder.name,
-        "parameters": model.count_params(),
-        "sha256": file_digest(folder / NETWORK_FILE),
-    }
-    (folder / "card.json").write_text(json.dumps(header | card, indent=1) + "\n", "utf-8")
+    measured = {"parameters": model.count_params(), "sha256": file_digest(folder / NETWORK_FILE)}
+    write_card(folder, measured | card)
+
+
+def write_card(folder: Path, card: dict[str, Any]) -> None:
+    document = {"format_version": CARD_VERSION, "name": folder.name} | card
+    write_atomically(folder / CARD_FILE, json.dumps(document, indent=1).encode() + b"\n")

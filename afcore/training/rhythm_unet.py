@@ -78,8 +78,9 @@ def build() -> keras.Model:
 def _logits(model: keras.Model, batch: dict[str, Any], training: bool) -> tf.Tensor:
     if "pictures" in batch:
         return model([batch["table"], batch["pictures"]], training=training)
-    nothing = tf.zeros((*batch["table"].shape[:2], EMBEDDING))
-    return model.get_layer("unet")([batch["table"], nothing], training=training)
+    table = tf.convert_to_tensor(batch["table"])
+    nothing = tf.zeros((*table.shape[:2], EMBEDDING))
+    return model.get_layer("unet")([table, nothing], training=training)
 
 
 def _loss(logits: Any, af: Any) -> tuple[tf.Tensor, tf.Tensor]:
@@ -141,17 +142,12 @@ def _validate(model: keras.Model, sets: dict[str, dict[str, Floats]]) -> dict[st
     return {"val_loss": loss, "val_accuracy": accuracy, **scores}
 
 
-def train(
-    data: Path, folder: Path, seed: int, steps: int | None = None, hold_out: tuple[str, ...] = ()
-) -> None:
-    """`hold_out` names databases that only validate, to show what a new recorder costs."""
+def train(excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | None = None) -> None:
     steps = steps or STEPS
     rng = fitting.seed_everything(seed)
-    excerpts = corpus.load_corpus(data)
-    used = [e for e in excerpts if e.database not in hold_out]
-    mixer = Mixer(used)
+    mixer = Mixer(excerpts)
     pools = waveform_pools(rng, mixer, min(1, steps / 4000))
-    sets = _validation_sets([e for e in excerpts if e.database in hold_out or (e.validates and e.database != "noise")])
+    sets = _validation_sets([e for e in excerpts if e.validates and e.database != "noise"])
     model = build()
     weights = [row[2] for row in (*WAVEFORM_BATCHES, *TIMES_BATCHES)]
 
@@ -176,8 +172,7 @@ def train(
         "beat_finder_sha256": read_card(beat_finder.NAME)["sha256"],
         "seed": seed,
         "steps": steps,
-        "held_out": hold_out,
-        "patients": corpus.describe([e for e in used if e.database != "noise"]),
+        "patients": corpus.describe([e for e in excerpts if e.database != "noise"]),
         "history": history,
     }
     fitting.save(model, folder, card)

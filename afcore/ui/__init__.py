@@ -1,0 +1,1 @@
+"""Plotly figures and Streamlit parts; with pages/, the only Streamlit code."""

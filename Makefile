@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run install test figures
+
+run: install
+	$(BIN)/afcore dashboard $(ARGS)
+
+install: .venv/.run
+
+test: .venv/.all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest $(ARGS)
+
+# Scores every detector on DATA, times the default one, and rewrites the figures in the docs.
+figures: .venv/.all
+	$(BIN)/pip install --quiet openecg==0.11.0
+	$(BIN)/python -m benchmarks.figures "$(or $(DATA),../shared/ecg/test)" $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "afcore needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+# The pinned versions, without TensorFlow and the test tools.
+.venv/.run: pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/pip install --constraint requirements.txt --editable .
+	touch $@
+
+.venv/.all: pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/pip install --requirement requirements.txt --editable .
+	touch $@ .venv/.run

@@ -1,0 +1,71 @@
+"""`afcore monitor` and `afcore serve`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from afcore.commands.terminal import (
+    DEFAULT_DETECTOR,
+    LOOPBACK,
+    Alert,
+    Detector,
+    Host,
+    Rate,
+    complain,
+    say,
+)
+from afcore.errors import AfcoreError
+from afcore.wording import rate_text
+
+
+def monitor(
+    port: Annotated[str | None, typer.Argument(help="A serial port, such as COM3 or /dev/ttyACM0.")] = None,
+    baud: Annotated[int, typer.Option(min=300, help="9600 for the original sketch.")] = 115_200,
+    replay: Annotated[Path | None, typer.Option(metavar="PATH", help="Play a recording at real speed instead.")] = None,
+    fs: Rate = None,
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the stream to this new file as it comes.")] = None,
+    detector: Detector = DEFAULT_DETECTOR,
+    alert: Alert = None,
+) -> None:
+    """Watch a logger live, with a verdict every 3 s on the last 30 s. Ctrl+C stops."""
+    from afcore.devices import streams
+    from afcore.devices.alert import AlertBoard
+    from afcore.devices.monitor import Monitor
+    from afcore.reading import read
+
+    if (port is None) == (replay is None):
+        found = ", ".join(streams.serial_ports()) or "none"
+        raise AfcoreError(f"Give either a serial port or --replay PATH. Ports found: {found}.")
+    stream = streams.Replay(read(replay, fs)) if replay else streams.SerialStream(str(port), baud)
+    board = AlertBoard(alert, on_fault=complain) if alert else None
+    shown = None
+    with Monitor(stream, detector, board, record) as watch:
+        try:
+            while True:
+                running, status = watch.running, watch.status
+                if (status.renewal, status.title) != shown:
+                    shown = (status.renewal, status.title)
+                    say(f"{time.strftime('%H:%M:%S')}  {status.title:<15}  {rate_text(status.heart_rate_bpm):>7}  {status.reason}")
+                if not running:
+                    break
+                time.sleep(0.1)
+        except KeyboardInterrupt:
+            pass
+    if watch.fault:
+        raise AfcoreError(watch.fault)
+
+
+def serve(
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 5000,
+    host: Host = LOOPBACK,
+    detector: Detector = DEFAULT_DETECTOR,
+    alert: Alert = None,
+) -> None:
+    """Answer POST /predict and GET /status over HTTP."""
+    from afcore.devices import server
+    from afcore.devices.alert import AlertBoard
+
+    app = server.build_app(detector, AlertBoard(alert, on_fault=complain) if alert else None, local_only=host == LOOPBACK)
+    server.run(app, host, port, lambda: say(f"Listening on http://{host}:{port}/predict. Ctrl+C stops."))

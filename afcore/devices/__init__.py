@@ -1,0 +1,1 @@
+"""Hardware and other programs: the serial stream, the alert board and the HTTP route."""

@@ -1,0 +1,130 @@
+"""A steady verdict on the last 30 s of a stream of lines. It has no clock or port of its own."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from afcore.analysis import analyze
+from afcore.errors import AfcoreError
+from afcore.reading import read_upload
+from afcore.recording import Recording, Signal
+from afcore.result import AF, INCONCLUSIVE, Analysis
+from afcore.wording import VERDICT_TITLES
+
+WINDOW_S = 30.0
+RENEWAL_S = 3.0
+WARM_UP_S = 14.5
+STALL_S = 2.0
+LEAD_OFF_S = 2.0
+MAX_LINES = 80_000
+NO_SIGNAL = "No signal"
+# How many renewals in a row must agree before the verdict changes.
+TO_CHANGE, TO_LEAVE_AF = 2, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    """`analysis` is for drawing, and may be newer than the verdict; `renewal` counts verdicts."""
+
+    title: str
+    reason: str
+    verdict: str = INCONCLUSIVE
+    renewal: int = 0
+    analysis: Analysis | None = None
+    lead_off: bool = False
+
+    @property
+    def heart_rate_bpm(self) -> float | None:
+        return self.analysis.heart_rate_bpm if self.analysis and not self.lead_off else None
+
+
+def _last_seconds(recording: Recording) -> Recording:
+    signal = recording.signal
+    assert signal is not None
+    values = signal.read(signal.length - round(WINDOW_S * signal.fs), signal.length)
+    window = Signal.from_array(values, signal.fs, signal.name, signal.unit)
+    return replace(recording, signal=window, duration_s=window.duration_s)
+
+
+def _lead_is_off(recording: Recording, seconds: float) -> bool:
+    assert recording.signal is not None
+    length = recording.signal.length
+    return bool(np.isnan(recording.signal.read(length - max(2, round(seconds * recording.fs)), length)).all())
+
+
+class LiveVerdict:
+    """`redraw_s` is how often the trace is brought up to date."""
+
+    def __init__(self, detector: str, redraw_s: float = RENEWAL_S) -> None:
+        self._detector, self._redraw_s = detector, redraw_s
+        self._lines: deque[bytes] = deque(maxlen=MAX_LINES)
+        self._votes: deque[str] = deque(maxlen=TO_LEAVE_AF)
+        self._fs = 1000.0  # only paces the first look, which measures the true rate
+        self._count = 0
+        self._heard_s = 0.0
+        self._drawn, self._renewed = (0.0, 0), (0.0, 0)  # each a time and a count of lines
+        self.status = Status(NO_SIGNAL, "Waiting for the first samples.")
+
+    def _is_due(self, since: tuple[float, int], period_s: float, now_s: float) -> bool:
+        """By the clock, or by signal time when a backlog arrives faster than it was taken."""
+        return now_s - since[0] >= period_s or self._count - since[1] >= period_s * self._fs
+
+    def fall_silent(self, reason: str) -> None:
+        self._lines.clear()
+        self._votes.clear()
+        self.status = Status(NO_SIGNAL, reason or "The stream has stopped.", renewal=self.status.renewal)
+
+    def feed(self, lines: list[bytes], now_s: float, trouble: str = "") -> None:
+        if not lines:
+            if now_s - self._heard_s > STALL_S:
+                self.fall_silent(trouble)
+            return
+        if not self._lines:
+            self._drawn = self._renewed = (now_s, self._count)
+        self._lines.extend(lines)
+        self._count, self._heard_s = self._count + len(lines), now_s
+        renew = self._is_due(self._renewed, RENEWAL_S, now_s)
+        if renew or self._is_due(self._drawn, self._redraw_s, now_s):
+            self._drawn = (now_s, self._count)
+            self._renewed = self._drawn if renew else self._renewed
+            self._look(renew)
+
+    def _look(self, renew: bool) -> None:
+        first = max(0, len(self._lines) - int(1.25 * WINDOW_S * max(self._fs, 20)))
+        recent, renewal = list(islice(self._lines, first, None)), self.status.renewal + renew
+        try:
+            recording = _last_seconds(read_upload({"live": b"\n".join(recent)}, "live"))
+        except AfcoreError:
+            self._votes.clear()
+            lead_off = recent[-1].endswith(b"!")
+            reason = "A lead is off; check the electrodes." if lead_off else "The lines hold no ECG values; check the baud rate and the sketch."
+            self.status = Status("Lead off" if lead_off else NO_SIGNAL, reason, renewal=renewal, lead_off=lead_off)
+            return
+        self._fs = max(recording.fs, 1)
+        analysis = analyze(recording, self._detector)
+        self.status = replace(self.status, analysis=analysis, lead_off=_lead_is_off(recording, 0.2), renewal=renewal)
+        if _lead_is_off(recording, LEAD_OFF_S):
+            self._without_verdict("Lead off", "A lead is off; check the electrodes.")
+        elif analysis.refusal:
+            self._without_verdict(VERDICT_TITLES[INCONCLUSIVE], analysis.reason)
+        elif recording.duration_s < WARM_UP_S:
+            self._without_verdict("Collecting", f"{recording.duration_s:.0f} s so far, at {recording.fs:.0f} Hz; the first verdict needs 15 s.")
+        elif renew:
+            self._vote(analysis)
+
+    def _without_verdict(self, title: str, reason: str) -> None:
+        self._votes.clear()
+        self.status = replace(self.status, title=title, reason=reason, verdict=INCONCLUSIVE)
+
+    def _vote(self, analysis: Analysis) -> None:
+        self._votes.append(analysis.verdict)
+        shown, votes = self.status.verdict, list(self._votes)
+        recent = votes[-(TO_LEAVE_AF if shown == AF else TO_CHANGE) :]
+        # A first verdict other than AF stands at once; so does one that repeats what is shown.
+        settled = len(recent) >= TO_CHANGE and set(recent) == {analysis.verdict}
+        if analysis.verdict == shown or settled or (len(votes) == 1 and analysis.verdict != AF):
+            self.status = replace(self.status, title=VERDICT_TITLES[analysis.verdict], reason=analysis.reason, verdict=analysis.verdict)
+        elif shown not in votes:  # neither the old verdict nor a new one has support
+            self.status = replace(self.status, title="Checking", reason="The rhythm has to be confirmed.", verdict=INCONCLUSIVE)

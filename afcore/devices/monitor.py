@@ -1,0 +1,95 @@
+"""Run a live verdict in the background: read, record, judge and alert."""
+
+import logging
+import queue
+import threading
+import time
+from pathlib import Path
+from typing import Self
+
+from afcore.detectors import load_detector
+from afcore.devices.alert import AlertBoard
+from afcore.devices.live import RENEWAL_S, LiveVerdict, Status
+from afcore.devices.recorder import Recorder
+from afcore.devices.streams import Stream
+from afcore.errors import AfcoreError
+from afcore.result import INCONCLUSIVE
+
+REMINDER_S = 30  # a board that restarted or missed a call is put right within this time
+
+
+class Monitor:
+    """Reading has its own thread, so a slow analysis never delays a stamp or the recording.
+
+    With `patience_s`, it stops once nobody has asked for its status for that long.
+    """
+
+    def __init__(
+        self, stream: Stream, detector: str, board: AlertBoard | None = None, record: Path | None = None,
+        redraw_s: float = RENEWAL_S, patience_s: float = float("inf"),
+    ) -> None:
+        load_detector(detector)
+        self._stream, self._board, self._patience_s = stream, board, patience_s
+        self._live = LiveVerdict(detector, redraw_s)
+        self._recorder = Recorder(record) if record else None
+        self._batches: queue.Queue[tuple[list[bytes], float] | None] = queue.Queue(maxsize=600)
+        self._stopping, self._asked_s = threading.Event(), time.monotonic()
+        self.record, self.fault = record, ""
+        self._threads = [threading.Thread(target=work, daemon=True) for work in (self._read, self._judge)]
+        for thread in self._threads:
+            thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.stop()
+
+    @property
+    def status(self) -> Status:
+        self._asked_s = time.monotonic()
+        return self._live.status
+
+    @property
+    def running(self) -> bool:
+        return self._threads[1].is_alive()
+
+    def stop(self) -> None:
+        """Returns when the port is free and the recording is closed."""
+        self._stopping.set()
+        for thread in self._threads:
+            thread.join()
+
+    def _read(self) -> None:
+        try:
+            while not self._stopping.is_set() and time.monotonic() - self._asked_s < self._patience_s:
+                if (lines := self._stream.read()) is None:
+                    break
+                if self._recorder:
+                    self._recorder.write(lines)
+                self._batches.put((lines, time.monotonic()))
+        except (AfcoreError, OSError) as error:
+            self.fault = f"Monitoring stopped: {error}. What was recorded so far is safe; check the disk."
+        finally:
+            self._stream.close()
+            if self._recorder:
+                self._recorder.close()
+            self._batches.put(None)
+
+    def _judge(self) -> None:
+        told, told_s = "", 0.0
+        while batch := self._batches.get():
+            if self._stopping.is_set():
+                continue
+            try:
+                self._live.feed(*batch, self._stream.trouble)
+            except Exception:  # a dead thread would leave the last verdict standing
+                logging.getLogger("afcore").exception("The live analysis failed")
+                self._live.fall_silent("The analysis failed and is starting again.")
+            verdict = self._live.status.verdict
+            if self._board and (verdict != told or batch[1] - told_s > (RENEWAL_S if self._board.fault else REMINDER_S)):
+                self._board.show(verdict)
+                told, told_s = verdict, batch[1]
+        self._live.fall_silent(self.fault or ("Stopped." if self._stopping.is_set() else self._stream.trouble))
+        if self._board:
+            self._board.show(INCONCLUSIVE)

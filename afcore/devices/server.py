@@ -1,0 +1,123 @@
+"""POST /predict and GET /status, in the form that existing clients expect."""
+
+import json
+import socket
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import uvicorn
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse
+from starlette.routing import Route
+
+from afcore.analysis import AF_THRESHOLD, analyze
+from afcore.detectors import load_detector
+from afcore.devices.alert import ROUTES, AlertBoard
+from afcore.errors import AfcoreError
+from afcore.io.json_table import UPLOAD_FS
+from afcore.recording import Recording
+from afcore.result import AF, INCONCLUSIVE, NO_AF, Analysis
+
+MAX_BODY_BYTES = 32 * 1024**2
+ALERT_SCORE = 0.9
+PREDICTIONS = {AF: "Atrial Fibrillation Detected", NO_AF: "Normal Rhythm", INCONCLUSIVE: "Inconclusive"}
+_FORM = 'Send {"signal": [numbers]}, with "fs" in Hz unless it is 250.'
+
+
+def _recording(body: bytes) -> Recording:
+    try:
+        document = json.loads(body)
+    except (ValueError, RecursionError) as error:
+        raise AfcoreError(f"The body is not valid JSON. {_FORM}") from error
+    if not isinstance(document, dict) or not isinstance(document.get("signal"), list) or not document["signal"]:
+        raise AfcoreError(f'The body has no list of samples under "signal". {_FORM}')
+    try:
+        values, stated = np.array(document["signal"], dtype=float), document.get("fs")
+        fs = UPLOAD_FS if stated is None else float(stated)
+        if values.ndim != 1 or isinstance(stated, bool):
+            raise ValueError
+    except (ValueError, TypeError, OverflowError) as error:
+        raise AfcoreError(f'"signal" must be a flat list of numbers, and "fs" a number. {_FORM}') from error
+    recording = replace(Recording.from_samples(values, fs), source="request")
+    if stated is None:
+        return replace(recording, fs_source="assumed", warnings=(f"No fs was sent, so {fs:g} Hz was assumed.",))
+    return recording
+
+
+def af_score(analysis: Analysis) -> float:
+    """The median AF probability of the beats: above 0.5 exactly when the verdict is AF."""
+    if analysis.verdict == INCONCLUSIVE:
+        return 0.0
+    probabilities, is_af = analysis.af_probability[analysis.readable], analysis.verdict == AF
+    if (np.median(probabilities) > AF_THRESHOLD) != is_af:  # an episode in a longer signal
+        probabilities = probabilities[(probabilities > AF_THRESHOLD) == is_af]
+    return float(np.median(probabilities))
+
+
+def _answer(body: bytes, detector: str, board: AlertBoard | None) -> dict[str, Any]:
+    analysis = analyze(_recording(body), detector)
+    verdict, score = analysis.verdict, af_score(analysis)
+    doubtful = verdict == AF and score < ALERT_SCORE
+    answer = {
+        "prediction": PREDICTIONS[verdict],
+        "score": f"{score:.2%}",
+        "esp32_status": ROUTES[NO_AF if doubtful else verdict],
+        "analysis": analysis.to_dict(),
+    }
+    if board:
+        board.show(INCONCLUSIVE if doubtful else verdict)  # too weak for the alarm, but never green
+        answer["alert_fault"] = board.fault or None
+    return answer
+
+
+async def _body(request: Request) -> bytes:
+    too_large = HTTPException(413, f"The body is over the limit of {MAX_BODY_BYTES // 1024**2} MB. Send a shorter signal.")
+    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+        raise too_large
+    body = bytearray()
+    async for block in request.stream():
+        body += block
+        if len(body) > MAX_BODY_BYTES:
+            raise too_large
+    return bytes(body)
+
+
+def build_app(detector: str, board: AlertBoard | None, local_only: bool) -> Starlette:
+    load_detector(detector)
+
+    async def predict(request: Request) -> JSONResponse:
+        try:
+            return JSONResponse(await run_in_threadpool(_answer, await _body(request), detector, board))
+        except (AfcoreError, ClientDisconnect) as error:
+            raise HTTPException(400, str(error)) from error
+
+    async def status(request: Request) -> JSONResponse:
+        return JSONResponse({"status": "running"})
+
+    async def refuse(request: Request, error: Any) -> JSONResponse:
+        text = "Use POST /predict or GET /status." if error.status_code in (404, 405) else error.detail
+        return JSONResponse({"error": text}, error.status_code)
+
+    # Checking the Host header stops a web page from reaching a local server under its own name.
+    hosts = ["localhost", "127.0.0.1"] if local_only else ["*"]
+    return Starlette(
+        routes=[Route("/predict", predict, methods=["POST"]), Route("/status", status)],
+        middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=hosts)],
+        exception_handlers={HTTPException: refuse},
+    )
+
+
+def run(app: Starlette, host: str, port: int, on_listening: Callable[[], object]) -> None:
+    try:
+        listener = socket.create_server((host, port), backlog=256)
+    except OSError as error:
+        raise AfcoreError(f"Cannot listen on {host}:{port} ({error.strerror}). Choose another --port.") from error
+    on_listening()
+    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

@@ -1,0 +1,38 @@
+"""Measurements that help a reader see why a stretch was or was not called AF."""
+
+import warnings
+
+import numpy as np
+from scipy.signal import welch
+
+from afcore.arrays import Floats
+from afcore.ecg.features import cut_windows
+from afcore.ecg.trace import Trace
+
+# NeuroKit2's name for each figure, and its unit.
+HRV_FIGURES = {"MeanNN": "ms", "SDNN": "ms", "RMSSD": "ms", "pNN50": "%", "CVNN": "", "MadNN": "ms"}
+
+
+def hrv_figures(rr_s: Floats, times_s: Floats) -> dict[str, float]:
+    """Time-domain heart rate variability; `times_s` is when each interval ends."""
+    import neurokit2
+
+    known = np.isfinite(rr_s)
+    with warnings.catch_warnings(action="ignore"):
+        table = neurokit2.hrv_time({"RRI": 1000 * rr_s[known], "RRI_Time": times_s[known]})
+    return {name: float(table[f"HRV_{name}"].iloc[0]) for name in HRV_FIGURES}
+
+
+def aligned_beats(trace: Trace, beats_s: Floats) -> tuple[Floats, Floats]:
+    """Offsets in s from -0.4 to 0.45, and one row of samples for each beat that is whole."""
+    step_s = trace.times_s[1] - trace.times_s[0]
+    before, after = round(0.4 / step_s), round(0.45 / step_s)
+    inside = beats_s[(beats_s > trace.times_s[0] + 0.4) & (beats_s < trace.times_s[-1] - 0.45)]
+    rows = cut_windows(trace.values, (inside - trace.times_s[0]) / step_s, before, after)
+    return np.arange(-before, after) * step_s, rows[np.isfinite(rows).all(axis=1)]
+
+
+def spectrum_db(trace: Trace, top_hz: float = 70) -> tuple[Floats, Floats]:
+    fs = 1 / (trace.times_s[1] - trace.times_s[0])
+    hertz, power = welch(np.nan_to_num(trace.values), fs, nperseg=min(len(trace.values), round(4 * fs)))
+    return hertz[hertz <= top_hz], 10 * np.log10(power[hertz <= top_hz] + 1e-12)

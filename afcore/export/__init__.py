@@ -1,0 +1,35 @@
+"""An analysis as files to take away."""
+
+import json
+from collections.abc import Iterable
+
+from afcore.result import Analysis
+from afcore.review import Review
+
+FORMAT_VERSION = 1
+
+
+def export_files(model: Analysis, stem: str, kinds: Iterable[str], review: Review | None = None) -> dict[str, bytes]:
+    """File contents by name, for any of "pdf", "csv", "json" and "wfdb", with `review` applied."""
+    review = review if review and review.edits else None
+    analysis = review.apply(model) if review else model
+    files = {}
+    if "json" in kinds:
+        document = {"format_version": FORMAT_VERSION} | analysis.to_dict(beats=True)
+        if review:
+            document |= {"review": json.loads(review.to_bytes()), "model_result": model.to_dict()}
+        files[f"{stem}.analysis.json"] = json.dumps(document).encode()
+    if "csv" in kinds:
+        from afcore.export import tables
+
+        for name, table in tables.result_tables(analysis).items():
+            files[f"{stem}.{name}.csv"] = tables.csv_bytes(table)
+    if "wfdb" in kinds:
+        from afcore.export.annotations import annotation_bytes
+
+        files[f"{stem}.af"] = annotation_bytes(analysis)
+    if "pdf" in kinds:
+        from afcore.export.report import report_bytes
+
+        files[f"{stem}.pdf"] = report_bytes(model, analysis, review)
+    return files

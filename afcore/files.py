@@ -1,0 +1,28 @@
+"""Write files so that a crash leaves the old one or the new one, and never half of either."""
+
+import os
+import re
+import uuid
+from pathlib import Path
+
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.I)  # on Windows
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with partial.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def safe_stem(source: str) -> str:
+    """A recording's name without folder and extension, fit for a file name on any system."""
+    name = re.split(r"[/\\]", source)[-1]
+    stem = re.sub(r"[^\w-]+", "_", name.rpartition(".")[0] or name).strip("_-")[:60] or "recording"
+    return f"{stem}_" if _RESERVED.fullmatch(stem) else stem

@@ -1,0 +1,39 @@
+"""What ties a review to its recording. Stored reviews depend on this: it must never change."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import BinaryIO
+
+from afcore.io.headers import named_files
+
+Opener = Callable[[str], BinaryIO | None]  # by file name; None when there is no such file
+
+
+def _members(open_file: Opener, name: str, nested: bool = False) -> list[str]:
+    stream = open_file(name) if name.endswith(".hea") else None
+    if stream is None:
+        return [name]
+    with stream:
+        listed = [file for file in named_files(stream.read()) if Path(file).name == file]
+    if nested:
+        return [name, *listed]
+    beats = [f"{name[:-3]}{extension}" for extension in ("atr", "qrs", "ecg")]
+    return [name, *(part for file in listed for part in _members(open_file, file, True)), *beats]
+
+
+def recording_digest(open_file: Opener, name: str, given_fs: float | None = None) -> str:
+    """SHA-256 over the contents of a recording's files, and over a rate that the user gave."""
+    digest = hashlib.sha256(f"{given_fs:.6g}".encode() if given_fs else b"")
+    for member in _members(open_file, name):
+        if stream := open_file(member):
+            with stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())  # type: ignore[arg-type]
+    return digest.hexdigest()
+
+
+def path_digest(path: Path, given_fs: float | None = None) -> str:
+    def open_file(name: str) -> BinaryIO | None:
+        return (path.parent / name).open("rb") if (path.parent / name).is_file() else None
+
+    return recording_digest(open_file, path.name, given_fs)

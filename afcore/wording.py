@@ -1,0 +1,44 @@
+"""Words and number formats that the pages, the reports and the command line share."""
+
+import re
+
+DISCLAIMER = "afcore is not a medical device and gives no diagnosis."
+VERDICT_TITLES = {"af": "AF detected", "no_af": "AF not detected", "inconclusive": "Inconclusive"}
+VERDICT_COLOURS = {"af": "#c62f3e", "no_af": "#1d7a4b", "inconclusive": "#9a6200"}
+AF_COLOUR = VERDICT_COLOURS["af"]
+UNKNOWN = "–"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration_text(seconds: float) -> str:
+    whole = round(seconds)
+    if whole < 60:
+        return f"{seconds:.1f} s".replace(".0 ", " ") if seconds < 10 else f"{whole} s"
+    if whole < 3600:
+        return f"{whole // 60} min {whole % 60} s".removesuffix(" 0 s")
+    return f"{whole // 3600} h {whole % 3600 // 60} min".removesuffix(" 0 min")
+
+
+def clock_text(seconds: float) -> str:
+    """m:ss, or h:mm:ss from one hour on."""
+    minutes, second = divmod(int(seconds + 1e-6), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+
+
+def parse_clock(text: str) -> float | None:
+    """Seconds from "90", "1:30" or "1:01:30"; None for anything else."""
+    text = text.strip().replace(",", ".")
+    if not re.fullmatch(r"(\d{1,6}:){0,2}\d{1,8}(\.\d*)?", text, re.ASCII):
+        return None
+    return sum(float(part) * 60**power for power, part in enumerate(reversed(text.split(":"))))
+
+
+def percent_text(share: float | None, digits: int = 1) -> str:
+    return UNKNOWN if share is None else f"{share:.{digits}%}"
+
+
+def rate_text(bpm: float | None) -> str:
+    return UNKNOWN if bpm is None else f"{bpm:.0f} bpm"

@@ -1,0 +1,9 @@
+"""Upload: the user's own recordings."""
+
+from afcore.ui.page import page
+from afcore.ui.upload import choose_upload
+from afcore.ui.view import show_recording
+
+with page("Upload"):
+    if source := choose_upload():
+        show_recording(source, alert=True)

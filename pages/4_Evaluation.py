@@ -1,0 +1,11 @@
+"""Evaluation: how well each detector does on patients it has not seen."""
+
+import streamlit as st
+
+from afcore.ui.evaluation import show_detector, show_leaderboard
+from afcore.ui.page import page
+
+with page("Evaluation"):
+    one, every = st.tabs(["One detector", "Leaderboard"], key="evaluation_tab", on_change="rerun")
+    with one if one.open else every:
+        (show_detector if one.open else show_leaderboard)()
