@@ -28,8 +28,8 @@ def _too_slow(fs: float) -> str:
         )
     if 8 <= fs <= 11:
         return (
-            f"At {fs:.3g} Hz the R-peaks fall between samples, as with the common sketch that calls "
-            "delay(100); sample at 250 Hz and 115200 baud, as afcore's own logger sketch does."
+            f"At {fs:.3g} Hz the R-peaks fall between samples, as with the common sketch that calls"
+            " delay(100); sample at 250 Hz and 115200 baud, as afcore's own logger sketch does."
         )
     return (
         f"A sampling rate of {fs:.3g} Hz is too slow to show every beat; record at "
@@ -40,7 +40,16 @@ def _too_slow(fs: float) -> str:
 def _refused(recording: Recording, detector: str, refusal: str) -> Analysis:
     nothing = np.empty(0)
     quality = Quality({Cause.NO_BEATS: arrays.as_spans([0, recording.duration_s])})
-    return Analysis(recording, detector, nothing, nothing, arrays.as_spans([]), quality, refusal, recording.warnings)
+    return Analysis(
+        recording,
+        detector,
+        nothing,
+        nothing,
+        arrays.as_spans([]),
+        quality,
+        refusal,
+        recording.warnings,
+    )
 
 
 def _supplied_beats(times_s: Floats, duration_s: float) -> tuple[Beats, Quality]:
@@ -89,7 +98,10 @@ def analyze(
     """
     method, signal = load_detector(detector), recording.signal
     if signal is None and method.NEEDS_WAVEFORM:
-        refusal = f"{detector} needs a waveform, and this record has only beat times; use {DEFAULT_DETECTOR}."
+        refusal = (
+            f"{detector} needs a waveform, and this record has only beat times; use"
+            f" {DEFAULT_DETECTOR}."
+        )
         return _refused(recording, detector, refusal)
     if signal is None:
         supplied = np.empty(0) if recording.beat_times_s is None else recording.beat_times_s

@@ -16,7 +16,15 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (analyze.analyze, web.dashboard, web.download, devices.monitor, devices.serve, models.evaluate, models.train):
+for command in (
+    analyze.analyze,
+    web.dashboard,
+    web.download,
+    devices.monitor,
+    devices.serve,
+    models.evaluate,
+    models.train,
+):
     app.command()(command)
 
 
@@ -30,5 +38,8 @@ def main() -> None:
         complain(str(error))
         sys.exit(2)
     except OSError as error:
-        complain(f"{error.filename or 'A file'} cannot be used ({error.strerror}). Check the path, its permissions and the free space.")
+        complain(
+            f"{error.filename or 'A file'} cannot be used ({error.strerror}). Check the path, its"
+            " permissions and the free space."
+        )
         sys.exit(2)

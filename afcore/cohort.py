@@ -56,14 +56,28 @@ def list_tasks(paths: list[str], out: Path | None) -> list[Task]:
             tasks.append(Task(len(tasks), given, folder.absolute(), safe_stem(given)))
             continue
         if out and out.resolve() == folder.resolve():
-            raise AfcoreError("--out is the folder that is being read. Choose another, or a subfolder of it.")
+            raise AfcoreError(
+                "--out is the folder that is being read. Choose another, or a subfolder of it."
+            )
         inside = out and out.resolve().is_relative_to(folder.resolve())
-        found = [p for p in find_recordings(folder) if not (out and inside and p.resolve().is_relative_to(out.resolve()))]
+        found = [
+            p
+            for p in find_recordings(folder)
+            if not (out and inside and p.resolve().is_relative_to(out.resolve()))
+        ]
         for path in found:
-            stem = "/".join([*(safe_stem(f"{part}.") for part in path.relative_to(folder).parts[:-1]), safe_stem(path.name)])
+            stem = "/".join(
+                [
+                    *(safe_stem(f"{part}.") for part in path.relative_to(folder).parts[:-1]),
+                    safe_stem(path.name),
+                ]
+            )
             tasks.append(Task(len(tasks), str(path), path.absolute(), stem))
         if not found:
-            error = "The folder holds no recordings. afcore looks for .hea, .edf, .json, .csv and .txt files."
+            error = (
+                "The folder holds no recordings. afcore looks for .hea, .edf, .json, .csv and .txt"
+                " files."
+            )
             tasks.append(Task(len(tasks), given, folder, error=error))
     return tasks
 
@@ -75,7 +89,11 @@ def run_task(task: Task, options: Options) -> Outcome:
             raise AfcoreError(task.error)
         recording = replace(read(task.path, options.fs, options.channel), source=task.source)
         analysis = analyze(recording, options.detector, beat_detector=options.beat_detector)
-        return task.index, analysis.to_dict(options.beats), export_files(analysis, task.stem, options.exports)
+        return (
+            task.index,
+            analysis.to_dict(options.beats),
+            export_files(analysis, task.stem, options.exports),
+        )
     except AfcoreError as error:
         message = str(error)
     except Exception as error:  # one strange file must not end a run of thousands
@@ -92,32 +110,55 @@ def _run_here(tasks: list[Task], options: Options, jobs: int) -> Iterator[Outcom
     from joblib.externals.loky import BrokenProcessPool
 
     try:
-        yield from Parallel(jobs, return_as="generator_unordered")(delayed(run_task)(task, options) for task in tasks)
+        yield from Parallel(jobs, return_as="generator_unordered")(
+            delayed(run_task)(task, options) for task in tasks
+        )
     except BrokenProcessPool as error:
-        raise AfcoreError("A worker was killed, perhaps for lack of memory. Run again with fewer --jobs.") from error
+        raise AfcoreError(
+            "A worker was killed, perhaps for lack of memory. Run again with fewer --jobs."
+        ) from error
 
 
 def _run_on_cluster(tasks: list[Task], options: Options, scheduler: str) -> Iterator[Outcome]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError as error:
-        raise AfcoreError('--scheduler needs Dask. In afcore\'s folder, run: pip install ".[cluster]"') from error
+        raise AfcoreError(
+            '--scheduler needs Dask. In afcore\'s folder, run: pip install ".[cluster]"'
+        ) from error
     try:
         client = Client(scheduler, timeout=10)
     except (OSError, ValueError) as error:
-        raise AfcoreError(f"No Dask scheduler answers at {scheduler}. Check the address, and that it runs.") from error
+        raise AfcoreError(
+            f"No Dask scheduler answers at {scheduler}. Check the address, and that it runs."
+        ) from error
     with client:
         for first in range(0, len(tasks), 2000):  # bounds what the cluster holds at once
             batch = tasks[first : first + 2000]
-            waiting = dict(zip(client.map(partial(run_task, options=options), batch, pure=False), batch, strict=True))
+            waiting = dict(
+                zip(
+                    client.map(partial(run_task, options=options), batch, pure=False),
+                    batch,
+                    strict=True,
+                )
+            )
             for future in as_completed(waiting):
                 task = waiting.pop(future)
                 try:
                     yield future.result()
                 except KilledWorker:
-                    yield task.index, {"source": task.source, "error": "Every worker that took this file died. Run it alone."}, {}
+                    yield (
+                        task.index,
+                        {
+                            "source": task.source,
+                            "error": "Every worker that took this file died. Run it alone.",
+                        },
+                        {},
+                    )
                 except ImportError as error:
-                    raise AfcoreError("A Dask worker lacks afcore. Install the same version on each.") from error
+                    raise AfcoreError(
+                        "A Dask worker lacks afcore. Install the same version on each."
+                    ) from error
 
 
 class Output:
@@ -140,15 +181,25 @@ class Output:
         files = [task.path]
         if (header := header_of(task.path)) and header.is_file():
             named = [name for name in named_files(header.read_bytes()) if Path(name).name == name]
-            files = [header, *map(header.with_suffix, (".atr", ".qrs")), *map(header.parent.joinpath, named)]
-        states = [(file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
-        return hashlib.sha256(json.dumps([task.source, states, self._settings]).encode()).hexdigest()
+            files = [
+                header,
+                *map(header.with_suffix, (".atr", ".qrs")),
+                *map(header.parent.joinpath, named),
+            ]
+        states = [
+            (file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()
+        ]
+        return hashlib.sha256(
+            json.dumps([task.source, states, self._settings]).encode()
+        ).hexdigest()
 
     def with_own_stems(self, tasks: list[Task]) -> list[Task]:
         """No two recordings may share a name, in this run or with an earlier one."""
         taken, named = set(), []
         for task in tasks:
-            if task.stem.casefold() in taken or self._entry(task).get("path", str(task.path)) != str(task.path):
+            if task.stem.casefold() in taken or self._entry(task).get(
+                "path", str(task.path)
+            ) != str(task.path):
                 mark = hashlib.sha256(str(task.path).encode(errors="replace")).hexdigest()[:8]
                 task = replace(task, stem=f"{task.stem}-{mark}")
             taken.add(task.stem.casefold())
@@ -157,24 +208,47 @@ class Output:
 
     def is_done(self, task: Task) -> bool:
         entry = self._entry(task)
-        return bool(entry) and entry["fingerprint"] == self._fingerprint(task) and all((self.folder / name).is_file() for name in entry["files"])
+        return (
+            bool(entry)
+            and entry["fingerprint"] == self._fingerprint(task)
+            and all((self.folder / name).is_file() for name in entry["files"])
+        )
 
     def saved_result(self, task: Task, beats: bool) -> Result:
         result = json.loads((self.folder / f"{task.stem}{RESULT_ENDING}").read_bytes())
-        return {key: value for key, value in result.items() if key != "format_version" and (beats or key != "beats")}
+        return {
+            key: value
+            for key, value in result.items()
+            if key != "format_version" and (beats or key != "beats")
+        }
 
     def save(self, task: Task, files: dict[str, bytes]) -> None:
         for name, data in files.items():
             write_atomically(self.folder / name, data)
-        entry = {"format_version": 1, "path": str(task.path), "fingerprint": self._fingerprint(task), "files": list(files)}
+        entry = {
+            "format_version": 1,
+            "path": str(task.path),
+            "fingerprint": self._fingerprint(task),
+            "files": list(files),
+        }
         write_atomically(self._entry_path(task), json.dumps(entry).encode())
 
 
-def run(tasks: list[Task], options: Options, output: Output | None, jobs: int = 1, scheduler: str | None = None) -> Iterator[tuple[Task, Result]]:
+def run(
+    tasks: list[Task],
+    options: Options,
+    output: Output | None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[tuple[Task, Result]]:
     """Each task with its result, in the tasks' order; results are saved as soon as they exist."""
     done = {task.index for task in tasks if output and output.is_done(task)}
     todo = [task for task in tasks if task.index not in done]
-    outcomes = _run_on_cluster(todo, options, scheduler) if scheduler and todo else _run_here(todo, options, jobs)
+    outcomes = (
+        _run_on_cluster(todo, options, scheduler)
+        if scheduler and todo
+        else _run_here(todo, options, jobs)
+    )
     early: dict[int, Result] = {}
     for task in tasks:
         if output and task.index in done:
@@ -189,10 +263,16 @@ def run(tasks: list[Task], options: Options, output: Output | None, jobs: int = 
 
 
 def summary_row(task: Task, result: Result) -> Result:
-    row = {name: result.get(name) for name in COLUMNS} | {"source": task.source.encode(errors="replace").decode()}
+    row = {name: result.get(name) for name in COLUMNS} | {
+        "source": task.source.encode(errors="replace").decode()
+    }
     if "error" in result:
         return row
-    return row | {"episodes": len(result["episodes"]), "warnings": " ".join(result["warnings"]), "result_file": f"{task.stem}{RESULT_ENDING}"}
+    return row | {
+        "episodes": len(result["episodes"]),
+        "warnings": " ".join(result["warnings"]),
+        "result_file": f"{task.stem}{RESULT_ENDING}",
+    }
 
 
 def write_summary(rows: list[Result], folder: Path, form: str) -> Path:

@@ -12,7 +12,9 @@ SAMPLES = ROOT / "sample_data"
 
 
 def models_folder() -> Path:
-    return Path(os.environ.get("AFCORE_MODELS") or ROOT / "models")
+    """Where new models and scores go. An installed package may not be writable."""
+    default = ROOT / "models" if _PACKAGE.parent == ROOT else data_folder() / "models"
+    return Path(os.environ.get("AFCORE_MODELS") or default)
 
 
 def cache_folder() -> Path:

@@ -11,6 +11,7 @@ import onnxruntime
 
 from afcore.arrays import Floats
 from afcore.errors import AfcoreError
+from afcore.files import write_atomically
 from afcore.locations import ROOT, models_folder
 
 NETWORK_FILE = "model.onnx"
@@ -37,6 +38,11 @@ def network_path(name: str) -> Path:
 
 def read_card(name: str) -> dict[str, Any]:
     return json.loads((model_folder(name, CARD_FILE) / CARD_FILE).read_text("utf-8"))
+
+
+def write_card(folder: Path, card: dict[str, Any]) -> None:
+    document = {"format_version": CARD_VERSION, "name": folder.name} | card
+    write_atomically(folder / CARD_FILE, json.dumps(document, indent=1).encode() + b"\n")
 
 
 @cache

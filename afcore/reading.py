@@ -14,11 +14,24 @@ from afcore.io.folders import Folder, memory_folder
 from afcore.io.headers import named_files
 from afcore.recording import Recording, Signal
 
-RECORDING_SUFFIXES = {".hea", ".edf", ".bdf", ".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".txt", ".log"}
+RECORDING_SUFFIXES = {
+    ".hea",
+    ".edf",
+    ".bdf",
+    ".json",
+    ".jsonl",
+    ".ndjson",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".log",
+}
 WFDB_PARTS = {".dat", ".mat", ".atr", ".qrs", ".ecg", ".qrsc", ".wqrs", ".gqrs"}
 
 
-def _read_file(source: Path | bytes, head: bytes, fs: float | None, channel: str | None) -> Contents:
+def _read_file(
+    source: Path | bytes, head: bytes, fs: float | None, channel: str | None
+) -> Contents:
     # Readers are imported when needed: each brings a library that takes long to load.
     if head.startswith((b"0       ", b"\xffBIOSEMI")) and re.match(rb"\d\d\D\d\d\D", head[168:]):
         from afcore.io.edf import read_edf
@@ -67,7 +80,9 @@ def header_of(path: Path) -> Path | None:
     return named if not path.is_file() and named.is_file() else None
 
 
-def read(path: str | os.PathLike[str], fs: float | None = None, channel: str | None = None) -> Recording:
+def read(
+    path: str | os.PathLike[str], fs: float | None = None, channel: str | None = None
+) -> Recording:
     """Read a WFDB record, or an EDF, JSON or text file.
 
     `fs` (Hz) overrides the file's sampling rate, and `channel` names the lead or column.
@@ -78,7 +93,9 @@ def read(path: str | os.PathLike[str], fs: float | None = None, channel: str | N
     file = Path(path)
     try:
         if (header := header_of(file)) and header.is_file():
-            found = _read_record(Folder(header.absolute().parent.as_posix()), header.stem, fs, channel)
+            found = _read_record(
+                Folder(header.absolute().parent.as_posix()), header.stem, fs, channel
+            )
         elif file.is_file():
             limits.check_size(file.stat().st_size)
             with file.open("rb") as stream:
@@ -86,9 +103,13 @@ def read(path: str | os.PathLike[str], fs: float | None = None, channel: str | N
         elif file.is_dir():
             raise AfcoreError("This is a folder, not a recording. Name a file in it.")
         else:
-            raise AfcoreError("There is no such file or WFDB record. Check the name and the folder.")
+            raise AfcoreError(
+                "There is no such file or WFDB record. Check the name and the folder."
+            )
     except OSError as error:
-        raise AfcoreError(f"The file cannot be opened ({error.strerror}). Check its name and permissions.") from error
+        raise AfcoreError(
+            f"The file cannot be opened ({error.strerror}). Check its name and permissions."
+        ) from error
     return _recording(os.fspath(path), found)
 
 
@@ -105,14 +126,22 @@ def read_upload(
         recording = _recording(name, _read_record(folder, name.removesuffix(".hea"), fs, channel))
         if (signal := recording.signal) is None:
             return recording
-        loaded = Signal.from_array(signal.read(0, signal.length), signal.fs, signal.name, signal.unit)
+        loaded = Signal.from_array(
+            signal.read(0, signal.length), signal.fs, signal.name, signal.unit
+        )
     return replace(recording, signal=loaded)
 
 
 def recordings_among(names: list[str], headers: Mapping[str, bytes]) -> list[str]:
     """Which of one folder's files are recordings, not parts of a WFDB record."""
     segments = {name for header in headers.values() for name in named_files(header)}
-    return [name for name in names if name not in segments and not name.startswith(".") and Path(name).suffix.lower() in RECORDING_SUFFIXES]
+    return [
+        name
+        for name in names
+        if name not in segments
+        and not name.startswith(".")
+        and Path(name).suffix.lower() in RECORDING_SUFFIXES
+    ]
 
 
 def find_recordings(folder: Path) -> list[Path]:

@@ -1,5 +1,6 @@
 """What a reader returns: one ECG lead read by window, and what the file said about it."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -31,19 +32,19 @@ class Signal:
         cls, pieces: Sequence[tuple[int, Floats]], fs: float, name: str, unit: str
     ) -> "Signal":
         """Join ordered (first sample, values) pieces; the gaps between them take no memory."""
-        starts = np.array([start for start, _ in pieces])
-        ends = starts + [len(values) for _, values in pieces]
+        starts = [start for start, _ in pieces]
+        ends = [start + len(values) for start, values in pieces]
 
         def fetch(start: int, stop: int) -> Floats:
             window = np.full(stop - start, np.nan)
-            touched = slice(np.searchsorted(ends, start, "right"), np.searchsorted(starts, stop))
+            touched = slice(bisect_right(ends, start), bisect_left(starts, stop))
             for first, values in pieces[touched]:
                 part = values[max(start - first, 0) : stop - first]
                 offset = max(first - start, 0)
                 window[offset : offset + len(part)] = part
             return window
 
-        return cls(fs, int(ends[-1]), fetch, name, unit)
+        return cls(fs, ends[-1], fetch, name, unit)
 
     @property
     def duration_s(self) -> float:

@@ -132,7 +132,9 @@ class Analysis:
         return self._runs[0][self._runs[1]]
 
     def _describe(self, spans: Spans) -> list[Episode]:
-        rows = zip(spans.round(3).tolist(), self.rates_bpm(spans), self.probabilities(spans), strict=True)
+        rows = zip(
+            spans.round(3).tolist(), self.rates_bpm(spans), self.probabilities(spans), strict=True
+        )
         return [Episode(a, b, _optional(rate, 1), _optional(p, 4)) for (a, b), rate, p in rows]
 
     @cached_property
@@ -151,7 +153,9 @@ class Analysis:
         readable_s = arrays.lengths(windows) - arrays.coverage(self.quality.unreadable, windows)
         af_s = arrays.coverage(self.af_spans, windows)
         segments = []
-        for (start, end), readable, af, p in zip(windows.tolist(), readable_s, af_s, self.probabilities(windows), strict=True):
+        for (start, end), readable, af, p in zip(
+            windows.tolist(), readable_s, af_s, self.probabilities(windows), strict=True
+        ):
             verdict = _verdict(end - start, round(readable, 6), af)
             probability = None if verdict == INCONCLUSIVE else _optional(p, 4)
             segments.append(Segment(round(start, 3), round(end, 3), verdict, probability))
@@ -171,8 +175,15 @@ class Analysis:
         if self.verdict == NO_AF:
             if not self.brief_runs:
                 return f"No AF was found in {readable}."
-            return f"No AF episode of 30 s or more was found in {readable}, only {counted(len(self.brief_runs), 'brief AF-like run')}."
-        share = f"AF covers {self.af_s / self.readable_s:.{0 if self.af_s > self.readable_s / 50 else 2}%} of {readable}"
+            return (
+                f"No AF episode of 30 s or more was found in {readable}, only"
+                f" {counted(len(self.brief_runs), 'brief AF-like run')}."
+            )
+        share = (
+            "AF covers"
+            f" {self.af_s / self.readable_s:.{0 if self.af_s > self.readable_s / 50 else 2}%} of"
+            f" {readable}"
+        )
         if not self.episodes:
             return f"{share}."
         return f"{share}, with {counted(len(self.episodes), 'episode')} of 30 s or more."
@@ -183,7 +194,10 @@ class Analysis:
             return f"The recording is too short to judge ({duration}); record at least 30 s."
         cause = self.quality.main_cause()
         readable = f"Only {duration_text(self.readable_s)}" if self.readable_s >= 0.1 else "None"
-        return f"{readable} of {duration} is readable, because the signal is {cause}; {REMEDIES[cause]}."
+        return (
+            f"{readable} of {duration} is readable, because the signal is {cause};"
+            f" {REMEDIES[cause]}."
+        )
 
     def to_dict(self, beats: bool = False) -> dict[str, Any]:
         """The object that `afcore analyze --json` prints."""

@@ -63,15 +63,22 @@ def _apply_edit(analysis: Analysis, edit: Edit) -> Analysis:
             af = arrays.subtract(af, span)
         case "unreadable":
             quality = quality.with_fault(Cause.MARKED, span)
-        case "add_beat" if edit.start_s < duration_s and not np.any(np.abs(times_s - edit.start_s) < 0.1):
+        case "add_beat" if edit.start_s < duration_s and not np.any(
+            np.abs(times_s - edit.start_s) < 0.1
+        ):
             at = np.searchsorted(times_s, edit.start_s)
             between = np.interp(edit.start_s, times_s, probability) if len(times_s) else 0
-            times_s, probability = np.insert(times_s, at, edit.start_s), np.insert(probability, at, between)
+            times_s, probability = (
+                np.insert(times_s, at, edit.start_s),
+                np.insert(probability, at, between),
+            )
         case "remove_beats":
             kept = ~arrays.contains(span, times_s)
             times_s, probability = times_s[kept], probability[kept]
     af = arrays.subtract(af, quality.unreadable)
-    return replace(analysis, af_spans=af, quality=quality, beat_times_s=times_s, af_probability=probability)
+    return replace(
+        analysis, af_spans=af, quality=quality, beat_times_s=times_s, af_probability=probability
+    )
 
 
 @dataclass(frozen=True)
@@ -96,13 +103,22 @@ class Review:
 
     def confirmed(self, spans: arrays.Spans) -> list[bool]:
         """Which episodes the reader has accepted or drawn."""
-        own = [(e.start_s, e.end_s) for e in self.edits if e.action in ("accept", "mark_af", "move")]
+        own = [
+            (e.start_s, e.end_s) for e in self.edits if e.action in ("accept", "mark_af", "move")
+        ]
         covered = arrays.coverage(arrays.merge(arrays.as_spans(own)), spans)
         return (covered > 0.9 * arrays.lengths(spans)).tolist()
 
     def to_bytes(self) -> bytes:
-        edits = [{k: v for k, v in asdict(edit).items() if v not in ("", None)} for edit in self.edits]
-        document = {"format": FORMAT, "format_version": FORMAT_VERSION, "recording_sha256": self.digest, "edits": edits}
+        edits = [
+            {k: v for k, v in asdict(edit).items() if v not in ("", None)} for edit in self.edits
+        ]
+        document = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "recording_sha256": self.digest,
+            "edits": edits,
+        }
         return json.dumps(document, ensure_ascii=False, indent=1).encode()
 
     @classmethod
@@ -121,9 +137,14 @@ class Review:
                     "This review belongs to another recording, or to this one at another "
                     "sampling rate. Open the recording that it was made for."
                 )
-            edits = [Edit(**row | {"was": tuple(row["was"]) if "was" in row else None}) for row in document["edits"]]
+            edits = [
+                Edit(**row | {"was": tuple(row["was"]) if "was" in row else None})
+                for row in document["edits"]
+            ]
         except (ValueError, LookupError, TypeError, RecursionError, OverflowError) as error:
-            raise AfcoreError("This review is damaged or is not a review. Use another copy of it.") from error
+            raise AfcoreError(
+                "This review is damaged or is not a review. Use another copy of it."
+            ) from error
         return cls(digest, tuple(edits))
 
 

@@ -30,7 +30,9 @@ _QRS = ((-0.028, 0.008, -0.1), (0.0, 0.0105, 1.15), (0.028, 0.01, -0.27))
 _VENTRICULAR = ((-0.01, 0.028, 1.3), (0.055, 0.03, -0.55), (0.27, 0.06, -0.4))
 
 
-def _beats(rng: np.random.Generator, plan: list[tuple[str, float]], bpm: float) -> list[tuple[float, str]]:
+def _beats(
+    rng: np.random.Generator, plan: list[tuple[str, float]], bpm: float
+) -> list[tuple[float, str]]:
     beats, now, end, owed = [], -0.35, 0.0, 0.0
     for rhythm, seconds in plan:
         end += seconds
@@ -49,7 +51,13 @@ def _beats(rng: np.random.Generator, plan: list[tuple[str, float]], bpm: float) 
     return beats
 
 
-def simulate(plan: list[tuple[str, float]], seed: int = 0, fs: float = FS, bpm: float = 70, t_wave_mv: float = 0.28) -> Floats:
+def simulate(
+    plan: list[tuple[str, float]],
+    seed: int = 0,
+    fs: float = FS,
+    bpm: float = 70,
+    t_wave_mv: float = 0.28,
+) -> Floats:
     """Millivolts for a list of ("sinus", "af" or "ectopy", seconds)."""
     rng = np.random.default_rng(seed)
     times = np.arange(round(sum(seconds for _, seconds in plan) * fs)) / fs
@@ -62,19 +70,26 @@ def simulate(plan: list[tuple[str, float]], seed: int = 0, fs: float = FS, bpm: 
         for offset, width, height in waves:
             ecg[near] += height * np.exp(-0.5 * ((times[near] - at - offset) / width) ** 2)
     knots = np.arange(0, times[-1] + 1, 0.3)
-    rate, size = (np.interp(times, knots, rng.normal(*law, len(knots))) for law in ((6.5, 1), (0.035, 0.012)))
+    rate, size = (
+        np.interp(times, knots, rng.normal(mean, spread, len(knots)))
+        for mean, spread in ((6.5, 1), (0.035, 0.012))
+    )
     in_af = np.interp(times, [at for at, _ in beats], [kind == "af" for _, kind in beats])
     return ecg + in_af * size * np.sin(2 * np.pi * np.cumsum(rate) / fs)
 
 
 def _logger_text(ecg_mv: Floats, lead_off_s: tuple[float, float]) -> str:
     counts = np.round(400 + 200 * ecg_mv).astype(int)
-    lines = ["!" if lead_off_s[0] <= i / FS < lead_off_s[1] else str(v) for i, v in enumerate(counts)]
+    lines = [
+        "!" if lead_off_s[0] <= i / FS < lead_off_s[1] else str(v) for i, v in enumerate(counts)
+    ]
     return "\n".join([f"# Sample rate: {FS} Hz", *lines])
 
 
 def _table_text(ecg_mv: Floats) -> str:
-    return "\n".join(["time_ms,ecg_mV", *(f"{i * 1000 // FS},{v:.2f}" for i, v in enumerate(ecg_mv))])
+    return "\n".join(
+        ["time_ms,ecg_mV", *(f"{i * 1000 // FS},{v:.2f}" for i, v in enumerate(ecg_mv))]
+    )
 
 
 def write_samples(folder: Path) -> None:
@@ -86,7 +101,11 @@ def write_samples(folder: Path) -> None:
     }
     documents = {
         "af.json": {"label": "AFIB", "signal": simulate([("af", 30)], 4).round(3).tolist()},
-        "premature-beats.json": {"fs": FS, "unit": "mV", "signal": simulate([("ectopy", 60)], 5).round(3).tolist()},
+        "premature-beats.json": {
+            "fs": FS,
+            "unit": "mV",
+            "signal": simulate([("ectopy", 60)], 5).round(3).tolist(),
+        },
     }
     for name, text in texts.items():
         (folder / f"simulated-{name}").write_bytes(f"# {note}\n{text}\n".encode())

@@ -32,7 +32,9 @@ def burden_by_hour(analysis: Analysis) -> Floats:
     """AF as a share of each hour's readable time; NaN for an hour with under a minute of it."""
     hours = arrays.tile(analysis.recording.duration_s, 3600)
     readable_s = arrays.lengths(hours) - arrays.coverage(analysis.quality.unreadable, hours)
-    return arrays.coverage(analysis.af_spans, hours) / np.where(readable_s >= 60, readable_s, np.nan)
+    return arrays.coverage(analysis.af_spans, hours) / np.where(
+        readable_s >= 60, readable_s, np.nan
+    )
 
 
 def key_figures(analysis: Analysis) -> dict[str, str]:
@@ -43,7 +45,9 @@ def key_figures(analysis: Analysis) -> dict[str, str]:
         "Episodes": str(len(lengths_s)) if judged else UNKNOWN,
         "Longest episode": duration_text(lengths_s.max()) if len(lengths_s) else UNKNOWN,
         "Heart rate": rate_text(analysis.heart_rate_bpm),
-        "Lowest to highest": "–".join(f"{bpm:.0f}" for bpm, _ in extremes) + " bpm" if extremes else UNKNOWN,
+        "Lowest to highest": "–".join(f"{bpm:.0f}" for bpm, _ in extremes) + " bpm"
+        if extremes
+        else UNKNOWN,
         "Pauses ≥ 3 s": str(len(pauses(analysis))) if judged else UNKNOWN,
         "Readable": percent_text(analysis.readable_fraction, 0),
     }

@@ -25,7 +25,11 @@ def duration_text(seconds: float) -> str:
 def clock_text(seconds: float) -> str:
     """m:ss, or h:mm:ss from one hour on."""
     minutes, second = divmod(int(seconds + 1e-6), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{second:02}" if minutes >= 60 else f"{minutes}:{second:02}"
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+        if minutes >= 60
+        else f"{minutes}:{second:02}"
+    )
 
 
 def parse_clock(text: str) -> float | None:

@@ -30,11 +30,26 @@ def _readable(result: dict[str, Any]) -> str:
     lines = [
         f"{result['source']}: {VERDICT_TITLES[result['verdict']]}",
         result["reason"],
-        f"Heart rate {rate_text(result['heart_rate_bpm'])}, AF burden {percent_text(result['af_burden'])}, "
-        f"readable {percent_text(result['readable_fraction'], 0)} of {duration_text(result['duration_s'])}",
-        f"Read {result['channel'] or 'beat times'} at {result['fs']:.6g} Hz ({result['fs_source']}); detector {result['detector']}",
-        *(f"Episode {clock_text(e['start_s'])} to {clock_text(e['end_s'])}, {rate_text(e['heart_rate_bpm'])}" for e in episodes[:LISTED_EPISODES]),
-        *([f"and {len(episodes) - LISTED_EPISODES} more"] if len(episodes) > LISTED_EPISODES else []),
+        (
+            f"Heart rate {rate_text(result['heart_rate_bpm'])}, AF burden"
+            f" {percent_text(result['af_burden'])}, readable"
+            f" {percent_text(result['readable_fraction'], 0)} of"
+            f" {duration_text(result['duration_s'])}"
+        ),
+        (
+            f"Read {result['channel'] or 'beat times'} at {result['fs']:.6g} Hz"
+            f" ({result['fs_source']}); detector {result['detector']}"
+        ),
+        *(
+            f"Episode {clock_text(e['start_s'])} to {clock_text(e['end_s'])},"
+            f" {rate_text(e['heart_rate_bpm'])}"
+            for e in episodes[:LISTED_EPISODES]
+        ),
+        *(
+            [f"and {len(episodes) - LISTED_EPISODES} more"]
+            if len(episodes) > LISTED_EPISODES
+            else []
+        ),
         *(f"Note: {warning}" for warning in result["warnings"]),
     ]
     return "\n  ".join(lines) + "\n"
@@ -50,18 +65,40 @@ def _export_kinds(export: str, out: Path | None) -> tuple[str, ...]:
 
 
 def analyze(
-    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="WFDB records, EDF, JSON or text files, or folders.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a recording.")] = False,
+    paths: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="PATH...", help="WFDB records, EDF, JSON or text files, or folders."
+        ),
+    ],
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object a recording.")
+    ] = False,
     beats: Annotated[bool, typer.Option("--beats", help="Add every beat to the JSON.")] = False,
     fs: Rate = None,
-    channel: Annotated[str | None, typer.Option(metavar="NAME", help="The lead or column to use.")] = None,
+    channel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The lead or column to use.")
+    ] = None,
     detector: Detector = DEFAULT_DETECTOR,
-    beat_detector: Annotated[str, typer.Option(metavar="NAME", help="beat-finder, neurokit, xqrs or pan-tompkins.")] = "beat-finder",
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save results and a summary table; a rerun resumes.")] = None,
-    export: Annotated[str, typer.Option(metavar="KINDS", help="Also save any of pdf,csv,wfdb.")] = "",
-    table: Annotated[str, typer.Option(metavar="FORM", help="The summary's form: csv or parquet.")] = "csv",
-    jobs: Annotated[int, typer.Option(min=1, metavar="N", help="Recordings to analyse at once.")] = 1,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    beat_detector: Annotated[
+        str, typer.Option(metavar="NAME", help="beat-finder, neurokit, xqrs or pan-tompkins.")
+    ] = "beat-finder",
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Save results and a summary table; a rerun resumes."),
+    ] = None,
+    export: Annotated[
+        str, typer.Option(metavar="KINDS", help="Also save any of pdf,csv,wfdb.")
+    ] = "",
+    table: Annotated[
+        str, typer.Option(metavar="FORM", help="The summary's form: csv or parquet.")
+    ] = "csv",
+    jobs: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Recordings to analyse at once.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
 ) -> None:
     """Give each recording a verdict. The exit status is 2 if any could not be read."""
     from afcore import cohort
@@ -71,7 +108,9 @@ def analyze(
     check_choice("detector", detector, DETECTORS)
     check_choice("beat detector", beat_detector, BEAT_DETECTORS)
     check_choice("table form", table, ("csv", "parquet"))
-    options = cohort.Options(detector, beat_detector, fs, channel, beats, _export_kinds(export, out))
+    options = cohort.Options(
+        detector, beat_detector, fs, channel, beats, _export_kinds(export, out)
+    )
     tasks, output = cohort.list_tasks(paths, out), None
     if out:
         out.mkdir(parents=True, exist_ok=True)
@@ -80,8 +119,12 @@ def analyze(
     listing = as_json or not out or len(tasks) == 1
     quiet = len(tasks) == 1 or (listing and (sys.stdout.isatty() or not sys.stderr.isatty()))
     columns, rows = (*Progress.get_default_columns(), MofNCompleteColumn()), []
-    with Progress(*columns, console=Console(stderr=True), disable=quiet, redirect_stdout=False) as bar:
-        for task, result in bar.track(cohort.run(tasks, options, output, jobs, scheduler), len(tasks), description="Analysing"):
+    with Progress(
+        *columns, console=Console(stderr=True), disable=quiet, redirect_stdout=False
+    ) as bar:
+        for task, result in bar.track(
+            cohort.run(tasks, options, output, jobs, scheduler), len(tasks), description="Analysing"
+        ):
             rows.append(cohort.summary_row(task, result))
             if as_json:
                 print(json.dumps(result), flush=True)
@@ -91,8 +134,13 @@ def analyze(
                 say(_readable(result))
     failed = sum(bool(row["error"]) for row in rows)
     if out:
-        path, with_af = cohort.write_summary(rows, out, table), sum(row["verdict"] == "af" for row in rows)
-        (complain if as_json else say)(f"{counted(len(rows), 'recording')}, {with_af} with AF, {failed} not read. See {path}")
+        path, with_af = (
+            cohort.write_summary(rows, out, table),
+            sum(row["verdict"] == "af" for row in rows),
+        )
+        (complain if as_json else say)(
+            f"{counted(len(rows), 'recording')}, {with_af} with AF, {failed} not read. See {path}"
+        )
     if not as_json and failed < len(rows):
         say(DISCLAIMER)
     raise typer.Exit(2 if failed else 0)

@@ -21,11 +21,18 @@ from afcore.wording import rate_text
 
 
 def monitor(
-    port: Annotated[str | None, typer.Argument(help="A serial port, such as COM3 or /dev/ttyACM0.")] = None,
+    port: Annotated[
+        str | None, typer.Argument(help="A serial port, such as COM3 or /dev/ttyACM0.")
+    ] = None,
     baud: Annotated[int, typer.Option(min=300, help="9600 for the original sketch.")] = 115_200,
-    replay: Annotated[Path | None, typer.Option(metavar="PATH", help="Play a recording at real speed instead.")] = None,
+    replay: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Play a recording at real speed instead.")
+    ] = None,
     fs: Rate = None,
-    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the stream to this new file as it comes.")] = None,
+    record: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the stream to this new file as it comes."),
+    ] = None,
     detector: Detector = DEFAULT_DETECTOR,
     alert: Alert = None,
 ) -> None:
@@ -47,7 +54,10 @@ def monitor(
                 running, status = watch.running, watch.status
                 if (status.renewal, status.title) != shown:
                     shown = (status.renewal, status.title)
-                    say(f"{time.strftime('%H:%M:%S')}  {status.title:<15}  {rate_text(status.heart_rate_bpm):>7}  {status.reason}")
+                    say(
+                        f"{time.strftime('%H:%M:%S')}  {status.title:<15} "
+                        f" {rate_text(status.heart_rate_bpm):>7}  {status.reason}"
+                    )
                 if not running:
                     break
                 time.sleep(0.1)
@@ -67,5 +77,11 @@ def serve(
     from afcore.devices import server
     from afcore.devices.alert import AlertBoard
 
-    app = server.build_app(detector, AlertBoard(alert, on_fault=complain) if alert else None, local_only=host == LOOPBACK)
-    server.run(app, host, port, lambda: say(f"Listening on http://{host}:{port}/predict. Ctrl+C stops."))
+    app = server.build_app(
+        detector,
+        AlertBoard(alert, on_fault=complain) if alert else None,
+        local_only=host == LOOPBACK,
+    )
+    server.run(
+        app, host, port, lambda: say(f"Listening on http://{host}:{port}/predict. Ctrl+C stops.")
+    )

@@ -1,7 +1,6 @@
 """`afcore evaluate` and `afcore train`."""
 
 import importlib
-import json
 from pathlib import Path
 from typing import Annotated
 
@@ -9,17 +8,34 @@ import typer
 
 from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, check_choice, print_table, say
 from afcore.errors import AfcoreError
-from afcore.files import write_atomically
 from afcore.locations import models_folder
 
-TRAINABLE = ("rhythm-unet", "beat-finder", "beat-unet", "rr-cnn", "minute-cnn", "hrv-ann", "dash", "dash-dbn")
+TRAINABLE = (
+    "rhythm-unet",
+    "beat-finder",
+    "beat-unet",
+    "rr-cnn",
+    "minute-cnn",
+    "hrv-ann",
+    "dash",
+    "dash-dbn",
+)
 Data = Annotated[Path, typer.Option(metavar="DIR", help="A folder with one subfolder a database.")]
 
 
 def evaluate(
     data: Data,
     detector: Detector = DEFAULT_DETECTOR,
-    validation: Annotated[bool, typer.Option("--validation", help="On training data: score only the patients that training leaves out, and save nothing.")] = False,
+    validation: Annotated[
+        bool,
+        typer.Option(
+            "--validation",
+            help=(
+                "On training data: score only the patients that training leaves out, and save"
+                " nothing."
+            ),
+        ),
+    ] = False,
 ) -> None:
     """Score a detector on labelled databases, and save the results beside its model."""
     from afcore.evaluation import report, runner
@@ -27,33 +43,52 @@ def evaluate(
     results = runner.evaluate(data, detector, validation)
     sets = results["sets"]
     if not sets:
-        raise AfcoreError(f"{data} holds no record that {detector} can be scored on. It may need waveforms.")
-    for rows in (report.set_rows(sets), report.confusion_rows(sets), report.detail_rows(sets, intervals=False)):
+        raise AfcoreError(
+            f"{data} holds no record that {detector} can be scored on. It may need waveforms."
+        )
+    for rows in (
+        report.set_rows(sets),
+        report.confusion_rows(sets),
+        report.detail_rows(sets, intervals=False),
+    ):
         print_table(rows)
-    say("Brackets are 95% intervals by bootstrap over patients. Flutter, unreadable and inconclusive count as not AF.")
+    say(
+        "Brackets are 95% intervals by bootstrap over patients. Flutter, unreadable and"
+        " inconclusive count as not AF."
+    )
     for name, result in sets.items():
         if result["note"]:
             say(f"{name}: {result['note']}")
     if not validation:
-        path = models_folder() / detector / runner.RESULTS_FILE
-        write_atomically(path, json.dumps(results, separators=(",", ":")).encode() + b"\n")
-        say(f"Saved to {path}")
+        say(f"Saved to {runner.save_results(results)}")
 
 
 def train(
     name: Annotated[str, typer.Argument(help=", ".join(TRAINABLE))],
     data: Data,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write to DIR/NAME, to be used with AFCORE_MODELS=DIR.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write to DIR/NAME, to be used with AFCORE_MODELS=DIR."),
+    ] = None,
     seed: int = 0,
-    steps: Annotated[int | None, typer.Option(min=1, metavar="N", help="Fewer training steps, for a trial.")] = None,
-    hold_out: Annotated[list[str] | None, typer.Option(metavar="DATABASE", help="Use a database for validation only; may be repeated.")] = None,
+    steps: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Fewer training steps, for a trial.")
+    ] = None,
+    hold_out: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="DATABASE", help="Use a database for validation only; may be repeated."
+        ),
+    ] = None,
 ) -> None:
     """Train a model, and write its Keras weights, its ONNX export and its card."""
     check_choice("model", name, TRAINABLE)
     try:
         module = importlib.import_module(f"afcore.training.{name.replace('-', '_')}")
     except ModuleNotFoundError as error:
-        raise AfcoreError(f'Training needs {error.name}. In afcore\'s folder, run: pip install ".[train]"') from error
+        raise AfcoreError(
+            f'Training needs {error.name}. In afcore\'s folder, run: pip install ".[train]"'
+        ) from error
     from afcore.training.corpus import load_corpus
 
     folder = (out or models_folder()) / name

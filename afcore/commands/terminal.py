@@ -10,10 +10,23 @@ import typer
 from afcore.errors import AfcoreError
 
 DEFAULT_DETECTOR = "rhythm-unet"
-Detector = Annotated[str, typer.Option(metavar="NAME", help="rhythm-unet, beat-unet, rr-cnn, minute-cnn, hrv-ann, dash or dash-dbn.")]
-Rate = Annotated[float | None, typer.Option("--fs", metavar="HZ", help="Sampling rate; overrides the file's.")]
+Detector = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME",
+        help="rhythm-unet, beat-unet, rr-cnn, minute-cnn, hrv-ann, dash or dash-dbn.",
+    ),
+]
+Rate = Annotated[
+    float | None, typer.Option("--fs", metavar="HZ", help="Sampling rate; overrides the file's.")
+]
 Host = Annotated[str, typer.Option(help="Address to listen on. 0.0.0.0 admits the whole network.")]
-Alert = Annotated[str | None, typer.Option(metavar="URL", envvar="AFCORE_ALERT_URL", help="Address of the ESP32 alert board.")]
+Alert = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL", envvar="AFCORE_ALERT_URL", help="Address of the ESP32 alert board."
+    ),
+]
 LOOPBACK = "127.0.0.1"
 
 

@@ -13,8 +13,14 @@ from afcore.locations import ROOT
 
 
 def dashboard(
-    data: Annotated[Path | None, typer.Option(metavar="DIR", envvar="AFCORE_DATA", help="A folder of recordings to offer.")] = None,
-    port: Annotated[int | None, typer.Option(min=1, max=65535, help="The default is the first free one from 8501.")] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", envvar="AFCORE_DATA", help="A folder of recordings to offer."),
+    ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help="The default is the first free one from 8501."),
+    ] = None,
     host: Host = LOOPBACK,
     alert: Alert = None,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
@@ -39,8 +45,13 @@ def dashboard(
 
 
 def download(
-    database: Annotated[str, typer.Argument(help="afdb, ltafdb, nsrdb, mitdb, svdb, nstdb or nsr2db.")],
-    records: Annotated[list[str] | None, typer.Argument(metavar="[RECORD...]", help="All of them, when none is named.")] = None,
+    database: Annotated[
+        str, typer.Argument(help="afdb, ltafdb, nsrdb, mitdb, svdb, nstdb or nsr2db.")
+    ],
+    records: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[RECORD...]", help="All of them, when none is named."),
+    ] = None,
 ) -> None:
     """Fetch PhysioNet records into the cache. Those already there are kept."""
     from afcore.io import physionet
@@ -50,7 +61,13 @@ def download(
         current = bar.add_task("")
         for name in bar.track(names, description=database):
             try:
-                physionet.download(database, name, lambda file, share: bar.update(current, description=file, completed=100 * share))
+                physionet.download(
+                    database,
+                    name,
+                    lambda file, share: bar.update(
+                        current, description=file, completed=100 * share
+                    ),
+                )
             except physionet.NoSuchRecordError as error:
                 complain(str(error))
                 failed = True

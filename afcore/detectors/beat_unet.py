@@ -37,7 +37,9 @@ def predict(beats: Beats, signal: Signal | None) -> Floats:
     assert signal is not None
 
     def judge(values: Floats, first_s: float, own: Spans) -> Floats:
-        return masks(values, beats.times_s[arrays.contains(own, beats.times_s)] - first_s).min(axis=1)
+        return masks(values, beats.times_s[arrays.contains(own, beats.times_s)] - first_s).min(
+            axis=1
+        )
 
     return windows.by_chunk(signal, FS, judge)
 
@@ -46,5 +48,9 @@ def masks_within(signal: Signal, beats_s: Floats) -> tuple[Floats, Floats]:
     """For drawing: the time of every mask sample of a few neighbouring beats, and its value."""
     start_s = windows.CHUNK_S * (beats_s[0] // windows.CHUNK_S)  # as `predict` prepared it
     first_s = max(0.0, start_s - windows.MARGIN_S)
-    values = windows.resampled(signal, first_s, max(start_s + windows.CHUNK_S, beats_s[-1]) + windows.MARGIN_S, FS)
-    return beats_s[:, None] + (np.arange(SAMPLES) - SAMPLES // 2) / FS, masks(values, beats_s - first_s)
+    values = windows.resampled(
+        signal, first_s, max(start_s + windows.CHUNK_S, beats_s[-1]) + windows.MARGIN_S, FS
+    )
+    return beats_s[:, None] + (np.arange(SAMPLES) - SAMPLES // 2) / FS, masks(
+        values, beats_s - first_s
+    )

@@ -23,7 +23,9 @@ def ectopic_intervals(rr_s: Floats) -> Mask:
     ectopic = np.zeros(len(rr_s), bool)
     ratio = rr_s[1:] / rr_s[:-1]
     low, quarter, high = np.percentile(ratio, [1, 25, 99])
-    early = np.flatnonzero((ratio[:-2] < low) & (ratio[1:-1] > high) & (1 / ratio[2:] > quarter)) + 1
+    early = (
+        np.flatnonzero((ratio[:-2] < low) & (ratio[1:-1] > high) & (1 / ratio[2:] > quarter)) + 1
+    )
     ectopic[early] = ectopic[early + 1] = True
     return ectopic
 
@@ -33,7 +35,9 @@ def _entropy(segments: Floats) -> Floats:
     kept = np.sort(segments, axis=1)[:, dropped : segments.shape[1] - dropped]
     place = (kept - kept[:, :1]) / (kept[:, -1:] - kept[:, :1] + 1e-9)
     cells = (place * BINS).astype(int) + BINS * np.arange(len(kept))[:, None]
-    shares = np.bincount(cells.ravel(), minlength=BINS * len(kept)).reshape(-1, BINS) / kept.shape[1]
+    shares = (
+        np.bincount(cells.ravel(), minlength=BINS * len(kept)).reshape(-1, BINS) / kept.shape[1]
+    )
     return -np.sum(shares * np.log(shares + 1e-12), axis=1) / np.log(min(BINS, kept.shape[1]))
 
 
@@ -43,7 +47,11 @@ def is_af(segments: Floats) -> Mask:
     variable = np.sqrt(np.mean(steps**2, axis=1)) > RMSSD_SHARE * segments.mean(axis=1)
     turning = np.sum(steps[:, 1:] * steps[:, :-1] < 0, axis=1) / count
     reach = np.ptp(TURNING_RANGE) / 2 * np.sqrt(INTERVALS / count)
-    return variable & (np.abs(turning - np.mean(TURNING_RANGE)) < reach) & (_entropy(segments) > ENTROPY)
+    return (
+        variable
+        & (np.abs(turning - np.mean(TURNING_RANGE)) < reach)
+        & (_entropy(segments) > ENTROPY)
+    )
 
 
 def alarms(peaks_s: Floats, times_s: Floats) -> Mask:
@@ -54,9 +62,13 @@ def alarms(peaks_s: Floats, times_s: Floats) -> Mask:
     kept = ~ectopic_intervals(rr_s)
     count = min(INTERVALS, int(kept.sum()))
     segments = sliding_window_view(rr_s[kept], count)
-    found = np.concatenate([is_af(segments[at : at + 20_000]) for at in range(0, len(segments), 20_000)])
+    found = np.concatenate(
+        [is_af(segments[at : at + 20_000]) for at in range(0, len(segments), 20_000)]
+    )
     return found[np.clip(nearest(peaks_s[1:][kept], times_s) - count // 2, 0, len(found) - 1)]
 
 
 def predict(beats: Beats, signal: Signal | None) -> Floats:
-    return alarms(pan_tompkins_beats(signal) if signal else beats.times_s, beats.times_s).astype(float)
+    return alarms(pan_tompkins_beats(signal) if signal else beats.times_s, beats.times_s).astype(
+        float
+    )

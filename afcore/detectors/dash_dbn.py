@@ -41,15 +41,25 @@ def echo_features(values: Floats, peaks_s: Floats) -> Floats:
 def predict(beats: Beats, signal: Signal | None) -> Floats:
     """An alarm stands only when the rule and the gate agree."""
     assert signal is not None
-    peaks_s, spans = windows.pan_tompkins_beats(signal), windows.segments(signal.duration_s, SEGMENT_S)
+    peaks_s, spans = (
+        windows.pan_tompkins_beats(signal),
+        windows.segments(signal.duration_s, SEGMENT_S),
+    )
     alarmed = dash.alarms(peaks_s, beats.times_s)
     if not alarmed.any():
         return alarmed.astype(float)
     inputs = [
-        echo_features(windows.resampled(signal, start, end, FS), peaks_s[slice(*np.searchsorted(peaks_s, [start, end]))] - start)
+        echo_features(
+            windows.resampled(signal, start, end, FS),
+            peaks_s[slice(*np.searchsorted(peaks_s, [start, end]))] - start,
+        )
         for start, end in spans
     ]
     artefact = arrays.merge(spans[run_batches(NAME, np.array(inputs))[:, 0] > 0.5])
-    reach = arrays.nearest(peaks_s, beats.times_s)[:, None] + np.array([-1, 1]) * dash.INTERVALS // 2
+    reach = (
+        arrays.nearest(peaks_s, beats.times_s)[:, None] + np.array([-1, 1]) * dash.INTERVALS // 2
+    )
     under = peaks_s[reach.clip(0, len(peaks_s) - 1)]
-    return (alarmed & (arrays.coverage(artefact, under) <= ARTEFACT_SHARE * arrays.lengths(under))).astype(float)
+    return (
+        alarmed & (arrays.coverage(artefact, under) <= ARTEFACT_SHARE * arrays.lengths(under))
+    ).astype(float)

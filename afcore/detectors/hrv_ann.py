@@ -25,8 +25,8 @@ def has_p_wave(values: Floats, peaks: Floats) -> Mask:
     smooth = band_pass(values, FS, 0.7, 20)[::2]
     beats = features.cut_windows(smooth, peaks / 2, features.WINDOW_BEFORE, features.WINDOW_AFTER)
     own = features.p_regions(beats)
-    neighbours = np.clip(np.arange(len(own))[:, None] + [-3, -2, -1, 1, 2, 3], 0, len(own) - 1)
-    usual = np.median(own[neighbours], axis=1)
+    neighbours = np.add.outer(np.arange(len(own)), [-3, -2, -1, 1, 2, 3])
+    usual = np.median(own.take(neighbours, axis=0, mode="clip"), axis=1)
     visible = usual.std(axis=1) > P_SIZE * np.ptp(beats[:, features.QRS_REGION], axis=1)
     return visible & (features.correlation(own, usual) > P_LIKENESS)
 
@@ -36,7 +36,9 @@ def measure_beats(signal: Signal) -> Floats:
 
     def measure(values: Floats, first_s: float, own: Spans) -> Floats:
         peaks = classical_peaks(values, FS, "pan-tompkins")
-        rows = np.column_stack([first_s + peaks / FS, has_p_wave(values, peaks) if len(peaks) else peaks])
+        rows: Floats = np.column_stack(
+            [first_s + peaks / FS, has_p_wave(values, peaks) if len(peaks) else peaks]
+        )
         return rows[arrays.contains(own, rows[:, 0])]
 
     return windows.by_chunk(signal, FS, measure)
@@ -58,4 +60,6 @@ def predict(beats: Beats, signal: Signal | None) -> Floats:
     starts_s = np.clip(centres_s - WINDOW_S / 2, 0, max(0.0, signal.duration_s - WINDOW_S))
     rows = np.searchsorted(measured[:, 0], starts_s[:, None] + [0, WINDOW_S])
     inputs = np.array([network_input(measured[first:stop]) for first, stop in rows])
-    return windows.spread(run_batches(NAME, inputs)[:, 0] * inputs.any(axis=1), beats.times_s, UPDATE_S)
+    return windows.spread(
+        run_batches(NAME, inputs)[:, 0] * inputs.any(axis=1), beats.times_s, UPDATE_S
+    )

@@ -1,4 +1,4 @@
-"""`minute-cnn`: two convolution layers on one minute of waveform, small enough for a Raspberry Pi."""
+"""`minute-cnn`: two convolution layers on one minute of waveform, sized for a Raspberry Pi."""
 
 import numpy as np
 from scipy import signal as dsp

@@ -36,8 +36,12 @@ def padded_intervals(peaks_s: Floats) -> Floats:
 def predict(beats: Beats, signal: Signal | None) -> Floats:
     duration_s = signal.duration_s if signal else float(beats.times_s[-1]) + 1e-3
     peaks = [
-        r_peaks_s(signal, *span) if signal else beats.times_s[slice(*np.searchsorted(beats.times_s, span))]
+        r_peaks_s(signal, *span)
+        if signal
+        else beats.times_s[slice(*np.searchsorted(beats.times_s, span))]
         for span in windows.segments(duration_s, SEGMENT_S)
     ]
     probability = run_batches(NAME, np.array([padded_intervals(found) for found in peaks]))[:, 0]
-    return windows.spread(probability * [len(found) > 2 for found in peaks], beats.times_s, SEGMENT_S)
+    return windows.spread(
+        probability * [len(found) > 2 for found in peaks], beats.times_s, SEGMENT_S
+    )

@@ -24,7 +24,12 @@ def resampled(signal: Signal, start_s: float, end_s: float, fs: float) -> Floats
     ratio = Fraction(fs / signal.fs).limit_denominator(max(100, int(signal.fs / 10)))
     values = resample_poly(values, ratio.numerator, ratio.denominator, padtype="edge")
     # What the small fraction leaves of the rate's error would shift late beats.
-    exact = np.arange(round(len(values) / float(ratio) / signal.fs * fs)) * float(ratio) * signal.fs / fs
+    exact = (
+        np.arange(round(len(values) / float(ratio) / signal.fs * fs))
+        * float(ratio)
+        * signal.fs
+        / fs
+    )
     values = np.interp(exact, np.arange(len(values)), values)
     return values * np.copysign(1, np.sum(band_pass(values, fs, 5, 35) ** 3))
 

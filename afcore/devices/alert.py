@@ -20,7 +20,10 @@ def checked_address(address: str) -> str:
     except ValueError:
         usable = False
     if not usable:
-        raise AfcoreError(f"{address!r} is not the address of a board. Give the one that its sketch prints, as http://ADDRESS.")
+        raise AfcoreError(
+            f"{address!r} is not the address of a board. Give the one that its sketch prints, as"
+            " http://ADDRESS."
+        )
     return address.rstrip("/")
 
 
@@ -41,7 +44,9 @@ class AlertBoard:
     def show(self, verdict: str) -> None:
         """Returns at once. Behind a slow board only the newest verdict waits, and any alarm."""
         with self._lock:
-            self._waiting = ["af", verdict] if "af" in self._waiting and verdict != "af" else [verdict]
+            self._waiting = (
+                ["af", verdict] if "af" in self._waiting and verdict != "af" else [verdict]
+            )
             if not self._busy:
                 self._busy = True
                 threading.Thread(target=self._drain).start()
@@ -62,10 +67,21 @@ class AlertBoard:
         try:
             with requests.Session() as session:
                 session.trust_env = False  # the board is on the local network, never behind a proxy
-                with session.get(f"{self._address}/{route}", timeout=TIMEOUT_S, allow_redirects=False, stream=True) as answer:
+                with session.get(
+                    f"{self._address}/{route}",
+                    timeout=TIMEOUT_S,
+                    allow_redirects=False,
+                    stream=True,
+                ) as answer:
                     status = answer.status_code
         except (requests.RequestException, ValueError):
-            return "The alert board did not answer within 2 s, so its lights may be wrong. Check its power, Wi-Fi and address."
+            return (
+                "The alert board did not answer within 2 s, so its lights may be wrong. Check its"
+                " power, Wi-Fi and address."
+            )
         if status == 200:
             return ""
-        return f"The alert board answered {status} to /{route}, so its lights may be wrong. Flash firmware/alert."
+        return (
+            f"The alert board answered {status} to /{route}, so its lights may be wrong. Flash"
+            " firmware/alert."
+        )

@@ -51,7 +51,11 @@ def _last_seconds(recording: Recording) -> Recording:
 def _lead_is_off(recording: Recording, seconds: float) -> bool:
     assert recording.signal is not None
     length = recording.signal.length
-    return bool(np.isnan(recording.signal.read(length - max(2, round(seconds * recording.fs)), length)).all())
+    return bool(
+        np.isnan(
+            recording.signal.read(length - max(2, round(seconds * recording.fs)), length)
+        ).all()
+    )
 
 
 class LiveVerdict:
@@ -74,7 +78,9 @@ class LiveVerdict:
     def fall_silent(self, reason: str) -> None:
         self._lines.clear()
         self._votes.clear()
-        self.status = Status(NO_SIGNAL, reason or "The stream has stopped.", renewal=self.status.renewal)
+        self.status = Status(
+            NO_SIGNAL, reason or "The stream has stopped.", renewal=self.status.renewal
+        )
 
     def feed(self, lines: list[bytes], now_s: float, trouble: str = "") -> None:
         if not lines:
@@ -99,18 +105,30 @@ class LiveVerdict:
         except AfcoreError:
             self._votes.clear()
             lead_off = recent[-1].endswith(b"!")
-            reason = "A lead is off; check the electrodes." if lead_off else "The lines hold no ECG values; check the baud rate and the sketch."
-            self.status = Status("Lead off" if lead_off else NO_SIGNAL, reason, renewal=renewal, lead_off=lead_off)
+            reason = (
+                "A lead is off; check the electrodes."
+                if lead_off
+                else "The lines hold no ECG values; check the baud rate and the sketch."
+            )
+            self.status = Status(
+                "Lead off" if lead_off else NO_SIGNAL, reason, renewal=renewal, lead_off=lead_off
+            )
             return
         self._fs = max(recording.fs, 1)
         analysis = analyze(recording, self._detector)
-        self.status = replace(self.status, analysis=analysis, lead_off=_lead_is_off(recording, 0.2), renewal=renewal)
+        self.status = replace(
+            self.status, analysis=analysis, lead_off=_lead_is_off(recording, 0.2), renewal=renewal
+        )
         if _lead_is_off(recording, LEAD_OFF_S):
             self._without_verdict("Lead off", "A lead is off; check the electrodes.")
         elif analysis.refusal:
             self._without_verdict(VERDICT_TITLES[INCONCLUSIVE], analysis.reason)
         elif recording.duration_s < WARM_UP_S:
-            self._without_verdict("Collecting", f"{recording.duration_s:.0f} s so far, at {recording.fs:.0f} Hz; the first verdict needs 15 s.")
+            self._without_verdict(
+                "Collecting",
+                f"{recording.duration_s:.0f} s so far, at {recording.fs:.0f} Hz; the first verdict"
+                " needs 15 s.",
+            )
         elif renew:
             self._vote(analysis)
 
@@ -125,6 +143,16 @@ class LiveVerdict:
         # A first verdict other than AF stands at once; so does one that repeats what is shown.
         settled = len(recent) >= TO_CHANGE and set(recent) == {analysis.verdict}
         if analysis.verdict == shown or settled or (len(votes) == 1 and analysis.verdict != AF):
-            self.status = replace(self.status, title=VERDICT_TITLES[analysis.verdict], reason=analysis.reason, verdict=analysis.verdict)
+            self.status = replace(
+                self.status,
+                title=VERDICT_TITLES[analysis.verdict],
+                reason=analysis.reason,
+                verdict=analysis.verdict,
+            )
         elif shown not in votes:  # neither the old verdict nor a new one has support
-            self.status = replace(self.status, title="Checking", reason="The rhythm has to be confirmed.", verdict=INCONCLUSIVE)
+            self.status = replace(
+                self.status,
+                title="Checking",
+                reason="The rhythm has to be confirmed.",
+                verdict=INCONCLUSIVE,
+            )

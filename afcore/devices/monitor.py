@@ -25,8 +25,13 @@ class Monitor:
     """
 
     def __init__(
-        self, stream: Stream, detector: str, board: AlertBoard | None = None, record: Path | None = None,
-        redraw_s: float = RENEWAL_S, patience_s: float = float("inf"),
+        self,
+        stream: Stream,
+        detector: str,
+        board: AlertBoard | None = None,
+        record: Path | None = None,
+        redraw_s: float = RENEWAL_S,
+        patience_s: float = float("inf"),
     ) -> None:
         load_detector(detector)
         self._stream, self._board, self._patience_s = stream, board, patience_s
@@ -35,7 +40,9 @@ class Monitor:
         self._batches: queue.Queue[tuple[list[bytes], float] | None] = queue.Queue(maxsize=600)
         self._stopping, self._asked_s = threading.Event(), time.monotonic()
         self.record, self.fault = record, ""
-        self._threads = [threading.Thread(target=work, daemon=True) for work in (self._read, self._judge)]
+        self._threads = [
+            threading.Thread(target=work, daemon=True) for work in (self._read, self._judge)
+        ]
         for thread in self._threads:
             thread.start()
 
@@ -62,14 +69,18 @@ class Monitor:
 
     def _read(self) -> None:
         try:
-            while not self._stopping.is_set() and time.monotonic() - self._asked_s < self._patience_s:
+            while (
+                not self._stopping.is_set() and time.monotonic() - self._asked_s < self._patience_s
+            ):
                 if (lines := self._stream.read()) is None:
                     break
                 if self._recorder:
                     self._recorder.write(lines)
                 self._batches.put((lines, time.monotonic()))
         except (AfcoreError, OSError) as error:
-            self.fault = f"Monitoring stopped: {error}. What was recorded so far is safe; check the disk."
+            self.fault = (
+                f"Monitoring stopped: {error}. What was recorded so far is safe; check the disk."
+            )
         finally:
             self._stream.close()
             if self._recorder:
@@ -87,9 +98,14 @@ class Monitor:
                 logging.getLogger("afcore").exception("The live analysis failed")
                 self._live.fall_silent("The analysis failed and is starting again.")
             verdict = self._live.status.verdict
-            if self._board and (verdict != told or batch[1] - told_s > (RENEWAL_S if self._board.fault else REMINDER_S)):
+            if self._board and (
+                verdict != told
+                or batch[1] - told_s > (RENEWAL_S if self._board.fault else REMINDER_S)
+            ):
                 self._board.show(verdict)
                 told, told_s = verdict, batch[1]
-        self._live.fall_silent(self.fault or ("Stopped." if self._stopping.is_set() else self._stream.trouble))
+        self._live.fall_silent(
+            self.fault or ("Stopped." if self._stopping.is_set() else self._stream.trouble)
+        )
         if self._board:
             self._board.show(INCONCLUSIVE)

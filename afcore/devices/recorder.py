@@ -12,7 +12,7 @@ PART_BYTES = 400 * 1024**2  # each part stays under the upload limit
 
 
 class Recorder:
-    """Unbuffered, so a killed process loses nothing; synced, so a power cut loses under a second."""
+    """Unbuffered, so a kill loses nothing; synced, so a power cut loses under a second."""
 
     def __init__(self, path: Path) -> None:
         self.path, self._part, self._synced_s = path, 1, 0.0
@@ -24,7 +24,9 @@ class Recorder:
         try:
             return path.open("xb", buffering=0)
         except FileExistsError as error:
-            raise AfcoreError(f"{path} already exists, and is never overwritten. Choose a new name.") from error
+            raise AfcoreError(
+                f"{path} already exists, and is never overwritten. Choose a new name."
+            ) from error
 
     def write(self, lines: list[bytes]) -> None:
         if self._file.tell() > PART_BYTES:

@@ -27,7 +27,11 @@ from afcore.result import AF, INCONCLUSIVE, NO_AF, Analysis
 
 MAX_BODY_BYTES = 32 * 1024**2
 ALERT_SCORE = 0.9
-PREDICTIONS = {AF: "Atrial Fibrillation Detected", NO_AF: "Normal Rhythm", INCONCLUSIVE: "Inconclusive"}
+PREDICTIONS = {
+    AF: "Atrial Fibrillation Detected",
+    NO_AF: "Normal Rhythm",
+    INCONCLUSIVE: "Inconclusive",
+}
 _FORM = 'Send {"signal": [numbers]}, with "fs" in Hz unless it is 250.'
 
 
@@ -36,7 +40,11 @@ def _recording(body: bytes) -> Recording:
         document = json.loads(body)
     except (ValueError, RecursionError) as error:
         raise AfcoreError(f"The body is not valid JSON. {_FORM}") from error
-    if not isinstance(document, dict) or not isinstance(document.get("signal"), list) or not document["signal"]:
+    if (
+        not isinstance(document, dict)
+        or not isinstance(document.get("signal"), list)
+        or not document["signal"]
+    ):
         raise AfcoreError(f'The body has no list of samples under "signal". {_FORM}')
     try:
         values, stated = np.array(document["signal"], dtype=float), document.get("fs")
@@ -44,10 +52,14 @@ def _recording(body: bytes) -> Recording:
         if values.ndim != 1 or isinstance(stated, bool):
             raise ValueError
     except (ValueError, TypeError, OverflowError) as error:
-        raise AfcoreError(f'"signal" must be a flat list of numbers, and "fs" a number. {_FORM}') from error
+        raise AfcoreError(
+            f'"signal" must be a flat list of numbers, and "fs" a number. {_FORM}'
+        ) from error
     recording = replace(Recording.from_samples(values, fs), source="request")
     if stated is None:
-        return replace(recording, fs_source="assumed", warnings=(f"No fs was sent, so {fs:g} Hz was assumed.",))
+        return replace(
+            recording, fs_source="assumed", warnings=(f"No fs was sent, so {fs:g} Hz was assumed.",)
+        )
     return recording
 
 
@@ -65,7 +77,7 @@ def _answer(body: bytes, detector: str, board: AlertBoard | None) -> dict[str, A
     analysis = analyze(_recording(body), detector)
     verdict, score = analysis.verdict, af_score(analysis)
     doubtful = verdict == AF and score < ALERT_SCORE
-    answer = {
+    answer: dict[str, Any] = {
         "prediction": PREDICTIONS[verdict],
         "score": f"{score:.2%}",
         "esp32_status": ROUTES[NO_AF if doubtful else verdict],
@@ -78,7 +90,9 @@ def _answer(body: bytes, detector: str, board: AlertBoard | None) -> dict[str, A
 
 
 async def _body(request: Request) -> bytes:
-    too_large = HTTPException(413, f"The body is over the limit of {MAX_BODY_BYTES // 1024**2} MB. Send a shorter signal.")
+    too_large = HTTPException(
+        413, f"The body is over the limit of {MAX_BODY_BYTES // 1024**2} MB. Send a shorter signal."
+    )
     if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
         raise too_large
     body = bytearray()
@@ -94,7 +108,9 @@ def build_app(detector: str, board: AlertBoard | None, local_only: bool) -> Star
 
     async def predict(request: Request) -> JSONResponse:
         try:
-            return JSONResponse(await run_in_threadpool(_answer, await _body(request), detector, board))
+            return JSONResponse(
+                await run_in_threadpool(_answer, await _body(request), detector, board)
+            )
         except (AfcoreError, ClientDisconnect) as error:
             raise HTTPException(400, str(error)) from error
 
@@ -102,7 +118,9 @@ def build_app(detector: str, board: AlertBoard | None, local_only: bool) -> Star
         return JSONResponse({"status": "running"})
 
     async def refuse(request: Request, error: Any) -> JSONResponse:
-        text = "Use POST /predict or GET /status." if error.status_code in (404, 405) else error.detail
+        text = (
+            "Use POST /predict or GET /status." if error.status_code in (404, 405) else error.detail
+        )
         return JSONResponse({"error": text}, error.status_code)
 
     # Checking the Host header stops a web page from reaching a local server under its own name.
@@ -118,6 +136,8 @@ def run(app: Starlette, host: str, port: int, on_listening: Callable[[], object]
     try:
         listener = socket.create_server((host, port), backlog=256)
     except OSError as error:
-        raise AfcoreError(f"Cannot listen on {host}:{port} ({error.strerror}). Choose another --port.") from error
+        raise AfcoreError(
+            f"Cannot listen on {host}:{port} ({error.strerror}). Choose another --port."
+        ) from error
     on_listening()
     uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

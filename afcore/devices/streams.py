@@ -30,7 +30,11 @@ class Stream(Protocol):
 def serial_ports() -> list[str]:
     """The machine's ports, and any named in AFCORE_SERIAL_PORT."""
     found = sorted(list_ports.comports(), key=lambda port: (port.vid is None, port.device))
-    return list(dict.fromkeys(filter(None, [os.environ.get("AFCORE_SERIAL_PORT"), *(port.device for port in found)])))
+    return list(
+        dict.fromkeys(
+            filter(None, [os.environ.get("AFCORE_SERIAL_PORT"), *(port.device for port in found)])
+        )
+    )
 
 
 class SerialStream:
@@ -50,17 +54,27 @@ class SerialStream:
             data = self._port.read(4096)
         except (OSError, ValueError):
             self.close()
-            self.trouble = f"{self._name} is unplugged or in use (close CoolTerm and the Serial Monitor); trying again."
+            self.trouble = (
+                f"{self._name} is unplugged or in use (close CoolTerm and the Serial Monitor);"
+                " trying again."
+            )
             time.sleep(0.3)
             return []
-        self.trouble = f"Nothing usable arrives on {self._name}; check the board, and that it runs at {self._baud} baud."
+        self.trouble = (
+            f"Nothing usable arrives on {self._name}; check the board, and that it runs at"
+            f" {self._baud} baud."
+        )
         *lines, rest = (self._unfinished + data).replace(b"\r", b"\n").split(b"\n")
         self._unfinished = rest[:MAX_LINE_BYTES]
         if lines and not self._joined:  # the port opened in the middle of the first line
             lines, self._joined = lines[1:], True
         # Other sketches' lines get their arrival time, just as CoolTerm would stamp them.
         stamp = f"{datetime.now():%H:%M:%S.%f}"[:-3].encode() + b"\t"
-        return [line if line.startswith(OWN_TIME) else stamp + line for line in lines if 0 < len(line) < MAX_LINE_BYTES]
+        return [
+            line if line.startswith(OWN_TIME) else stamp + line
+            for line in lines
+            if 0 < len(line) < MAX_LINE_BYTES
+        ]
 
     def close(self) -> None:
         if self._port is not None:
@@ -71,7 +85,9 @@ class SerialStream:
 class Replay:
     def __init__(self, recording: Recording, start_s: float = 0) -> None:
         if recording.signal is None:
-            raise AfcoreError("This record has beat times and no waveform to replay. Choose another.")
+            raise AfcoreError(
+                "This record has beat times and no waveform to replay. Choose another."
+            )
         self._signal, self._start_s = recording.signal, start_s
         self._next, self._began = int(start_s * recording.fs), 0.0
         self.trouble = ""
@@ -83,12 +99,15 @@ class Replay:
             return None
         self._began = self._began or time.monotonic()
         time.sleep(2 * POLL_S)
-        first, self._next = self._next, int((self._start_s + time.monotonic() - self._began) * signal.fs)
-        label = "ecg_mV" if signal.unit == "mV" else "ecg"
-        return [
-            f"ms:{1000 * index / signal.fs:.3f},{label}:{np.nan_to_num(value):.7g},lead_off:{int(np.isnan(value))}".encode()
-            for index, value in enumerate(signal.read(first, self._next), first)
-        ]
+        first, self._next = (
+            self._next,
+            int((self._start_s + time.monotonic() - self._began) * signal.fs),
+        )
+        form = b"ms:%%.3f,%s:%%.7g,lead_off:%%d" % (b"ecg_mV" if signal.unit == "mV" else b"ecg")
+        values = signal.read(first, self._next)
+        times_ms = 1000 * (first + np.arange(len(values))) / signal.fs
+        rows = np.column_stack([times_ms, np.nan_to_num(values), np.isnan(values)])
+        return [form % tuple(row) for row in rows.tolist()]
 
     def close(self) -> None:
         pass

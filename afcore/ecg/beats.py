@@ -36,7 +36,9 @@ class Beats:
     @classmethod
     def from_times(cls, times_s: Floats) -> "Beats":
         rr_s, none = np.diff(times_s, prepend=np.nan), np.zeros(len(times_s), np.float32)
-        return cls(times_s, np.where(rr_s > quality.LONGEST_PAUSE_S, np.nan, rr_s), none, none, None)
+        return cls(
+            times_s, np.where(rr_s > quality.LONGEST_PAUSE_S, np.nan, rr_s), none, none, None
+        )
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -71,7 +73,7 @@ def _unit_size(values: Floats) -> Floats:
     peak = float(np.fmax(np.fmax.reduce(values), -np.fmin.reduce(values)))
     if math.isinf(peak):
         return _unit_size(np.where(np.isinf(values), np.nan, values))
-    return values if not peak or not (peak < 1e-4 or peak > 1e6) else np.ldexp(values, -math.frexp(peak)[1])
+    return np.ldexp(values, -math.frexp(peak)[1]) if peak < 1e-4 or peak > 1e6 else values
 
 
 def _hard_faults(raw: Floats, fs: float, ratio: float) -> dict[Cause, Spans]:
@@ -95,7 +97,9 @@ def _scan(raw: Floats, fs: float, method: str) -> tuple[Beats, dict[Cause, Spans
     absent = arrays.merge(np.vstack([faults[Cause.MISSING], faults[Cause.FLAT]]))
     if arrays.lengths(absent).sum() > len(raw) - fs / 2:
         nothing = np.empty(0)
-        return beats_at(np.zeros(1), nothing, nothing, nothing), {c: s / fs for c, s in faults.items()}
+        return beats_at(np.zeros(1), nothing, nothing, nothing), {
+            c: s / fs for c, s in faults.items()
+        }
     if len(absent):
         raw = np.where(arrays.contains(absent, np.arange(len(raw))), np.nan, raw)
     raw = filtering.fill_missing(raw)
@@ -110,10 +114,14 @@ def _scan(raw: Floats, fs: float, method: str) -> tuple[Beats, dict[Cause, Spans
         confidence = np.ones(len(positions))
     beats = beats_at(wave, positions, confidence, noise)
     noisy = (arrays.runs(quality.noisy_cells(noise)) * CELL / ratio).astype(int)
-    hums = np.array([quality.is_hum(raw[start - 1 if start else 0 : stop], fs) for start, stop in noisy], bool)
+    hums = np.array(
+        [quality.is_hum(raw[min(start, len(raw) - 1) : stop], fs) for start, stop in noisy], bool
+    )
     faults |= {Cause.HUM: noisy[hums], Cause.NOISE: noisy[~hums]}
     beats = replace(beats, times_s=positions / ratio / fs)
-    return beats[~arrays.contains(absent, positions / ratio)], {c: s / fs for c, s in faults.items()}
+    return beats[~arrays.contains(absent, positions / ratio)], {
+        c: s / fs for c, s in faults.items()
+    }
 
 
 def _scan_chunk(
@@ -157,8 +165,12 @@ def find_beats(
             if progress:
                 progress(len(parts) / len(starts))
     beats = _join([found for found, _ in parts])
-    faults = {c: arrays.as_spans(np.vstack([f.get(c, np.empty((0, 2))) for _, f in parts])) for c in Cause}
+    faults = {
+        c: arrays.as_spans(np.vstack([f.get(c, np.empty((0, 2))) for _, f in parts])) for c in Cause
+    }
     faults[Cause.NO_BEATS] = quality.beatless(beats.times_s, signal.duration_s)
     gaps = np.vstack([faults[c] for c in Cause if c not in (Cause.HUM, Cause.NOISE)])
+    assert beats.windows is not None
+    faults[Cause.SMOOTH] = quality.too_smooth(beats.times_s, beats.windows, filtering.WORK_FS)
     beats = replace(beats, rr_s=intervals(beats.times_s, arrays.merge(gaps)))
     return beats, Quality.from_faults(faults, signal.duration_s)

@@ -40,7 +40,9 @@ def best_lead(leads: list[Signal]) -> Signal:
         np.mean([_clarity(probe)[0] for probe in _probes(lead, 8)]) if lead.fs >= MIN_FS else 0
         for lead in leads
     ]
-    return next(lead for lead, score in zip(leads, scores, strict=True) if score >= max(scores) - 0.06)
+    return next(
+        lead for lead, score in zip(leads, scores, strict=True) if score >= max(scores) - 0.06
+    )
 
 
 def _hum_cycles_per_sample(signal: Signal) -> float | None:
@@ -50,7 +52,9 @@ def _hum_cycles_per_sample(signal: Signal) -> float | None:
         return None
     cycles, power = welch(values, nperseg=1024)
     peak = 40 + int(np.argmax(power[40:] * cycles[40:] ** 2))
-    return float(cycles[peak]) if power[peak] > 30 * np.median(power[peak - 20 : peak + 20]) else None
+    return (
+        float(cycles[peak]) if power[peak] > 30 * np.median(power[peak - 20 : peak + 20]) else None
+    )
 
 
 def suggest_rates(signal: Signal) -> list[tuple[float, str]]:

@@ -34,5 +34,7 @@ def aligned_beats(trace: Trace, beats_s: Floats) -> tuple[Floats, Floats]:
 
 def spectrum_db(trace: Trace, top_hz: float = 70) -> tuple[Floats, Floats]:
     fs = 1 / (trace.times_s[1] - trace.times_s[0])
-    hertz, power = welch(np.nan_to_num(trace.values), fs, nperseg=min(len(trace.values), round(4 * fs)))
+    hertz, power = welch(
+        np.nan_to_num(trace.values), fs, nperseg=min(len(trace.values), round(4 * fs))
+    )
     return hertz[hertz <= top_hz], 10 * np.log10(power[hertz <= top_hz] + 1e-12)

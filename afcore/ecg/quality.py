@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
 
 from afcore import arrays
 from afcore.arrays import Floats, Ints, Mask, Spans
@@ -16,6 +16,8 @@ CLIPPED_SHARE = 0.35
 NOISE_THRESHOLD = 0.5
 SHORTEST_READABLE_S = 2.0
 LONGEST_PAUSE_S = 10.0
+# The slopes of even a wide QRS turn at over 8 Hz; those of pressure and pulse waves at under 6.
+SLOWEST_QRS_HZ = 6.6
 
 
 class Cause(StrEnum):
@@ -26,6 +28,7 @@ class Cause(StrEnum):
     CLIPPED = "clipped"
     HUM = "buried in mains hum"
     NOISE = "noisy"
+    SMOOTH = "too smooth for an ECG, like a pulse wave"
     NO_BEATS = "without beats"
     MARKED = "marked as unreadable"
 
@@ -36,6 +39,7 @@ REMEDIES = {
     Cause.CLIPPED: "check the electrode contact, keep still and lower the gain",
     Cause.HUM: "run on battery, move away from mains cables and check the reference electrode",
     Cause.NOISE: "keep still, use fresh electrodes, and check the column and the sampling rate",
+    Cause.SMOOTH: "use an ECG sensor, and check the column and the sampling rate",
     Cause.NO_BEATS: "check that this is an ECG and that the sampling rate is right",
     Cause.MARKED: "undo the mark, or record again",
 }
@@ -112,6 +116,20 @@ def is_hum(values: Floats, fs: float) -> bool:
     frequencies = np.fft.rfftfreq(len(values), 1 / fs)
     hum = [power[np.abs(frequencies - aliased(mains, fs)) < 2].sum() for mains in (50, 60)]
     return bool(max(hum) > 0.5 * power[frequencies > 1].sum() > 0)
+
+
+def too_smooth(times_s: Floats, windows: Floats, work_fs: float, group: int = 15) -> Spans:
+    """Stretches whose beats lack the sharp turns of a QRS."""
+    if len(times_s) < 5:
+        return arrays.as_spans([])
+    starts = np.arange(0, max(1, len(times_s) - group // 2), group)
+    members = np.minimum(
+        starts[:, None] + np.arange(0, group, 3) * min(1, len(times_s) / group), len(times_s) - 1
+    )
+    slopes = np.diff(np.median(windows[members.astype(int), 25:].astype(np.float32), axis=1))
+    hertz = np.diff(slopes).std(axis=1) / (slopes.std(axis=1) + 1e-9) * work_fs / (2 * np.pi)
+    edges_s = np.r_[times_s[starts] - 0.3, times_s[-1] + 2]
+    return edges_s[arrays.runs(median_filter(hertz, 3) < SLOWEST_QRS_HZ)]
 
 
 def beatless(times_s: Floats, duration_s: float) -> Spans:

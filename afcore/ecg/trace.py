@@ -20,13 +20,15 @@ class Trace:
     calibrated: bool
 
     def peaks(self, beats_s: Floats) -> tuple[Floats, Floats]:
-        """The time and height of the largest deflection within 50 ms of each beat."""
+        """The time and height of the main deflection within 50 ms of each beat."""
         if len(self.times_s) < 2:
             return beats_s, np.zeros(len(beats_s))
         reach = round(0.05 / (self.times_s[1] - self.times_s[0]))
         rows = np.searchsorted(self.times_s, beats_s)[:, None] + np.arange(-reach, reach + 1)
         rows = rows.clip(0, len(self.times_s) - 1)
-        best = rows[np.arange(len(rows)), np.nan_to_num(np.abs(self.values[rows])).argmax(axis=1)]
+        heights = np.nan_to_num(self.values[rows])
+        # The R wave wins unless the S is far deeper, so that marks do not hop between the two.
+        best = rows[np.arange(len(rows)), np.maximum(heights, -heights / 2).argmax(axis=1)]
         return self.times_s[best], self.values[best]
 
 

@@ -45,20 +45,31 @@ def cell_text(result: Mapping[str, Any], name: str) -> str:
 
 def set_rows(sets: Mapping[str, Any], names: Iterable[str] = HEADLINE) -> Rows:
     """One row a test set, under a row of titles."""
-    rows = [[name, f"{r['records']:,}", r["unit"], *(cell_text(r, m) for m in names)] for name, r in sets.items()]
+    rows = [
+        [name, f"{r['records']:,}", r["unit"], *(cell_text(r, m) for m in names)]
+        for name, r in sets.items()
+    ]
     return [["Set", "Records", "Per", *(LABELS[name] for name in names)], *rows]
 
 
 def confusion_rows(sets: Mapping[str, Any]) -> Rows:
     cells = {"tp": "AF found", "fn": "AF missed", "fp": "False AF", "tn": "Rightly not AF"}
-    rows = [[name, *(f"{result['counts'][cell]:,}" for cell in cells)] for name, result in sets.items()]
+    rows = [
+        [name, *(f"{result['counts'][cell]:,}" for cell in cells)] for name, result in sets.items()
+    ]
     return [["Set", *cells.values()], *rows]
 
 
 def detail_rows(sets: Mapping[str, Any], intervals: bool = True) -> Rows:
     """One row a measure, one column a test set."""
     rows = [
-        [LABELS[name], *(cell_text(r, name) if intervals else value_text(name, r["metrics"].get(name)) for r in sets.values())]
+        [
+            LABELS[name],
+            *(
+                cell_text(r, name) if intervals else value_text(name, r["metrics"].get(name))
+                for r in sets.values()
+            ),
+        ]
         for name in DETAIL
     ]
     return [["Measure", *sets], *(row for row in rows if set(row[1:]) != {UNKNOWN})]

@@ -18,8 +18,11 @@ from afcore.ecg.beats import worker_count
 from afcore.errors import AfcoreError
 from afcore.evaluation import datasets, scoring
 from afcore.evaluation.datasets import Case
+from afcore.evaluation.report import HEADLINE
 from afcore.evaluation.scoring import Score
-from afcore.networks import model_folder
+from afcore.files import write_atomically
+from afcore.locations import models_folder
+from afcore.networks import CARD_FILE, model_folder, read_card, write_card
 from afcore.reading import read
 
 RESULTS_FILE = "evaluation.json"
@@ -52,7 +55,9 @@ def _run_case(case: Case, detector: str) -> _Outcome | None:
     elif recording.reference is None:
         raise AfcoreError(f"{case.path} has damaged reference labels. Download it again.")
     else:
-        score = scoring.score_beats(analysis, datasets.completed(recording.reference, case.database))
+        score = scoring.score_beats(
+            analysis, datasets.completed(recording.reference, case.database)
+        )
     return _Outcome(case, score, recording.duration_s, elapsed_s)
 
 
@@ -68,7 +73,9 @@ def _intervals(outcomes: list[_Outcome]) -> dict[str, list[float]]:
     draws = np.random.default_rng(0).multinomial(len(totals), shares, RESAMPLES) @ totals
     samples = [scoring.metrics(dict(zip(names, row, strict=True))) for row in draws]
     values = {name: [v for s in samples if (v := s[name]) is not None] for name in scoring.RATIOS}
-    return {name: np.percentile(v, [2.5, 97.5]).round(5).tolist() for name, v in values.items() if v}
+    return {
+        name: np.percentile(v, [2.5, 97.5]).round(5).tolist() for name, v in values.items() if v
+    }
 
 
 def _rounded(values: dict[str, Any]) -> dict[str, Any]:
@@ -95,12 +102,16 @@ def _summarise(outcomes: list[_Outcome], data: Path) -> dict[str, Any]:
         "note": datasets.NOTES.get(first.database, ""),
         "records": len(outcomes),
         "patients": len({outcome.case.patient for outcome in outcomes}),
-        "ms_per_segment": round(30_000 * sum(o.elapsed_s for o in outcomes) / sum(o.duration_s for o in outcomes), 2),
+        "ms_per_segment": round(
+            30_000 * sum(o.elapsed_s for o in outcomes) / sum(o.duration_s for o in outcomes), 2
+        ),
         "counts": _rounded(dict(counts)),
         "metrics": _rounded(scoring.metrics(counts)),
         "intervals": _intervals(outcomes),
         "histogram": np.sum([o.score.histogram for o in outcomes], axis=0).tolist(),
-        "probability_sums": np.sum([o.score.probability_sums for o in outcomes], axis=0).round(2).tolist(),
+        "probability_sums": np.sum([o.score.probability_sums for o in outcomes], axis=0)
+        .round(2)
+        .tolist(),
         "worst_records": rows[:LISTED_RECORDS],
     }
 
@@ -112,13 +123,39 @@ def evaluate(data: Path, detector: str, validation_only: bool = False) -> dict[s
     for name, cases in datasets.list_databases(data).items():
         cases = [case for case in cases if not validation_only or datasets.validates(case.patient)]
         jobs = worker_count() if len(cases) > 4 else 1
-        results = Parallel(jobs, return_as="generator")(delayed(_run_case)(c, detector) for c in cases)
-        outcomes = list(filter(None, track(results, name, len(cases), console=Console(stderr=True))))
+        results = Parallel(jobs, return_as="generator")(
+            delayed(_run_case)(c, detector) for c in cases
+        )
+        outcomes = list(
+            filter(None, track(results, name, len(cases), console=Console(stderr=True)))
+        )
         if outcomes:
             sets[name] = _summarise(outcomes, data)
-        if name == "nstdb" and (harsh := [o for o in outcomes if o.case.path.name[-2:] in ("06", "00")]):
+        if name == "nstdb" and (
+            harsh := [o for o in outcomes if o.case.path.name[-2:] in ("06", "00")]
+        ):
             sets["nstdb at 6 and 0 dB"] = _summarise(harsh, data)
-    return {"format_version": RESULTS_VERSION, "detector": detector, "weights": digests, "sets": sets}
+    return {
+        "format_version": RESULTS_VERSION,
+        "detector": detector,
+        "weights": digests,
+        "sets": sets,
+    }
+
+
+def save_results(results: dict[str, Any]) -> Path:
+    """Beside the model, whose card gets the headline figures."""
+    folder = models_folder() / results["detector"]
+    write_atomically(
+        folder / RESULTS_FILE, json.dumps(results, separators=(",", ":")).encode() + b"\n"
+    )
+    if (folder / CARD_FILE).exists():
+        scores = {
+            name: {key: value for key, value in result["metrics"].items() if key in HEADLINE}
+            for name, result in results["sets"].items()
+        }
+        write_card(folder, read_card(folder.name) | {"test_scores": scores})
+    return folder / RESULTS_FILE
 
 
 def load_results(detector: str) -> dict[str, Any] | None:

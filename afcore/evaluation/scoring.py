@@ -49,7 +49,9 @@ def metrics(counts: Mapping[str, float]) -> dict[str, float | None]:
         above, below = (sum(counts.get(term, 0) for term in side.split()) for side in terms)
         result[name] = above / below if below else None
     if not counts.get("tp", 0) + counts.get("fn", 0):
-        result |= dict.fromkeys(("precision", "f1", "episode_predictivity", "duration_predictivity"))
+        result |= dict.fromkeys(
+            ("precision", "f1", "episode_predictivity", "duration_predictivity")
+        )
     return result
 
 
@@ -64,16 +66,28 @@ def match_beats(truth_s: Floats, found_s: Floats) -> tuple[Ints, Ints]:
 
 
 def confusion(truth: Mask, called: Mask) -> dict[str, float]:
-    cells = {"tp": truth & called, "fp": ~truth & called, "fn": truth & ~called, "tn": ~truth & ~called}
+    cells = {
+        "tp": truth & called,
+        "fp": ~truth & called,
+        "fn": truth & ~called,
+        "tn": ~truth & ~called,
+    }
     return {name: int(cell.sum()) for name, cell in cells.items()}
 
 
-def _score(times_s: Floats, truth: Mask, called: Mask, probability: Floats, more: dict[str, float]) -> Score:
+def _score(
+    times_s: Floats, truth: Mask, called: Mask, probability: Floats, more: dict[str, float]
+) -> Score:
     bins = np.minimum((probability * BINS).astype(int), BINS - 1)
     histogram = np.array([np.bincount(bins[truth == label], minlength=BINS) for label in (0, 1)])
     errors_s = times_s[truth != called]
     first_error_s = round(float(errors_s[0]), 1) if len(errors_s) else None
-    return Score(confusion(truth, called) | more, histogram, np.bincount(bins, probability, BINS), first_error_s)
+    return Score(
+        confusion(truth, called) | more,
+        histogram,
+        np.bincount(bins, probability, BINS).astype(float),
+        first_error_s,
+    )
 
 
 def _episode_counts(analysis: Analysis, reference: Reference) -> dict[str, float]:
@@ -117,10 +131,14 @@ def score_beats(analysis: Analysis, reference: Reference) -> Score:
     if recording.signal is not None and len(reference.beat_times_s):
         times_s = reference.beat_times_s[reference.beat_times_s < recording.duration_s]
         matched = len(match_beats(times_s, found_s)[0])
-        counts |= {"peaks_matched": matched, "peaks_true": len(times_s), "peaks_found": len(found_s)}
+        counts |= {
+            "peaks_matched": matched,
+            "peaks_true": len(times_s),
+            "peaks_found": len(found_s),
+        }
     labels = reference.af_labels(times_s)
     times_s, truth = times_s[labels != UNLABELLED], labels[labels != UNLABELLED] == 1
-    probability = np.zeros(len(times_s))
+    probability: Floats = np.zeros(len(times_s))
     if len(found_s):
         readable = ~arrays.contains(analysis.quality.unreadable, times_s)
         probability = analysis.af_probability[nearest(found_s, times_s)] * readable
@@ -134,7 +152,9 @@ def score_strip(analysis: Analysis, kind: str) -> Score:
     whole = arrays.as_spans([0, analysis.recording.duration_s])
     probability = np.nan_to_num(analysis.probabilities(whole)) * (not unsure)
     truth, called = np.array([kind == "af"]), np.array([analysis.verdict == AF])
-    return _score(np.zeros(1), truth, called, probability, dict(zip(names, (1, int(unsure)), strict=True)))
+    return _score(
+        np.zeros(1), truth, called, probability, dict(zip(names, (1, int(unsure)), strict=True))
+    )
 
 
 def disagreements(analysis: Analysis, reference: Reference) -> Spans:

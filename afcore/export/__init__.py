@@ -9,7 +9,9 @@ from afcore.review import Review
 FORMAT_VERSION = 1
 
 
-def export_files(model: Analysis, stem: str, kinds: Iterable[str], review: Review | None = None) -> dict[str, bytes]:
+def export_files(
+    model: Analysis, stem: str, kinds: Iterable[str], review: Review | None = None
+) -> dict[str, bytes]:
     """File contents by name, for any of "pdf", "csv", "json" and "wfdb", with `review` applied."""
     review = review if review and review.edits else None
     analysis = review.apply(model) if review else model

@@ -22,7 +22,12 @@ def annotation_bytes(analysis: Analysis) -> bytes:
     order = np.argsort(samples, kind="stable")
     with tempfile.TemporaryDirectory() as folder:  # wfdb writes only to files
         wfdb.wrann(
-            "record", "af", samples[order], symbols[order].tolist(),
-            aux_note=notes[order].tolist(), fs=recording.fs, write_dir=folder,
+            "record",
+            "af",
+            samples[order],
+            symbols[order].tolist(),
+            aux_note=notes[order].tolist(),
+            fs=recording.fs,
+            write_dir=folder,
         )
         return Path(folder, "record.af").read_bytes()

@@ -26,10 +26,21 @@ def _lane(pdf: FPDF, analysis: Analysis, window: Spans, top: float) -> None:
     """AF and unreadable time, each named where there is room, so that colour is not needed."""
     scale = WIDTH / arrays.lengths(window)[0]
     pdf.set_font_size(7)
-    for spans, colour, word in ((analysis.quality.unreadable, GREY, "unreadable"), (analysis.af_spans, AF_COLOUR, "AF")):
-        for start, end in ((arrays.intersect(spans, window) - window[0, 0]) * scale + pdf.l_margin).tolist():
+    for spans, colour, word in (
+        (analysis.quality.unreadable, GREY, "unreadable"),
+        (analysis.af_spans, AF_COLOUR, "AF"),
+    ):
+        for start, end in (
+            (arrays.intersect(spans, window) - window[0, 0]) * scale + pdf.l_margin
+        ).tolist():
             pdf.set_fill_color(colour)
-            pdf.rect(start, top + (word != "AF") * LANE / 4, max(end - start, 0.15), LANE - (word != "AF") * LANE / 4, "F")
+            pdf.rect(
+                start,
+                top + (word != "AF") * LANE / 4,
+                max(end - start, 0.15),
+                LANE - (word != "AF") * LANE / 4,
+                "F",
+            )
             if end - start > pdf.get_string_width(word) + 2:
                 pdf.set_text_color(255)
                 pdf.text(start + 1, top + LANE - 0.8, word)
@@ -47,11 +58,18 @@ def draw_timeline(pdf: FPDF, analysis: Analysis, height: float = 30) -> None:
             y = top + height * (1 - bpm / ceiling)
             pdf.line(left, y, left + WIDTH, y)
             pdf.text(left - 7, y + 1, f"{bpm:>3}")
-    _curve(pdf, left + windows.mean(axis=1) / duration_s * WIDTH, top + height * (1 - rates / ceiling), 0.3)
+    _curve(
+        pdf,
+        left + windows.mean(axis=1) / duration_s * WIDTH,
+        top + height * (1 - rates / ceiling),
+        0.3,
+    )
     _lane(pdf, analysis, arrays.as_spans([0, duration_s]), top + height + 1)
     for share in np.linspace(0, 1, 7):
         label = clock_text(share * duration_s)
-        pdf.text(left + share * (WIDTH - pdf.get_string_width(label)), top + height + LANE + 5, label)
+        pdf.text(
+            left + share * (WIDTH - pdf.get_string_width(label)), top + height + LANE + 5, label
+        )
     pdf.set_y(top + height + LANE + 8)
 
 

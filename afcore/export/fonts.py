@@ -23,7 +23,9 @@ def _characters(path: Path) -> frozenset[int]:
 
 def _plainest_first(path: Path) -> tuple[bool, bool, str]:
     name = path.name.lower()
-    styled = any(word in name for word in ("bold", "italic", "oblique", "light", "thin", "black", "mono"))
+    styled = any(
+        word in name for word in ("bold", "italic", "oblique", "light", "thin", "black", "mono")
+    )
     return styled, "serif" in name, name
 
 
@@ -31,7 +33,9 @@ def fallback_fonts(text: str) -> tuple[list[Path], set[str]]:
     """Fonts for the characters that DejaVu lacks, and the characters that no font has."""
     lacking = {ord(c) for c in text if not c.isspace()} - _characters(REGULAR)
     chosen = []
-    for path in sorted(map(Path, font_manager.findSystemFonts() if lacking else []), key=_plainest_first):
+    for path in sorted(
+        map(Path, font_manager.findSystemFonts() if lacking else []), key=_plainest_first
+    ):
         if lacking & _characters(path):
             chosen.append(path)
             lacking -= _characters(path)

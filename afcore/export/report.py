@@ -38,6 +38,7 @@ class _Report(FPDF):
         self.set_fallback_fonts([f"extra{index}" for index in range(len(extra))], exact_match=False)
         self.set_text_color(drawing.INK)
         self.c_margin = 0
+        self.alias_nb_pages("")  # or "{nb}" in a note would become the page count
         self.add_page()
 
     def footer(self) -> None:
@@ -45,7 +46,9 @@ class _Report(FPDF):
         self.text(self.w - self.r_margin - 10, self.h - 7, f"Page {self.page_no()}")
 
     def paragraph(self, text: str, size: float = 9, style: str = "") -> None:
-        text = "".join(f"[U+{ord(c):04X}]" if c in self.unprintable else c for c in text.replace("\t", " "))
+        text = "".join(
+            f"[U+{ord(c):04X}]" if c in self.unprintable else c for c in text.replace("\t", " ")
+        )
         self.set_font("text", style, size)
         # Joined and right-to-left scripts need shaping, which is slow, so only they get it.
         self.set_text_shaping(any("\u0590" <= c < "\u2000" for c in text))
@@ -64,7 +67,13 @@ class _Report(FPDF):
         self.set_font("text", size=8.5)
         self.set_draw_color("#c9ced4")
         self.set_fill_color(255)
-        with self.table(rows, width=drawing.WIDTH, line_height=5, text_align="LEFT", borders_layout="HORIZONTAL_LINES"):
+        with self.table(
+            rows,
+            width=drawing.WIDTH,
+            line_height=5,
+            text_align="LEFT",
+            borders_layout="HORIZONTAL_LINES",
+        ):
             pass
 
 
@@ -73,7 +82,14 @@ def _verdict(pdf: _Report, analysis: Analysis) -> None:
     pdf.set_fill_color(VERDICT_COLOURS[analysis.verdict])
     pdf.set_text_color(255)
     pdf.set_font("text", "B", 16)
-    pdf.cell(drawing.WIDTH, 11, f"  {VERDICT_TITLES[analysis.verdict]}", fill=True, new_x="LMARGIN", new_y="NEXT")
+    pdf.cell(
+        drawing.WIDTH,
+        11,
+        f"  {VERDICT_TITLES[analysis.verdict]}",
+        fill=True,
+        new_x="LMARGIN",
+        new_y="NEXT",
+    )
     pdf.set_text_color(drawing.INK)
     pdf.ln(2)
     pdf.paragraph(analysis.reason, 10.5)
@@ -90,7 +106,9 @@ def _figures(pdf: _Report, analysis: Analysis) -> None:
 
 
 def _strips(pdf: _Report, analysis: Analysis) -> None:
-    longest = sorted(analysis.episodes, key=lambda episode: episode.start_s - episode.end_s)[:MAX_STRIPS]
+    longest = sorted(analysis.episodes, key=lambda episode: episode.start_s - episode.end_s)[
+        :MAX_STRIPS
+    ]
     wanted = [
         (f"Onset of episode {number} at {clock_text(episode.start_s)}", episode.start_s - 4)
         for number, episode in enumerate(analysis.episodes, 1)
@@ -107,11 +125,20 @@ def _strips(pdf: _Report, analysis: Analysis) -> None:
 def _episodes(pdf: _Report, analysis: Analysis, review: Review | None) -> None:
     confirmed = (review or Review("")).confirmed(analysis.episode_spans)
     rows = [
-        [str(number), clock_text(e.start_s), duration_text(e.end_s - e.start_s), rate_text(e.heart_rate_bpm), percent_text(e.confidence, 0), "accepted" if sure else "not reviewed"]
+        [
+            str(number),
+            clock_text(e.start_s),
+            duration_text(e.end_s - e.start_s),
+            rate_text(e.heart_rate_bpm),
+            percent_text(e.confidence, 0),
+            "accepted" if sure else "not reviewed",
+        ]
         for number, (e, sure) in enumerate(zip(analysis.episodes, confirmed, strict=True), 1)
     ]
     pdf.heading("AF episodes of 30 s or more")
-    pdf.rows([["Episode", "Onset", "Length", "Rate", "Model's confidence", "Review"], *rows[:MAX_ROWS]])
+    pdf.rows(
+        [["Episode", "Onset", "Length", "Rate", "Model's confidence", "Review"], *rows[:MAX_ROWS]]
+    )
     if len(rows) > MAX_ROWS:
         pdf.paragraph(f"The CSV export lists the other {len(rows) - MAX_ROWS:,} episodes.")
 
@@ -125,15 +152,27 @@ def report_bytes(model: Analysis, analysis: Analysis, review: Review | None) -> 
     pdf.set_title(f"AF report: {name}")
     pdf.paragraph("AF report", 9, "B")
     pdf.paragraph(name, 15)
-    pdf.paragraph(f"{duration_text(recording.duration_s)}, {lead}, {recording.fs:.6g} Hz ({recording.fs_source})")
-    pdf.paragraph(f"afcore {version('afcore')}, model {model_version(analysis.detector)}. {DISCLAIMER}", 8)
+    pdf.paragraph(
+        f"{duration_text(recording.duration_s)}, {lead}, {recording.fs:.6g} Hz"
+        f" ({recording.fs_source})"
+    )
+    pdf.paragraph(
+        f"afcore {version('afcore')}, model {model_version(analysis.detector)}. {DISCLAIMER}", 8
+    )
     _verdict(pdf, analysis)
     if review:
-        pdf.paragraph(f"Corrected by a review. The model alone: {VERDICT_TITLES[model.verdict]}. {model.reason}")
+        pdf.paragraph(
+            f"Corrected by a review. The model alone: {VERDICT_TITLES[model.verdict]}."
+            f" {model.reason}"
+        )
     for warning in analysis.warnings:
         pdf.paragraph(f"Note: {warning}", 8)
     if pdf.unprintable:
-        pdf.paragraph("Characters that no installed font has are shown by number. Install Noto Sans for their script.", 8)
+        pdf.paragraph(
+            "Characters that no installed font has are shown by number. Install Noto Sans for their"
+            " script.",
+            8,
+        )
     _figures(pdf, analysis)
     pdf.heading("Heart rate (bpm), AF and unreadable time", room=42)
     drawing.draw_timeline(pdf, analysis)

@@ -21,18 +21,26 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     episodes.insert(2, "duration_s", (episodes.end_s - episodes.start_s).astype(float).round(3))
     return {
         "beats": pd.DataFrame(beats),
-        "segments": pd.DataFrame(map(vars, analysis.segments), columns=[f.name for f in fields(Segment)]),
+        "segments": pd.DataFrame(
+            map(vars, analysis.segments), columns=[f.name for f in fields(Segment)]
+        ),
         "episodes": episodes,
     }
 
 
 def _as_text(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+        else cell
+    )
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     texts = table.select_dtypes(exclude="number").columns
-    text = table.assign(**{name: table[name].map(_as_text) for name in texts}).to_csv(index=False, lineterminator="\r\n")
+    text = table.assign(**{name: table[name].map(_as_text) for name in texts}).to_csv(
+        index=False, lineterminator="\r\n"
+    )
     # Excel reads other scripts only after a byte-order mark.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")

@@ -15,7 +15,9 @@ BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 VITALDB_FS = 360.0  # the grid that its beat times lie on
 
 
-def read_annotations(record: Path | str, extension: str, fs: float, stretch: float = 1) -> Reference:
+def read_annotations(
+    record: Path | str, extension: str, fs: float, stretch: float = 1
+) -> Reference:
     """Read `record`.`extension`; `fs` applies when the file states no resolution of its own.
 
     `stretch` scales all times, for a record that is read at another rate than its header's.
@@ -37,7 +39,9 @@ def read_annotations(record: Path | str, extension: str, fs: float, stretch: flo
 
 def read_vitaldb(source: Path | bytes) -> Reference:
     """Read one patient's table. Noisy rows stay as beats but carry no rhythm label."""
-    rows = pd.read_csv(BytesIO(source) if isinstance(source, bytes) else source, encoding="utf-8-sig")
+    rows = pd.read_csv(
+        BytesIO(source) if isinstance(source, bytes) else source, encoding="utf-8-sig"
+    )
     rows = rows[rows.beat_type.isin(list("NSVUP"))]
     rows = rows.sort_values("time_second").drop_duplicates("time_second")
     rhythms = rows.rhythm_label.fillna("").replace({"AFIB/AFL": AF_RHYTHM, "Noise": ""})
@@ -55,6 +59,10 @@ def read_beat_table(source: Path | bytes) -> Contents:
         labels = read_vitaldb(source)
         duration_s = float(labels.beat_times_s[-1]) + 0.3
     except (ValueError, LookupError, AttributeError, TypeError) as error:
-        raise AfcoreError("This VitalDB table is damaged or lists no beats. Copy it again.") from error
+        raise AfcoreError(
+            "This VitalDB table is damaged or lists no beats. Copy it again."
+        ) from error
     note = "Times count from the table's first beat."
-    return Contents([], (), VITALDB_FS, "format", duration_s, labels.beat_times_s, labels, 0, (note,))
+    return Contents(
+        [], (), VITALDB_FS, "format", duration_s, labels.beat_times_s, labels, 0, (note,)
+    )

@@ -36,7 +36,7 @@ def matches(cells: pa.Array, pattern: str) -> Mask:
 
 
 def decimal_mark(cells: list[str]) -> str:
-    """"," or ".", for one column. The other mark, and any space, then groups thousands."""
+    """ "," or ".", for one column. The other mark, and any space, then groups thousands."""
     numbers = [cell for cell in cells if is_number(cell)]
     for cell in numbers:
         if "," in cell and "." in cell:

@@ -31,19 +31,26 @@ def _steps(column: Column) -> Floats:
 
 def stated_time_unit(column: Column) -> float | None:
     """Seconds in one unit of the column, if its name or its units row tells."""
-    words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", f"{column.name} {column.unit}"))
+    words = re.findall(
+        r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", f"{column.name} {column.unit}")
+    )
     if column.is_clock:
         return 1.0
     if re.match(r"\d", column.unit):  # "0.004 sec" is the step of a counter, not a unit
         return None
-    return next((SECONDS_PER[word.lower()] for word in reversed(words) if word.lower() in SECONDS_PER), None)
+    return next(
+        (SECONDS_PER[word.lower()] for word in reversed(words) if word.lower() in SECONDS_PER), None
+    )
 
 
 def _runs_one_way(column: Column) -> bool:
     steps = _steps(column)
     rising, falling = np.sum(steps > 0), np.sum(steps < 0)
     named = _TIME_NAME.search(column.name) or stated_time_unit(column)
-    return bool(max(rising, falling) > (1 if named else 8) and min(rising, falling) <= (0.25 if named else 0.03) * max(rising, falling))
+    return bool(
+        max(rising, falling) > (1 if named else 8)
+        and min(rising, falling) <= (0.25 if named else 0.03) * max(rising, falling)
+    )
 
 
 def _is_counter(column: Column) -> bool:
@@ -51,7 +58,11 @@ def _is_counter(column: Column) -> bool:
     steps = _steps(column)
     if stated_time_unit(column) or len(steps) < 3 or np.nanmax(column.values[:_PROBE_ROWS]) > 1e11:
         return False
-    return bool(np.mean(np.abs(steps) == 1) > 0.85 and abs(np.mean(np.sign(steps))) > 0.7 and not (_TIME_NAME.search(column.name) and np.mean(steps == 2) > 0.01))
+    return bool(
+        np.mean(np.abs(steps) == 1) > 0.85
+        and abs(np.mean(np.sign(steps))) > 0.7
+        and not (_TIME_NAME.search(column.name) and np.mean(steps == 2) > 0.01)
+    )
 
 
 def _is_flag(column: Column) -> bool:
@@ -64,7 +75,9 @@ def _is_constant(column: Column) -> bool:
 
 
 def assign_roles(columns: list[Column]) -> Roles:
-    names = contents.unique_names([column.name or f"column {i + 1}" for i, column in enumerate(columns)])
+    names = contents.unique_names(
+        [column.name or f"column {i + 1}" for i, column in enumerate(columns)]
+    )
     columns = [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
     counters = [c for c in columns if not c.is_clock and _is_counter(c)]
     clocks = [c for c in columns if c not in counters and (c.is_clock or _runs_one_way(c))]

@@ -9,11 +9,13 @@ from afcore.recording import Reference, Signal
 
 GIVEN = "given"  # the `fs_source` of a rate that the caller supplied
 _ECG = re.compile(
-    r"ecg|ekg|экг|心电|心電|^(lead[ _]?(i{1,3}|\d+)|(ml)?i{1,3}|av[rlf]|v\d?|mcl\d?|cm\d|cs\d)$", re.I
+    r"ecg|ekg|экг|心电|心電|^(lead[ _]?(i{1,3}|\d+)|(ml)?i{1,3}|av[rlf]|v\d?|mcl\d?|cm\d|cs\d)$",
+    re.I,
 )
 _NOT_ECG = re.compile(
     r"heart.?rate|bpm|pulse|spo2|pleth|ppg|resp|temp(?!o|s)|humid|press|eeg|emg|eog|eda\b|gsr|batt|"
-    r"rssi|latitude|longitude|elevation|accel|gyro|^acc[ _]?[xyz]?$|^(hr|rr|rri|ibi|hrv|abp|art|pap|"
+    r"rssi|latitude|longitude|elevation|accel|gyro|^acc["
+    r" _]?[xyz]?$|^(hr|rr|rri|ibi|hrv|abp|art|pap|"
     r"cvp|bp|nbp\w*|label|class|target|min|max|status|annotation\w*|(r_?)?peaks?)$",
     re.I,
 )
@@ -79,4 +81,6 @@ def candidates(names: list[str], channel: str | None) -> list[int]:
             "or name the channel if one of these is the ECG."
         )
     # Lead II shows P waves best, so it goes first and wins a tie.
-    return sorted(possible, key=lambda index: not re.search(r"(\b|_|ML)II$", bare_name(names[index])))
+    return sorted(
+        possible, key=lambda index: not re.search(r"(\b|_|ML)II$", bare_name(names[index]))
+    )

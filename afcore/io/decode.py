@@ -45,14 +45,16 @@ def _from_code_page(data: bytes) -> str:
     foreign = guess is not None and sum(byte > 127 for byte in words) > len(words) / 4
     # A stray byte must not swallow the digit after it, so only the head may be multi-byte.
     head = data.find(b"\n", data[:4096].rfind(words[-8:])) + 1 if foreign else 0
-    return data[:head].decode(guess.encoding if guess else "cp1252", "replace") + data[head:].decode(
-        "cp1252", "ignore"
-    )
+    return data[:head].decode(guess.encoding if guess else "cp1252", "replace") + data[
+        head:
+    ].decode("cp1252", "ignore")
 
 
 def decode(data: bytes) -> bytes:
     if not data or data.isspace():
-        raise AfcoreError("The file is empty. Record again, and stop the capture before copying it.")
+        raise AfcoreError(
+            "The file is empty. Record again, and stop the capture before copying it."
+        )
     for magic, advice in _CONTAINERS.items():
         if data.startswith(magic):
             raise AfcoreError(f"This file is {advice}")

@@ -2,12 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
+from io import BufferedIOBase
 from pathlib import Path
-from typing import BinaryIO
 
 from afcore.io.headers import named_files
 
-Opener = Callable[[str], BinaryIO | None]  # by file name; None when there is no such file
+Opener = Callable[[str], BufferedIOBase | None]  # by file name; None when there is no such file
 
 
 def _members(open_file: Opener, name: str, nested: bool = False) -> list[str]:
@@ -28,12 +28,12 @@ def recording_digest(open_file: Opener, name: str, given_fs: float | None = None
     for member in _members(open_file, name):
         if stream := open_file(member):
             with stream:
-                digest.update(hashlib.file_digest(stream, "sha256").digest())  # type: ignore[arg-type]
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
     return digest.hexdigest()
 
 
 def path_digest(path: Path, given_fs: float | None = None) -> str:
-    def open_file(name: str) -> BinaryIO | None:
+    def open_file(name: str) -> BufferedIOBase | None:
         return (path.parent / name).open("rb") if (path.parent / name).is_file() else None
 
     return recording_digest(open_file, path.name, given_fs)

@@ -29,7 +29,9 @@ def _lead(signal: Any, name: str, fs: float | None, starts_s: Floats | None) -> 
         counts = Signal.from_pieces(records, own_fs, name, "")
 
     def fetch(start: int, stop: int) -> Floats:
-        return ((counts.fetch(start, stop).astype(float) - signal.digital_min) * step + low) * (gain or 1)
+        return ((counts.fetch(start, stop).astype(float) - signal.digital_min) * step + low) * (
+            gain or 1
+        )
 
     return Signal(fs or own_fs, counts.length, fetch, name, "mV" if gain else "")
 

@@ -33,7 +33,9 @@ class Folder:
 
     def size(self, name: str) -> int | None:
         """In bytes; None when there is no such file."""
-        return self.system.size(self.locate(name)) if self.system.isfile(self.locate(name)) else None
+        return (
+            self.system.size(self.locate(name)) if self.system.isfile(self.locate(name)) else None
+        )
 
     def read(self, name: str) -> bytes:
         return self.system.cat_file(self.locate(name))

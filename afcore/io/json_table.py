@@ -71,8 +71,14 @@ def _from_readings(readings: list[dict[str, Any]], depth: int) -> Iterator[Colum
     """Objects that hold one sample each, one packet of samples each, or one lead each."""
     probe = readings[:: len(readings) // 100 + 1]
     keys = list(dict.fromkeys(key for reading in probe for key in reading))[: limits.MAX_COLUMNS]
-    leads = [reading.get("name") or reading.get("lead") or reading.get("label") for reading in probe]
-    if len(readings) <= 16 and all(isinstance(n, str) for n in leads) and len(set(leads)) == len(leads):
+    leads = [
+        reading.get("name") or reading.get("lead") or reading.get("label") for reading in probe
+    ]
+    if (
+        len(readings) <= 16
+        and all(isinstance(n, str) for n in leads)
+        and len(set(leads)) == len(leads)
+    ):
         for lead, reading in zip(leads, readings, strict=True):
             found = [column for column in _columns("", reading, depth) if column]
             if found:
@@ -95,7 +101,13 @@ def _columns(name: str, node: Any, depth: int = 0) -> Iterator[Column | None]:
             yield from _columns(name, list(node.values()), depth + 1)
             return
         for key, child in node.items():
-            yield from _columns(name if contents.is_ecg_name(name) and key in ("data", "values", "samples") else key, child, depth + 1)
+            yield from _columns(
+                name
+                if contents.is_ecg_name(name) and key in ("data", "values", "samples")
+                else key,
+                child,
+                depth + 1,
+            )
     elif isinstance(node, list) and node:
         if _is_series(node):
             yield _column(name, node)
@@ -109,7 +121,9 @@ def _columns(name: str, node: Any, depth: int = 0) -> Iterator[Column | None]:
             elif len(rows) > 16:  # one row a packet
                 rows = [[sample for row in rows for sample in row]]
             for index, row in enumerate(rows):
-                yield from _columns(name if len(rows) == 1 else f"column {index + 1}", row, depth + 1)
+                yield from _columns(
+                    name if len(rows) == 1 else f"column {index + 1}", row, depth + 1
+                )
 
 
 def _scalars(node: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
@@ -138,16 +152,30 @@ def read_json(data: bytes) -> Table:
         raise AfcoreError(
             'The JSON holds no list of samples. Write it as {"fs": 250, "signal": [numbers]}.'
         )
-    named = [column for column in found if contents.is_ecg_name(column.name) or column.name == "signal"]
+    named = [
+        column for column in found if contents.is_ecg_name(column.name) or column.name == "signal"
+    ]
     length = max(len(column.values) for column in named or found)
     unit = str(scalars.get("unit") or scalars.get("units") or "")
 
     def title(name: str) -> str:  # ThingSpeak names its fields once, at the top
         known = document.get("channel") if isinstance(document, dict) else None
-        return _printable(known.get(name) or name if isinstance(known, dict) and name.startswith("field") else name)
+        return _printable(
+            known.get(name) or name
+            if isinstance(known, dict) and name.startswith("field")
+            else name
+        )
 
-    columns = [Column(title(c.name) or "ECG", c.values, unit, c.is_clock) for c in found if len(c.values) == length]
-    rates = [f"{key}: {str(value)[:40]}" for key, value in scalars.items() if re.fullmatch(metadata.RATE_KEY, key, re.I)]
+    columns = [
+        Column(title(c.name) or "ECG", c.values, unit, c.is_clock)
+        for c in found
+        if len(c.values) == length
+    ]
+    rates = [
+        f"{key}: {str(value)[:40]}"
+        for key, value in scalars.items()
+        if re.fullmatch(metadata.RATE_KEY, key, re.I)
+    ]
     rates.sort(key=lambda line: not re.match("sampl|fs", line, re.I))
     is_upload = isinstance(document, dict) and isinstance(document.get("signal"), list)
     return Table(columns, metadata.stated_rate(rates), skipped, UPLOAD_FS if is_upload else None)

@@ -31,7 +31,8 @@ class Layout:
         """The stamps, and what follows them."""
         if not self.stamp:
             return None, lines
-        pattern = rf"""^(?:["'\[]*(?P<stamp>{self.stamp})["'\]]* *(?:->|[-:>] |[,;|\t])?)? *(?P<rest>.*)"""
+        stamp = rf"""["'\[]*(?P<stamp>{self.stamp})["'\]]*"""
+        pattern = rf"^(?:{stamp} *(?:->|[-:>] |[,;|\t])?)? *(?P<rest>.*)"
         stamps, rest = pc.extract_regex(lines, pattern).flatten()
         return stamps, rest
 
@@ -40,13 +41,16 @@ class Layout:
         if self.template:
             groups = "\t".join(f"\\{index + 1}" for index in range(len(self.labels)))
             fits = cells.matches(lines, self.template)
-            lines = pc.if_else(fits, pc.replace_substring_regex(lines, self.template, groups), lines)
+            lines = pc.if_else(
+                fits, pc.replace_substring_regex(lines, self.template, groups), lines
+            )
             return pc.split_pattern(lines, "\t")
         if self.quoted:
             mark = re.escape(self.separator) if self.separator != " " else " "
             cell = rf' *(?:"([^"]*)"|([^{mark}"]*)) *{mark}'
-            tabbed = pc.replace_substring_regex(lines, cell, "\\1\\2\t")
-            return pc.split_pattern(pc.replace_substring(tabbed, '"', ""), "\t")
+            closed = pc.binary_join_element_wise(lines, "", self.separator)
+            tabbed = pc.replace_substring_regex(closed, cell, "\\1\\2\t")
+            return pc.split_pattern(pc.replace_substring_regex(tabbed, "\t$", ""), "\t")
         if self.separator == " ":
             return pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
         return pc.split_pattern(lines, self.separator)
@@ -76,12 +80,18 @@ def _template(lines: list[str]) -> tuple[str, tuple[str, ...]]:
         tuple(" ".join(text.split()) for text in re.split(rf"(?<![^\W]){_VALUE}", line))
         for line in lines
     )
-    usual = [shape for shape, count in shapes.most_common() if 1 < len(shape) <= 10 and count > len(lines) / 10]
+    usual = [
+        shape
+        for shape, count in shapes.most_common()
+        if 1 < len(shape) <= 10 and count > len(lines) / 10
+    ]
     if not usual:
         return "", ()
     shape = next((s for s in usual if any(is_ecg_name(text.strip(":=> ")) for text in s)), usual[0])
     texts = [r"\s*".join(map(re.escape, text.split())) for text in shape]
-    pattern = rf"\s*({_VALUE})\s*".join(texts[:1] + [text or r"\s" for text in texts[1:-1]] + texts[-1:])
+    pattern = rf"\s*({_VALUE})\s*".join(
+        texts[:1] + [text or r"\s" for text in texts[1:-1]] + texts[-1:]
+    )
     labels = tuple(re.split("[,;|]", text)[-1].strip(":=> ") for text in shape[:-1])
     return rf"^\s*{pattern}$", labels
 
@@ -89,12 +99,16 @@ def _template(lines: list[str]) -> tuple[str, tuple[str, ...]]:
 def _score(rows: list[list[str]]) -> tuple[bool, int]:
     """Whether most lines split alike into something with numbers, and into how many."""
     counts = [sum(cells.is_number(cell) or cells.is_clock(cell) for cell in row) for row in rows]
-    return _most([count > 0 and len(row) > 1 for count, row in zip(counts, rows, strict=True)]), int(np.median(counts))
+    return _most(
+        [count > 0 and len(row) > 1 for count, row in zip(counts, rows, strict=True)]
+    ), int(np.median(counts))
 
 
 def _is_decimal_comma(lines: list[str], header: str) -> bool:
     """Whether lines such as "2,18" are one number each, and not two columns."""
-    pairs = [found.groups("") for line in lines if (found := re.fullmatch(r"(-?\d+)(?:,(\d+))?", line))]
+    pairs = [
+        found.groups("") for line in lines if (found := re.fullmatch(r"(-?\d+)(?:,(\d+))?", line))
+    ]
     if len(pairs) < 0.9 * len(lines):
         return False
     whole, fraction = np.array([int(a[:15]) for a, _ in pairs]), [b for _, b in pairs]
@@ -104,7 +118,11 @@ def _is_decimal_comma(lines: list[str], header: str) -> bool:
         return True
     if re.fullmatch(r"[^,]*,[^,]*", header):
         return False
-    return "" in fraction[1:-1] or (len(set(fraction)) > 3 and 1 < len(set(whole)) < 12) or set(whole) <= {1, 2, 3}
+    return (
+        "" in fraction[1:-1]
+        or (len(set(fraction)) > 3 and 1 < len(set(whole)) < 12)
+        or set(whole) <= {1, 2, 3}
+    )
 
 
 def infer_layout(lines: list[str], header: str = "") -> Layout | None:
@@ -114,8 +132,12 @@ def infer_layout(lines: list[str], header: str = "") -> Layout | None:
     rest = [line for line in rest if re.search(r"\d", line)]
     if not rest:
         return layout if layout.stamp else None
-    if not _most([bool(_LABELLED.search(line)) and not re.search(r"T\d\d:", line) for line in rest]):
-        quoted = _most(['"' in line for line in rest]) or any(re.search(r'"[-\d]+,\d', line) for line in rest)
+    if not _most(
+        [bool(_LABELLED.search(line)) and not re.search(r"T\d\d:", line) for line in rest]
+    ):
+        quoted = _most(['"' in line for line in rest]) or any(
+            re.search(r'"[-\d]+,\d', line) for line in rest
+        )
         for separator in SEPARATORS:
             option = Layout(separator=separator, quoted=quoted)
             splits, numbers = _score(option.rows(rest))
@@ -124,6 +146,10 @@ def infer_layout(lines: list[str], header: str = "") -> Layout | None:
             if splits and numbers:
                 return replace(option, stamp=layout.stamp)
         if _most([cells.is_number(line.strip("\"';,| \t")) for line in rest]):
-            return replace(layout, quoted=quoted, separator=";" if _most([";" in line for line in rest]) else "\t")
+            return replace(
+                layout,
+                quoted=quoted,
+                separator=";" if _most([";" in line for line in rest]) else "\t",
+            )
     template, labels = _template(rest)
     return replace(layout, template=template, labels=labels) if template else None

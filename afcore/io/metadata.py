@@ -7,7 +7,8 @@ from afcore.io.cells import is_clock, is_number
 
 RATE_KEY = (
     r"(?:sampl(?:e|ing)[ _-]?(?:rate|freq(?:uency)?)|samples[ _-]?per[ _-]?sec(?:ond)?|"
-    r"s[ _]?rate|sfreq|fs|sr|sps|abtastrate|messrate|frequency|freq|rate|hz)(?:[ _]?\(?(?:in)?_?hz\)?)?"
+    r"s[ _]?rate|sfreq|fs|sr|sps|abtastrate|messrate|frequency|freq|rate|hz)(?:["
+    r" _]?\(?(?:in)?_?hz\)?)?"
 )
 _AMOUNT = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _HERTZ = r"(?:hz|hertz|herz|hercios?|sps|samples/s|гц|герц|ヘルツ|赫兹|赫茲|헤르츠)"
@@ -55,25 +56,35 @@ def opensignals_names(lines: list[str]) -> list[str]:
     """Column names from OpenSignals' JSON comment, with each sensor's kind added."""
     try:
         devices = json.loads(next(line for line in lines if line.startswith("# {"))[1:]).values()
-        return [
-            f"{dict(zip(device['label'], device['sensor'], strict=False)).get(name, '')} {name}".strip()
-            for device in devices
-            for name in device["column"]
-        ]
+        names = []
+        for device in devices:
+            sensors = dict(zip(device["label"], device["sensor"], strict=False))
+            names += [f"{sensors.get(name, '')} {name}".strip() for name in device["column"]]
+        return names
     except (StopIteration, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return []
 
 
 def _is_unit(cell: str) -> bool:
     unit = cell.strip("()[] ").lower()
-    return not unit or unit in SECONDS_PER or bool(re.fullmatch(r"[mµμu]?v|adu|counts?|hh?:mm.*|m:ss.*|[\d.]+ ?m?sec", unit))
+    return (
+        not unit
+        or unit in SECONDS_PER
+        or bool(re.fullmatch(r"[mµμu]?v|adu|counts?|hh?:mm.*|m:ss.*|[\d.]+ ?m?sec", unit))
+    )
 
 
 def names_and_units(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
     """From the rows just above the data: a row of names, and perhaps a row of units below it."""
     blank = [""] * width
-    rows = [(row + blank)[:width] for row in rows[-2:] if width - 1 <= len(row) and not any(row[width:])]
-    if not rows or any(is_clock(cell) for cell in rows[-1]) or all(is_number(c) or not c for c in rows[-1]):
+    rows = [
+        (row + blank)[:width] for row in rows[-2:] if width - 1 <= len(row) and not any(row[width:])
+    ]
+    if (
+        not rows
+        or any(is_clock(cell) for cell in rows[-1])
+        or all(is_number(c) or not c for c in rows[-1])
+    ):
         return blank, blank
     if len(rows) == 2 and all(map(_is_unit, rows[1])):
         return rows[0], [unit.strip("()[] ") for unit in rows[1]]

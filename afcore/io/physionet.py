@@ -61,10 +61,14 @@ def _open(database: str, name: str) -> Iterator[requests.Response | None]:
     address = os.environ.get("AFCORE_PHYSIONET_URL", DEFAULT_ADDRESS).rstrip("/")
     connected = False
     try:
-        with requests.get(f"{address}/{database}/{VERSION}/{name}", stream=True, timeout=TIMEOUTS_S) as response:
+        with requests.get(
+            f"{address}/{database}/{VERSION}/{name}", stream=True, timeout=TIMEOUTS_S
+        ) as response:
             connected = True
             if response.status_code not in (200, 404):
-                raise AfcoreError(f"PhysioNet answered {response.status_code} for {name}. Try again later.")
+                raise AfcoreError(
+                    f"PhysioNet answered {response.status_code} for {name}. Try again later."
+                )
             yield response if response.ok else None
     except requests.RequestException as error:
         if connected:
@@ -79,7 +83,9 @@ def fetch_records(database: str) -> list[str]:
     folder = database_folder(database)
     with _open(database, "RECORDS") as response:
         if response is None or b"<" in response.content:
-            raise AfcoreError(f"The server has no record list for {database}. Check AFCORE_PHYSIONET_URL.")
+            raise AfcoreError(
+                f"The server has no record list for {database}. Check AFCORE_PHYSIONET_URL."
+            )
         write_atomically(folder / "RECORDS", response.content)
     return known_records(database)
 
@@ -106,12 +112,17 @@ def download(database: str, record: str, report: Report = lambda name, share: No
     with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as scratch:
         partial = Path(scratch)
         if not _save(database, header, partial, report):
-            raise NoSuchRecordError(f"{database} has no record {record!r}. Choose one from its list.")
+            raise NoSuchRecordError(
+                f"{database} has no record {record!r}. Choose one from its list."
+            )
         signals = named_files((partial / header).read_bytes())
         names = [*signals, *(f"{record}.{extension}" for extension in DATABASES[database][1])]
         saved = [name for name in names if _save(database, name, partial, report)]
         if not saved:
-            raise NoSuchRecordError(f"The server has neither signals nor annotations for {record}. Choose another record.")
+            raise NoSuchRecordError(
+                f"The server has neither signals nor annotations for {record}. Choose another"
+                " record."
+            )
         for name in (*saved, header):  # the header goes last: it is what makes a record visible
             (partial / name).replace(folder / name)
     return folder / header

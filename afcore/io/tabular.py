@@ -20,15 +20,21 @@ from afcore.recording import Signal
 RATE_TOLERANCE = 0.02
 
 
-def _time_base(roles: Roles, signal: Floats, stated_fs: float | None) -> tuple[TimeBase, Column] | None:
+def _time_base(
+    roles: Roles, signal: Floats, stated_fs: float | None
+) -> tuple[TimeBase, Column] | None:
     """The most trustworthy time column: a known unit first, then the device's own clock."""
     present = np.isfinite(signal) if roles.clocks else np.empty(0, bool)
     known = [column for column in roles.clocks if columns.stated_time_unit(column)]
     fits = [(base, c) for c in roles.clocks[:6] if (base := fit_time(c, present, stated_fs))]
     steady = [fit for fit in fits if fit[0].steady]
     # An unnamed counter may run on any unit; it is the clock when another column agrees.
-    agreed = [f for f in steady if any(c in known and abs(b.fs / f[0].fs - 1) < 0.1 for b, c in fits)]
-    ranked = [f for f in steady if f[1] in known] + agreed + [f for f in fits if f[1] in known] + fits
+    agreed = [
+        f for f in steady if any(c in known and abs(b.fs / f[0].fs - 1) < 0.1 for b, c in fits)
+    ]
+    ranked = (
+        [f for f in steady if f[1] in known] + agreed + [f for f in fits if f[1] in known] + fits
+    )
     ranked.sort(key=lambda fit: fit[0].steady and fit[1].is_clock and len(agreed) > 1)
     return ranked[0] if ranked else None
 
@@ -38,7 +44,12 @@ def _counted_base(counter: Column | None, signal: Floats, fs: float) -> TimeBase
     if counter is None or not (np.diff(counter.values) > 1).any():
         return None
     base = fit_time(Column("seconds", counter.values / fs), np.isfinite(signal), fs)
-    usable = base and not base.reboots and abs(base.fs / fs - 1) < 0.1 and np.nanmin(np.diff(counter.values)) > -1
+    usable = (
+        base
+        and not base.reboots
+        and abs(base.fs / fs - 1) < 0.1
+        and np.nanmin(np.diff(counter.values)) > -1
+    )
     return replace(base, fs=fs) if base and usable else None
 
 
@@ -53,7 +64,10 @@ def _choose_rate(
         if fs:
             note = f"The time column gives {base.fs:.4g} Hz, but {fs:g} Hz was used as given."
             return fs, GIVEN, replace(base, fs=fs) if agree else None, [] if agree else [note]
-        note = f"The header says {other:g} Hz but the time column gives {base.fs:.4g} Hz, which was used."
+        note = (
+            f"The header says {other:g} Hz but the time column gives {base.fs:.4g} Hz, which was"
+            " used."
+        )
         kind = "clock stamps" if column.is_clock else "time column"
         return base.fs, kind, base, [] if agree else [note]
     if rate := fs or table.stated_fs:
@@ -86,7 +100,10 @@ def _gap_warnings(base: TimeBase | None) -> list[str]:
         return []
     notes = []
     if base.reboots:
-        notes.append(f"The device's clock restarted {base.reboots} time(s); each restart is a gap of unknown length.")
+        notes.append(
+            f"The device's clock restarted {base.reboots} time(s); each restart is a gap of unknown"
+            " length."
+        )
     if gaps := len(base.run_starts) - 1 - base.reboots:
         notes.append(f"The time stamps show {gaps:,} gap(s); no interval is measured across one.")
     return notes
@@ -109,4 +126,6 @@ def read_tabular(data: bytes, fs: float | None, channel: str | None) -> Contents
             leads.append(Signal.from_pieces(pieces, rate, column.name, unit))
     names = tuple(column.name for column in roles.signals)
     warnings = (*notes, *_gap_warnings(base))
-    return Contents(leads, names, rate, source, skipped_lines=table.skipped_lines, warnings=warnings)
+    return Contents(
+        leads, names, rate, source, skipped_lines=table.skipped_lines, warnings=warnings
+    )

@@ -49,7 +49,11 @@ def _sample_lines(data: bytes) -> list[str]:
         lines = data.decode().split("\n")
     else:
         starts = np.linspace(0, len(data) - 4096, 26).astype(int)[1:]
-        lines = [line for at in starts for line in data[at : at + 4096].decode(errors="ignore").split("\n")[1:-1][:40]]
+        lines = [
+            line
+            for at in starts
+            for line in data[at : at + 4096].decode(errors="ignore").split("\n")[1:-1][:40]
+        ]
     lines = [line for line in lines if not _SKIPPED.match(line) and re.search(r"\d", line)]
     return [line[:4096] for line in lines[-1000:]]
 
@@ -59,19 +63,28 @@ def _kind(column: list[str]) -> str:
     if sum(map(cells.is_clock, filled)) > len(filled) / 2:
         return CLOCK
     is_numeric = sum(map(cells.is_number, filled)) > len(filled) / 2
-    is_flag = bool(filled) and sum(cell.lower() in ("true", "false") for cell in filled) > len(filled) / 2
+    is_flag = (
+        bool(filled) and sum(cell.lower() in ("true", "false") for cell in filled) > len(filled) / 2
+    )
     return cells.decimal_mark(filled) if is_numeric or is_flag else ""
 
 
 def _plan(sample: list[str], head: list[str]) -> _Plan:
-    titles = [line for line in head[:50] if re.search(r"[^\W\d]{2}", line) and not _SKIPPED.match(line)]
+    titles = [
+        line for line in head[:50] if re.search(r"[^\W\d]{2}", line) and not _SKIPPED.match(line)
+    ]
     layout = infer_layout(sample, titles[0] if len(titles) == 1 else "") if sample else None
     if layout is None:
         raise AfcoreError(NO_SAMPLES)
     rows = layout.rows(sample)
+    if layout.template:  # lines with other labels hold other things
+        rows = [row for row in rows if cells.is_number(row[0])]
     width = len(layout.labels) or Counter(map(len, rows)).most_common(1)[0][0]
     if width > limits.MAX_COLUMNS:
-        raise AfcoreError(f"The table has {width} columns, over the limit of {limits.MAX_COLUMNS}. Export only the time and the ECG.")
+        raise AfcoreError(
+            f"The table has {width} columns, over the limit of {limits.MAX_COLUMNS}. Export only"
+            " the time and the ECG."
+        )
     kinds = [_kind([row[index] for row in rows if len(row) == width]) for index in range(width)]
     if not any(kind and kind != CLOCK for kind in kinds):
         raise AfcoreError(NO_SAMPLES)
@@ -91,14 +104,18 @@ def _convert(column: pa.Array, kind: str) -> Floats:
         return cells.to_seconds(column)
     values = cells.to_numbers(column, kind)
     if np.isnan(values).mean() > 0.5:
-        return np.select([cells.matches(column, f"(?i)^{word}$") for word in ("false", "true")], [0, 1], values)
+        return np.select(
+            [cells.matches(column, f"(?i)^{word}$") for word in ("false", "true")], [0, 1], values
+        )
     return values
 
 
 def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
     """The numeric columns of some lines, stamps first, and how many lines were skipped."""
     offsets = pa.py_buffer(np.array([0, len(block)], np.int32))
-    lines = pc.split_pattern(pa.StringArray.from_buffers(1, offsets, pa.py_buffer(block)), "\n").values
+    lines = pc.split_pattern(
+        pa.StringArray.from_buffers(1, offsets, pa.py_buffer(block)), "\n"
+    ).values
     stamps, rest = plan.layout.peel(lines)
     if len(plan.kinds) == 1 and not plan.layout.template:
         columns = [_convert(pc.ascii_trim(rest, " \t\"';|"), plan.kinds[0])]
@@ -116,7 +133,9 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
     kept = np.logical_or.reduce([np.isfinite(column) for column in columns])
     odd = np.flatnonzero(~kept)
     leftovers = pc.ascii_trim(rest.take(odd), " \t\"',;|")
-    kept[odd] = cells.matches(pc.replace_substring_regex(leftovers, r"^.*[,;:=\t]\s*", ""), cells.MISSING)
+    kept[odd] = cells.matches(
+        pc.replace_substring_regex(leftovers, r"^.*[,;:=\t]\s*", ""), cells.MISSING
+    )
     blank = np.asarray(pc.equal(leftovers, ""))
     if stamps is not None:
         columns.insert(0, cells.to_seconds(stamps))
@@ -127,13 +146,22 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
 def _header_rows(plan: _Plan, preamble: list[str]) -> list[list[str]]:
     """The lines above the data, split to as many cells as the data has, where they can be."""
     width = len(plan.kinds) + bool(plan.layout.stamp)
-    lines = [re.sub(r"^\s*(#|//|%)\s*(\w+:\s)?", "", line) for line in preamble if line.strip(" \t,;")][-2:]
-    stamped = [bool(plan.layout.stamp and re.match(rf"\W*{plan.layout.stamp}", line)) for line in lines]
+    lines = [
+        re.sub(r"^\s*(#|//|%)\s*(\w+:\s)?", "", line) for line in preamble if line.strip(" \t,;")
+    ][-2:]
+    stamped = [
+        bool(plan.layout.stamp and re.match(rf"\W*{plan.layout.stamp}", line)) for line in lines
+    ]
     if lines and stamped[-1]:  # the sketch printed its own header, and the terminal stamped it
         return [["", *row] for row in plan.layout.rows(lines[-1:])]
     for separator in (plan.layout.separator, ",", ";", "\t", " "):
         rows = Layout(separator=separator, quoted='"' in "".join(lines)).rows(lines)
-        if rows and plan.layout.stamp and len(rows[-1]) == width + 1 and re.match("(?i)dat", rows[-1][0]):
+        if (
+            rows
+            and plan.layout.stamp
+            and len(rows[-1]) == width + 1
+            and re.match("(?i)dat", rows[-1][0])
+        ):
             rows = [row[1:] for row in rows]  # date and time in two columns are one stamp
         if rows and len(rows[-1]) >= width and not any(rows[-1][width:]):
             return rows
@@ -147,7 +175,9 @@ def _names(plan: _Plan, preamble: list[str]) -> tuple[list[str], list[str]]:
         names = ["", *plan.layout.labels][-width:]
     elif len(listed := metadata.opensignals_names(preamble)) >= sum(map(bool, plan.kinds)):
         names = (listed + names)[:width]
-    elif width == 1 and not (is_ecg_name(names[0]) or re.fullmatch(r"[\w ]{1,20}(\W\w+\W)?", names[0])):
+    elif width == 1 and not (
+        is_ecg_name(names[0]) or re.fullmatch(r"[\w ]{1,20}(\W\w+\W)?", names[0])
+    ):
         names = [""]  # a title or boot text
     return [name[:60] for name in names], units
 
@@ -158,9 +188,11 @@ def _data_start(plan: _Plan, head: list[str]) -> int:
     flags = [plan.is_data(row) for row in rows]
     lost = [bool(re.match(cells.MISSING, row[-1])) and "!" in row[-1] for row in rows]
     filled = [index for index, line in enumerate(head) if line.strip(" \t,;")]
-    for position, index in enumerate(filled):
+    for position, index in enumerate(filled[:-5]):
         following = filled[position : position + 6]
-        if (flags[index] or lost[index]) and np.mean([flags[i] or lost[i] for i in following]) > 0.6:
+        if (flags[index] or lost[index]) and np.mean(
+            [flags[i] or lost[i] for i in following]
+        ) > 0.6:
             return index
     return next((index for index in filled if flags[index]), 0)
 
@@ -181,11 +213,21 @@ def _in_rows(data: bytes) -> Table | None:
     columns = []
     for line in long:
         layout = Layout(separator=separator, quoted='"' in line)
-        row = pc.ascii_trim(layout.split(pa.array([line.strip().rstrip(separator)])).values, " \t\"'[]{}()")
+        row = pc.ascii_trim(
+            layout.split(pa.array([line.strip().rstrip(separator)])).values, " \t\"'[]{}()"
+        )
         first = row[0].as_py()
-        named = not (cells.is_number(first) or cells.is_clock(first) or re.match(cells.MISSING, first))
+        named = not (
+            cells.is_number(first) or cells.is_clock(first) or re.match(cells.MISSING, first)
+        )
         if kind := _kind(row[1:2000].to_pylist()):
-            columns.append(Column(first[:60] if named else "", _convert(row[int(named) :], kind), is_clock=kind == CLOCK))
+            columns.append(
+                Column(
+                    first[:60] if named else "",
+                    _convert(row[int(named) :], kind),
+                    is_clock=kind == CLOCK,
+                )
+            )
     if not columns:
         raise AfcoreError(NO_SAMPLES)
     length = min(len(column.values) for column in columns)

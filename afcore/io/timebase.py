@@ -7,7 +7,7 @@ A computer's are arrival times: late by a varying amount, shared or bunched, and
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter, minimum_filter1d
+from scipy.ndimage import minimum_filter1d
 
 from afcore import arrays, limits
 from afcore.arrays import Floats, Ints, Mask
@@ -16,6 +16,7 @@ from afcore.io.table import Column
 
 CLOCK_PERIODS = (3600.0, 43_200.0, 86_400.0)
 COUNTER_PERIODS = (2.0**16, 2.0**24, 2.0**30, 2.0**31, 2.0**32)
+WRAP_SLACK_S = 2.0
 REBOOT_GAP_S = 2.0  # nothing in the file tells its true length
 SHORTEST_GAP_S = 0.05
 CATCH_UP_S = 3.0  # a late line that is made up for within this time was only delayed
@@ -34,12 +35,17 @@ class TimeBase:
 
     def place(self, values: Floats) -> list[tuple[int, Floats]]:
         """A column as (first sample, values) pieces on an even grid."""
-        pieces, end = [], 0
+        pieces: list[tuple[int, Floats]] = []
+        end = 0
         cuts = self.run_starts[1:]
-        for run, times_s in zip(np.split(values[self.rows], cuts), np.split(self.times_s, cuts), strict=True):
+        for run, times_s in zip(
+            np.split(values[self.rows], cuts), np.split(self.times_s, cuts), strict=True
+        ):
             drift_s = times_s - times_s[0] - np.arange(len(run)) / self.fs
             if self.steady and np.ptp(drift_s) > max(1.2 / self.fs, 0.002):
-                run = np.interp(np.arange(times_s[0], times_s[-1] + 1e-9, 1 / self.fs), times_s, run)
+                run = np.interp(
+                    np.arange(times_s[0], times_s[-1] + 1e-9, 1 / self.fs), times_s, run
+                )
             earliest = end + max(2, int(SHORTEST_GAP_S * self.fs) + 1) if pieces else 0
             pieces.append((max(earliest, round((times_s[0] - self.times_s[0]) * self.fs)), run))
             end = pieces[-1][0] + len(run)
@@ -53,34 +59,45 @@ def _mean_step(stamps: Floats) -> float:
     if len(firsts) < 2:
         return 0.0
     lag = int(np.clip(len(firsts) // 8, 1, max(4, 2000 * len(firsts) / len(stamps))))
-    return float(np.median((stamps[firsts[lag:]] - stamps[firsts[:-lag]]) / (firsts[lag:] - firsts[:-lag])))
+    return float(
+        np.median((stamps[firsts[lag:]] - stamps[firsts[:-lag]]) / (firsts[lag:] - firsts[:-lag]))
+    )
 
 
 def _guess_unit(stamps: Floats, stated_fs: float | None) -> float:
     """Seconds a unit. ECG rates span less than the factor of 1,000 between two units."""
     units, size, step = (1.0, 1e-3, 1e-6, 1e-9), float(np.median(stamps)), _mean_step(stamps)
     for unit in units:
-        if 1.2e9 < size * unit < 2.5e9 and step * unit < 0.2 + 3600 * (unit != 1.0 or step < 900) and step * unit > 2e-5:
-            return unit  # Unix time
+        # A counter may reach the size of Unix time too, but then its steps are absurd as such.
+        if 1.2e9 < size * unit < 2.5e9 and 2e-5 < step * unit < 120:
+            return unit
     if 3e4 < size < 6e4 and step < 5e-6:
         return 86_400.0  # a spreadsheet's days
     return min(units, key=lambda unit: abs(np.log(step * unit * (stated_fs or 170))))
 
 
+def _without_torn(stamps: Floats) -> Floats:
+    """Repair each lone stamp that leaps out of the order and straight back."""
+    steps = np.diff(stamps, prepend=stamps[0], append=stamps[-1])
+    into, out_of = steps[:-1], steps[1:]
+    torn = (into * out_of < 0) & (np.abs(into + out_of) < 0.5 * np.abs(out_of))
+    stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(~torn), stamps[~torn])
+    if (
+        not 0
+        <= stamps[1] - stamps[0]
+        <= max(np.ptp(stamps[1:50]), 2 * np.diff(stamps[1:5000]).max())
+    ):
+        stamps[0] = 2 * stamps[1] - stamps[2]  # the capture began in the middle of this stamp
+    return stamps
+
+
 def _unwrap(stamps: Floats, unit: float, is_clock: bool) -> tuple[Floats, Ints]:
     """Seconds that never run backwards, and the rows at which the device restarted."""
-    if (np.diff(stamps) < 0).any():
-        typical = median_filter(stamps, 5, mode="mirror")
-        torn = np.abs(stamps - typical) > 20 * _mean_step(stamps) + 1.5 * np.median(np.abs(np.diff(np.unique(stamps[:5000]), append=stamps[:5000].max())))
-        # Only stamps that break the order are torn; the two sides of a wrap are not.
-        steps = np.diff(stamps, prepend=stamps[0], append=stamps[-1])
-        torn &= (steps[:-1] * steps[1:] < 0) & (np.abs(steps[:-1] + steps[1:]) < 0.5 * np.abs(steps[1:]))
-        stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(~torn), stamps[~torn])
-    steps = np.diff(stamps) * unit
+    steps = np.diff(_without_torn(stamps)) * unit
+    periods = CLOCK_PERIODS if is_clock else [period * unit for period in COUNTER_PERIODS]
     reboots = []
     for row in np.flatnonzero(steps < -1.0):
-        periods = CLOCK_PERIODS if is_clock else [period * unit for period in COUNTER_PERIODS]
-        wrapped = [steps[row] + period for period in periods if 0 <= steps[row] + period < max(2, period * (0.02 if is_clock else 0))]
+        wrapped = [step for period in periods if 0 <= (step := steps[row] + period) < WRAP_SLACK_S]
         steps[row] = wrapped[0] if wrapped else REBOOT_GAP_S
         reboots += [] if wrapped else [row + 1]
     return np.maximum.accumulate(np.r_[0, np.cumsum(steps)]), np.array(reboots, dtype=int)
@@ -107,7 +124,12 @@ def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, 
     rows = np.arange(len(times_s))
     period = _mean_step(times_s)
     steps = np.diff(times_s)
-    tolerance = max(0.15, 1.6 * float(np.percentile(steps[steps > 0.5 * period], 75)) if (steps > 0.5 * period).any() else 0)
+    tolerance = max(
+        0.15,
+        1.6 * float(np.percentile(steps[steps > 0.5 * period], 75))
+        if (steps > 0.5 * period).any()
+        else 0,
+    )
     lateness = times_s - rows * period
     ahead = int(min(max(CATCH_UP_S, 2 * tolerance) / period, len(rows))) + 1
     least = minimum_filter1d(lateness, ahead, origin=-(ahead // 2), mode="nearest")
@@ -121,10 +143,15 @@ def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, 
         counted = counted & (rows >= burst)
     run_of = np.searchsorted(starts, rows, side="right")
     # Each stamp is fitted once, at the row where it changes; a run's first may be partial.
-    knots = np.flatnonzero((np.diff(times_s, prepend=0) > 0) & (np.diff(run_of, prepend=-1) == 0) & counted)
+    knots = np.flatnonzero(
+        (np.diff(times_s, prepend=0) > 0) & (np.diff(run_of, prepend=-1) == 0) & counted
+    )
     if len(knots) > 3:
         group = run_of[knots]
-        x, y = (v - (np.bincount(group, v) / np.bincount(group).clip(1))[group] for v in (knots, times_s[knots]))
+        x, y = (
+            v - (np.bincount(group, v) / np.bincount(group).clip(1))[group]
+            for v in (knots, times_s[knots])
+        )
         period = float(x @ y / (x @ x)) if x @ y > 0 else period
     firsts = np.r_[0, starts].astype(int)
     offsets = np.minimum.reduceat(times_s - rows * period, firsts)
@@ -153,4 +180,6 @@ def fit_time(column: Column, present: Mask, stated_fs: float | None) -> TimeBase
         breaks = np.union1d(reboots, edges[(edges > 0) & (edges < len(rows))])
         period, starts, times_s = _fit_arrivals(times_s, breaks, present[rows])
     run_starts = np.union1d([0], np.union1d(starts, reboots)).astype(int)
-    return TimeBase(float(f"{1 / period:.7g}"), rows, run_starts, times_s, bool(steady), len(reboots))
+    return TimeBase(
+        float(f"{1 / period:.7g}"), rows, run_starts, times_s, bool(steady), len(reboots)
+    )

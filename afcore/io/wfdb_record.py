@@ -81,7 +81,12 @@ def _frame_reader(folder: Folder, segment: _Segment, index: int) -> Callable[[in
     def read(first: int, stop: int | None) -> Floats:
         try:
             return wfdb.rdrecord(
-                folder.locate(segment.name), first, stop, [index], smooth_frames=False, return_res=32
+                folder.locate(segment.name),
+                first,
+                stop,
+                [index],
+                smooth_frames=False,
+                return_res=32,
             ).e_p_signal[0]
         except Exception as error:  # wfdb raises bare exceptions
             raise AfcoreError(
@@ -125,9 +130,7 @@ def _frames_present(folder: Folder, segment: _Segment, index: int) -> int:
     return max(0, min(frames, header.sig_len or frames))
 
 
-def _lead(
-    folder: Folder, segments: list[_Segment], name: str
-) -> tuple[Signal | None, list[str]]:
+def _lead(folder: Folder, segments: list[_Segment], name: str) -> tuple[Signal | None, list[str]]:
     """One named signal across all segments, and what is wrong with its files."""
     holders = [(part, part.names.index(name)) for part in segments if name in part.names]
     header, index = holders[0][0].header, holders[0][1]
@@ -190,7 +193,9 @@ class _Annotations:
         return next((np.unique(f.beat_times_s) for f in found if len(f.beat_times_s) > 1), None)
 
 
-def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None, labels: bool = True) -> Contents:
+def read_wfdb(
+    folder: Folder, name: str, fs: float | None, channel: str | None, labels: bool = True
+) -> Contents:
     header = _header(folder, name)
     segments = _segments(folder, name, header)
     names = list(dict.fromkeys(signal for part in segments for signal in part.names))
@@ -204,8 +209,9 @@ def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None, 
     beat_times_s = None if leads else annotations.beat_times_s()
     if not leads and beat_times_s is None:
         raise AfcoreError(
-            f"{' '.join(faults + annotations.warnings) or f'{name}.hea lists no signals.'} There are no beat "
-            "annotations either. Put the record's .dat, .qrs or .atr file beside its header."
+            f"{' '.join(faults + annotations.warnings) or f'{name}.hea lists no signals.'} There"
+            " are no beat annotations either. Put the record's .dat, .qrs or .atr file beside its"
+            " header."
         )
     stated_s = (header.sig_len or 0) / (fs or header.fs)
     reference = annotations.reference() if labels else None

@@ -63,7 +63,9 @@ class NoiseSource:
     """Real electrode, muscle and baseline noise, and made-up kinds, each of unit size."""
 
     def __init__(self, excerpts: list[Excerpt], validation: bool = False) -> None:
-        waves = {e.patient: e.wave for e in excerpts if e.database == "noise" and e.wave is not None}
+        waves = {
+            e.patient: e.wave for e in excerpts if e.database == "noise" and e.wave is not None
+        }
         self.real = {
             name: wave[-len(wave) // 5 :] if validation else wave[: -len(wave) // 5]
             for name, wave in waves.items()
@@ -74,12 +76,16 @@ class NoiseSource:
         positions = rng.uniform(0, len(wave)) + np.arange(length) * log_uniform(rng, 0.7, 1.45)
         whole = positions.astype(int)
         part = positions - whole
-        noise = wave.take(whole, mode="wrap") * (1 - part) + wave.take(whole + 1, mode="wrap") * part
+        noise = (
+            wave.take(whole, mode="wrap") * (1 - part) + wave.take(whole + 1, mode="wrap") * part
+        )
         return noise[:: rng.choice([-1, 1], p=[0.25, 0.75])] * rng.choice([-1, 1])
 
     def draw(self, rng: Generator, length: int, artificial: bool = False) -> Floats:
         kinds = ["em", "ma", "bw", "coloured", "tone", "steps"]
-        shares = [0.2, 0.1, 0.05, 0.3, 0.2, 0.15] if artificial else [0.5, 0.2, 0.07, 0.14, 0.04, 0.05]
+        shares = (
+            [0.2, 0.1, 0.05, 0.3, 0.2, 0.15] if artificial else [0.5, 0.2, 0.07, 0.14, 0.04, 0.05]
+        )
         kind = rng.choice(kinds, p=shares)
         frequencies = _frequencies(length)
         pass_band = 1 / (1 + (frequencies / 34) ** 16)
@@ -92,7 +98,9 @@ class NoiseSource:
                 noise = _filter(np.sign(noise), pass_band)
             noise += rng.normal(0, log_uniform(rng, 1e-4, 0.5), length)
         elif kind == "steps":
-            jumps = rng.standard_normal(length) * (rng.random(length) < log_uniform(rng, 2e-3, 0.05))
+            jumps = rng.standard_normal(length) * (
+                rng.random(length) < log_uniform(rng, 2e-3, 0.05)
+            )
             decay = log_uniform(rng, 0.3, 3 if rng.random() < 0.7 else 100)
             noise = _filter(jumps, pass_band / (1j * frequencies + decay))
             noise += rng.normal(0, 1e-6 + noise.std() * log_uniform(rng, 0.003, 0.3), length)

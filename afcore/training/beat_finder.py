@@ -52,16 +52,20 @@ def build() -> keras.Model:
         filters = skip.shape[-1]
         x = layers.UpSampling2D((1, 2))(layers.Conv2D(filters, 1)(x))
         x = conv(layers.Add()([x, skip]), filters, 3)
-    beats = layers.Conv2D(4, (1, 3), padding="same", bias_initializer=keras.initializers.Constant(-3))(x)
+    beats = layers.Conv2D(
+        4, (1, 3), padding="same", bias_initializer=keras.initializers.Constant(-3)
+    )(x)
     flat = [layers.Reshape((-1,))(output) for output in (beats, noise)]
     return keras.Model(wave, flat, name=NAME)
 
 
-def _clean_source(rng: Generator, mixer: Mixer, marked: list[corpus.Excerpt]) -> tuple[Floats, Floats]:
+def _clean_source(
+    rng: Generator, mixer: Mixer, marked: list[corpus.Excerpt]
+) -> tuple[Floats, Floats]:
     """At least LENGTH samples of ECG and its beat times."""
     while True:
         choice = rng.random()
-        if choice < 0.25:
+        if choice < 0.25 and marked:
             strip = marked[rng.integers(len(marked))]
             assert strip.wave is not None and strip.beats_s is not None
             wave, beats_s = strip.wave[80:-80], strip.beats_s - 0.8
@@ -82,7 +86,9 @@ def _prepare(wave: Floats) -> Floats:
     return filtering.normalise(filtering.remove_baseline(wave))
 
 
-def _example(rng: Generator, mixer: Mixer, marked: list[corpus.Excerpt]) -> tuple[Floats, Floats, Floats]:
+def _example(
+    rng: Generator, mixer: Mixer, marked: list[corpus.Excerpt]
+) -> tuple[Floats, Floats, Floats]:
     """A noisy signal, its beat target and its noise target."""
     if rng.random() < 0.06:
         noise = augment.other_recorder(rng, mixer.noise.draw(rng, LENGTH, artificial=True))
@@ -146,17 +152,21 @@ def _validate(model: keras.Model, examples: list[Floats]) -> dict[str, float]:
     return {"val_loss": float(loss), "val_accuracy": float(accuracy), "val_noisy_beat_f1": f1}
 
 
-def train(excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | None = None) -> None:
+def train(
+    excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | None = None
+) -> None:
     steps = steps or STEPS
     rng = fitting.seed_everything(seed)
     mixer = Mixer(excerpts)
     pool = _examples(rng, mixer, 3 * steps)
-    held_out = _examples(np.random.default_rng(0), Mixer(excerpts, validation=True), min(steps, 600))
+    held_out = _examples(
+        np.random.default_rng(0), Mixer(excerpts, validation=True), min(steps, 600)
+    )
     groups = [
         [e.wave for e in mixer.strips if (e.kind == "noisy") == noisy and e.wave is not None]
         for noisy in (False, True)
     ]
-    counts = (3, 1)
+    counts = (3, 1) if all(groups) else (0, 0)
     rated_noisy = np.repeat([0, 1], counts).astype(np.float32)
     model = build()
 
@@ -167,6 +177,8 @@ def train(excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | 
 
     def loss_of(batch: list[tf.Tensor]) -> tuple[tf.Tensor, tf.Tensor]:
         loss, accuracy = _losses(model, *batch[:3])
+        if not any(counts):
+            return loss, accuracy
         # People rated whole strips, so only the share of noisy cells can be taught from them.
         share = tf.reduce_mean(tf.sigmoid(model(batch[3][:, None, :, None])[1]), axis=1)
         return loss + 0.12 * keras.losses.binary_crossentropy(rated_noisy, share), accuracy

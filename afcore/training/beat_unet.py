@@ -20,8 +20,14 @@ CARD = {
     "protocol": "Beats split 60/20/20 at random",
     "reported": {"accuracy": 0.9689, "data": "ten afdb records, beats split at random"},
     "departures": [
-        "Trained on the waveform databases that are present, with equal classes and up to 16 beats a segment; afdb's waveforms were not available.",
-        "The description gives no filter or scaling: 0.5-40 Hz, QRS turned upright, each beat scaled to its own peak.",
+        (
+            "Trained on the waveform databases that are present, with equal classes and up to 16"
+            " beats a segment; afdb's waveforms were not available."
+        ),
+        (
+            "The description gives no filter or scaling: 0.5-40 Hz, QRS turned upright, each beat"
+            " scaled to its own peak."
+        ),
         "R-peaks come from the chosen beat detector, and the lead is the one that afcore chose.",
         "Labels come from the rhythm's name, not from the parity of the annotation's index.",
     ],
@@ -56,7 +62,12 @@ def _inputs(segment: reference.Segment) -> Floats:
 
 def train(excerpts: list[Excerpt], folder: Path, seed: int, steps: int | None = None) -> None:
     rng = fitting.seed_everything(seed)
-    segments = reference.draw_segments(rng, [e for e in excerpts if e.wave is not None], 30, min(SEGMENTS, 40 * (steps or SEGMENTS)))
+    segments = reference.draw_segments(
+        rng,
+        [e for e in excerpts if e.wave is not None],
+        30,
+        min(SEGMENTS, 40 * (steps or SEGMENTS)),
+    )
     rows = reference.prepare(segments, _inputs)
     split = reference.random_split(rng, rows, (0.6, 0.2, 0.2))
     model = reference.compile_model(build(), "adam", "mse")

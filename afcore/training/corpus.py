@@ -8,6 +8,7 @@ from pathlib import Path
 
 import joblib
 import numpy as np
+import pandas as pd
 import wfdb
 from rich.progress import track
 
@@ -18,9 +19,13 @@ from afcore.evaluation import datasets
 from afcore.evaluation.datasets import Case
 from afcore.io.annotations import read_annotations, read_vitaldb
 from afcore.locations import cache_folder
-from afcore.recording import Reference
+from afcore.recording import UNLABELLED, Reference
 
 CACHE_VERSION = 1
+# Model-labelled from plots: these show stretches of AF or flutter.
+SVDB_WITH_AF = {
+    f"svdb/{record}" for record in (804, 841, 842, 845, 848, 849, 855, 859, 866, 867, 868)
+}
 DATABASES = (
     *("cinc2017", "chapman", "ptbxl", "aftdb", "vitaldb", "noise", "nstdb"),
     *("ltafdb", "ltafdb-first-hour", "svdb", "nsr2db", "afdb", "nsrdb"),
@@ -83,13 +88,43 @@ def _agreed_beats(raw: Floats, fs: float) -> Floats | None:
 
 
 def _strip(case: Case) -> Iterator[Excerpt]:
-    for lead, raw, fs in _leads(case.path, Excerpt(case.database, case.patient, case.path, kind=case.kind)):
+    for lead, raw, fs in _leads(
+        case.path, Excerpt(case.database, case.patient, case.path, kind=case.kind)
+    ):
         yield replace(lead, beats_s=None if case.kind == "noisy" else _agreed_beats(raw, fs))
 
 
 def _labelled(case: Case, beats: Reference, rhythms: Reference) -> Excerpt:
     af = datasets.completed(rhythms, case.database).af_labels(beats.beat_times_s)
-    return Excerpt(case.database, case.patient, case.path, 0, "", None, beats.beat_times_s, beats.beat_symbols, af)
+    return Excerpt(
+        case.database,
+        case.patient,
+        case.path,
+        0,
+        "",
+        None,
+        beats.beat_times_s,
+        beats.beat_symbols,
+        af,
+    )
+
+
+def _with_hidden_af(item: Excerpt) -> Excerpt:
+    """svdb has no rhythm labels, yet some of its records hold AF.
+
+    Its annotators marked every early beat, except in AF. So where beats marked normal are
+    irregular, the label is withheld; where they are very irregular and none is marked early, it
+    is model-labelled as AF.
+    """
+    assert item.beats_s is not None and item.symbols is not None
+    normal = pd.Series(item.symbols == "N").rolling(3).min() == 1
+    change = pd.Series(np.log(np.diff(item.beats_s, prepend=np.nan))).diff().abs().where(normal)
+    irregularity = change.rolling(41, min_periods=15, center=True).median()
+    early = pd.Series(item.symbols == "S").rolling(61, min_periods=1, center=True).max() == 1
+    doubtful = (irregularity > 0.07).rolling(31, min_periods=1, center=True).max() == 1
+    return replace(
+        item, af=np.select([(irregularity > 0.11) & ~early, doubtful], [1, UNLABELLED], 0)
+    )
 
 
 def _long_record(case: Case) -> Iterator[Excerpt]:
@@ -141,7 +176,12 @@ def load_corpus(data: Path, hold_out: Sequence[str] = ()) -> list[Excerpt]:
             f"{', '.join(DATABASES)}."
         )
     excerpts = [item for folder in track(folders, "Reading") for item in _load_database(folder)]
-    return [replace(item, held_out=True) if item.database in hold_out else item for item in excerpts]
+    excerpts = [
+        _with_hidden_af(item) if item.patient in SVDB_WITH_AF else item for item in excerpts
+    ]
+    return [
+        replace(item, held_out=True) if item.database in hold_out else item for item in excerpts
+    ]
 
 
 def describe(excerpts: list[Excerpt]) -> dict[str, dict[str, int]]:

@@ -28,8 +28,14 @@ CARD = {
     "reported": {"accuracy": 0.85, "data": "simulated artefact, ten folds"},
     "departures": [
         "The rule is dash, with its departures.",
-        "The description gives no inputs or sizes: for each 10 s, echo peaks a beat above nine heights on each side, and two measures of R-peak evenness, into layers of 32 and 16.",
-        "Filters are 3-25 Hz and a cubic Savitzky-Golay over 45 ms. Artefact is added at 0.15 to 0.8 of the QRS size.",
+        (
+            "The description gives no inputs or sizes: for each 10 s, echo peaks a beat above nine"
+            " heights on each side, and two measures of R-peak evenness, into layers of 32 and 16."
+        ),
+        (
+            "Filters are 3-25 Hz and a cubic Savitzky-Golay over 45 ms. Artefact is added at 0.15"
+            " to 0.8 of the QRS size."
+        ),
         "An alarm is vetoed when over a quarter of the time under its 128 intervals is artefact.",
     ],
 }
@@ -38,7 +44,9 @@ CARD = {
 def yule_walker(noise: Floats) -> Floats:
     """The denominator of an all-pole filter that colours white noise like `noise`."""
     centred = noise - noise.mean()
-    covariance = np.array([centred[lag:] @ centred[: len(centred) - lag] for lag in range(AR_ORDER + 1)])
+    covariance = np.array(
+        [centred[lag:] @ centred[: len(centred) - lag] for lag in range(AR_ORDER + 1)]
+    )
     return np.r_[1, -solve_toeplitz(covariance[:-1], covariance[1:])]
 
 
@@ -73,17 +81,28 @@ def _examples(rng: Generator, excerpts: list[Excerpt], count: int) -> reference.
     """Each segment once as it is, and once with artefact. The label is artefact, not AF."""
     motion = next((e for e in excerpts if (e.database, e.patient) == ("noise", "em")), None)
     if motion is None:
-        raise AfcoreError("dash-dbn needs the electrode-motion record em. Add the folder noise or nstdb.")
-    poles = yule_walker(windows.resampled(reference.Segment(motion, 0, 1200, 0).signal(), 0, 1200, FS))
+        raise AfcoreError(
+            "dash-dbn needs the electrode-motion record em. Add the folder noise or nstdb."
+        )
+    poles = yule_walker(
+        windows.resampled(reference.Segment(motion, 0, 1200, 0).signal(), 0, 1200, FS)
+    )
 
     def pair(segment: reference.Segment) -> Floats:
         values = windows.resampled(segment.signal(), 0, SEGMENT_S, FS)
         artefact = lfilter([1], poles, rng.standard_normal(len(values) + 1000))[1000:]
         qrs = np.percentile(np.abs(band_pass(values, FS, 3, 25)), 99)
         artefact *= rng.uniform(0.15, 0.8) * qrs / band_pass(artefact, FS, 3, 25).std()
-        return np.array([echo_features(v, classical_peaks(v, FS, "pan-tompkins") / FS) for v in (values, values + artefact)])
+        return np.array(
+            [
+                echo_features(v, classical_peaks(v, FS, "pan-tompkins") / FS)
+                for v in (values, values + artefact)
+            ]
+        )
 
-    clean = [e for e in excerpts if e.wave is not None and e.database != "cinc2017"]  # hand-held strips have their own artefact
+    clean = [
+        e for e in excerpts if e.wave is not None and e.database != "cinc2017"
+    ]  # hand-held strips have their own artefact
     rows = reference.prepare(reference.draw_segments(rng, clean, SEGMENT_S, count), pair)
     return reference.Rows(rows.inputs, np.arange(len(rows.af)) % 2, rows.validates, rows.segments)
 
@@ -99,4 +118,6 @@ def train(excerpts: list[Excerpt], folder: Path, seed: int, steps: int | None = 
         history = reference.fit_epochs(model, rows, [rest, held], min(EPOCHS, steps or EPOCHS), 128)
         outputs.append(np.asarray(model(rows.inputs[held]))[:, 0])
     pooled = reference.scores(rows.af[np.concatenate(tested)], np.concatenate(outputs))
-    reference.save(model, folder, seed, rows, tested[-1], CARD | {"random_split": pooled, "history": history})
+    reference.save(
+        model, folder, seed, rows, tested[-1], CARD | {"random_split": pooled, "history": history}
+    )

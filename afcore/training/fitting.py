@@ -1,6 +1,5 @@
 """The training loop, the ONNX export and the card that every network shares."""
 
-import json
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -11,8 +10,7 @@ import numpy as np
 import tensorflow as tf
 from rich.progress import Progress
 
-from afcore.files import write_atomically
-from afcore.networks import CARD_FILE, CARD_VERSION, NETWORK_FILE, file_digest
+from afcore.networks import NETWORK_FILE, file_digest, write_card
 
 KERAS_FILE = "model.keras"
 History = list[dict[str, float]]
@@ -87,8 +85,3 @@ def save(model: keras.Model, folder: Path, card: dict[str, Any]) -> None:
     export(bare, folder / NETWORK_FILE)
     measured = {"parameters": model.count_params(), "sha256": file_digest(folder / NETWORK_FILE)}
     write_card(folder, measured | card)
-
-
-def write_card(folder: Path, card: dict[str, Any]) -> None:
-    document = {"format_version": CARD_VERSION, "name": folder.name} | card
-    write_atomically(folder / CARD_FILE, json.dumps(document, indent=1).encode() + b"\n")

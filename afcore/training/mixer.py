@@ -24,10 +24,11 @@ class Mixer:
         self.donors = [d for e in marked + self.holters * 5 if (d := synthesis.make_donor(e))]
         ectopic = map(synthesis.ventricular_beats, self.holters)
         self.ectopic = [beats for beats in ectopic if beats is not None]
-        if not (self.strips and self.donors and self.ectopic):
+        if not (self.holters and self.donors and self.ectopic):
+            side = "validation" if validation else "training"
             raise AfcoreError(
-                "Training needs labelled strips (such as cinc2017) and annotated waveforms with "
-                "ventricular beats (such as svdb), for both training and validation patients."
+                f"The {side} patients include no annotated waveform with sinus and ventricular "
+                "beats. Add a database such as svdb."
             )
         self.rhythms = rhythms.RhythmSampler(own)
 

@@ -37,9 +37,13 @@ class Segment:
 
     def signal(self) -> Signal:
         record = self.excerpt.record
-        leads = read_wfdb(Folder(record.parent.as_posix()), record.name, None, None, labels=False).leads
+        leads = read_wfdb(
+            Folder(record.parent.as_posix()), record.name, None, None, labels=False
+        ).leads
         lead = leads[min(self.excerpt.lead, len(leads) - 1)]
-        return Signal.from_array(lead.read(round(self.start_s * lead.fs), round(self.end_s * lead.fs)), lead.fs)
+        return Signal.from_array(
+            lead.read(round(self.start_s * lead.fs), round(self.end_s * lead.fs)), lead.fs
+        )
 
     def beats_s(self) -> Floats:
         assert self.excerpt.beats_s is not None
@@ -60,20 +64,27 @@ def _segments_of(rng: Generator, item: Excerpt, length_s: float, per_record: int
         return [] if item.kind == "noisy" else [Segment(item, 0, length_s, int(item.kind == "af"))]
     assert item.beats_s is not None and item.af is not None
     found = []
-    for start_s in rng.permutation(np.arange(item.beats_s[0], item.beats_s[-1] - length_s, length_s))[:per_record]:
+    for start_s in rng.permutation(
+        np.arange(item.beats_s[0], item.beats_s[-1] - length_s, length_s)
+    )[:per_record]:
         labels = item.af[slice(*np.searchsorted(item.beats_s, [start_s, start_s + length_s]))]
         if len(labels) > 5 and labels.min() == labels.max() >= 0:
             found.append(Segment(item, start_s, start_s + length_s, int(labels[0])))
     return found
 
 
-def draw_segments(rng: Generator, excerpts: Sequence[Excerpt], length_s: float, most: int, per_record: int = 20) -> list[Segment]:
+def draw_segments(
+    rng: Generator, excerpts: Sequence[Excerpt], length_s: float, most: int, per_record: int = 20
+) -> list[Segment]:
     """Up to `most` segments, half of them AF."""
     found = [s for item in excerpts for s in _segments_of(rng, item, length_s, per_record)]
     classes = [[segment for segment in found if segment.af == label] for label in (0, 1)]
     count = min(most // 2, *map(len, classes))
     if count < 10:
-        raise AfcoreError("The data has too few AF or non-AF recordings for this method. Add a database with both, such as afdb.")
+        raise AfcoreError(
+            "The data has too few AF or non-AF recordings for this method. Add a database with"
+            " both, such as afdb."
+        )
     return [group[index] for group in classes for index in rng.permutation(len(group))[:count]]
 
 
@@ -81,7 +92,10 @@ def prepare(segments: list[Segment], inputs_of: Callable[[Segment], Floats]) -> 
     """`inputs_of` gives a segment's rows of network input: one, or one a beat."""
     parts = [inputs_of(segment) for segment in track(segments, "Preparing")]
     sizes = [len(part) for part in parts]
-    af, validates = (np.repeat(values, sizes) for values in ([s.af for s in segments], [s.excerpt.validates for s in segments]))
+    af, validates = (
+        np.repeat(values, sizes)
+        for values in ([s.af for s in segments], [s.excerpt.validates for s in segments])
+    )
     return Rows(np.concatenate(parts), af, validates, segments)
 
 
@@ -92,7 +106,9 @@ def random_split(rng: Generator, rows: Rows, shares: Sequence[float]) -> list[In
 
 def scores(af: Ints, probability: Floats) -> dict[str, float]:
     values = scoring.metrics(scoring.confusion(af == 1, probability > 0.5))
-    return {"count": len(af)} | {name: round(value, 4) for name in HEADLINE if (value := values[name]) is not None}
+    return {"count": len(af)} | {
+        name: round(value, 4) for name in HEADLINE if (value := values[name]) is not None
+    }
 
 
 def score(model: keras.Model, rows: Rows, chosen: Ints | Mask) -> dict[str, float]:
@@ -104,20 +120,35 @@ def score(model: keras.Model, rows: Rows, chosen: Ints | Mask) -> dict[str, floa
 
 
 def fit_epochs(
-    model: keras.Model, rows: Rows, split: list[Ints], epochs: int, batch: int, callbacks: Sequence[keras.callbacks.Callback] = ()
+    model: keras.Model,
+    rows: Rows,
+    split: list[Ints],
+    epochs: int,
+    batch: int,
+    callbacks: Sequence[keras.callbacks.Callback] = (),
 ) -> fitting.History:
     """Fit a compiled model on `split[0]`, watching `split[1]`."""
     shape = model.output_shape[1:]
-    targets = np.broadcast_to(rows.af.reshape(-1, *[1] * len(shape)), (len(rows.af), *shape)).astype(np.float32)
+    targets = np.broadcast_to(
+        rows.af.reshape(-1, *[1] * len(shape)), (len(rows.af), *shape)
+    ).astype(np.float32)
     with Progress() as progress:
         task = progress.add_task(f"Training {model.name}", total=epochs)
         tick = keras.callbacks.LambdaCallback(on_epoch_end=lambda *_: progress.advance(task))
         log = model.fit(
-            rows.inputs[split[0]], targets[split[0]], batch, epochs, verbose=0, callbacks=[tick, *callbacks],
+            rows.inputs[split[0]],
+            targets[split[0]],
+            batch,
+            epochs,
+            verbose=0,
+            callbacks=[tick, *callbacks],
             validation_data=(rows.inputs[split[1]], targets[split[1]]),
         ).history
     names = ("loss", "accuracy", "val_loss", "val_accuracy")
-    return [{"epoch": at + 1} | {name: round(float(log[name][at]), 4) for name in names} for at in range(len(log["loss"]))]
+    return [
+        {"epoch": at + 1} | {name: round(float(log[name][at]), 4) for name in names}
+        for at in range(len(log["loss"]))
+    ]
 
 
 def compile_model(model: keras.Model, optimizer: Any, loss: str) -> keras.Model:
@@ -125,10 +156,12 @@ def compile_model(model: keras.Model, optimizer: Any, loss: str) -> keras.Model:
     return model
 
 
-def save(model: keras.Model, folder: Path, seed: int, rows: Rows, test: Ints, card: dict[str, Any]) -> None:
+def save(
+    model: keras.Model, folder: Path, seed: int, rows: Rows, test: Ints, card: dict[str, Any]
+) -> None:
     """`test` is the part of the random split that the authors' protocol scores."""
     shared = {
-        "labels": "The databases' own; svdb is taken as free of AF.",
+        "labels": "The databases' own; svdb's rhythm is model-labelled from its beat annotations.",
         "seed": seed,
         "patients": corpus.describe([segment.excerpt for segment in rows.segments]),
         "random_split": score(model, rows, test),

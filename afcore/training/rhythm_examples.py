@@ -59,7 +59,9 @@ def strip_example(rng: Generator, mixer: Mixer, strip: Excerpt, plain: bool) -> 
             wave = wave + size * synthesis.atrial_waves(rng, len(wave))
         wave = _degrade(rng, mixer, wave, floor=0.002)
     beats = detect(wave)
-    return Example.of(beats, np.full(len(beats), int(strip.kind == "af"))) if len(beats) > 4 else None
+    return (
+        Example.of(beats, np.full(len(beats), int(strip.kind == "af"))) if len(beats) > 4 else None
+    )
 
 
 def long_example(rng: Generator, mixer: Mixer, recombined: bool) -> Example | None:

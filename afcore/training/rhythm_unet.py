@@ -32,9 +32,30 @@ EMBEDDING = 16
 WIDTHS = (32, 32, 40, 48, 48)
 # Each step draws one batch of each row: (beats, examples, loss weight, share of each source).
 WAVEFORM_BATCHES = (
-    (48, 14, 1.0, {"handheld/af": 0.17, "handheld/sinus": 0.33, "handheld/other": 0.46, "handheld/noisy": 0.04}),
+    (
+        48,
+        14,
+        1.0,
+        {
+            "handheld/af": 0.17,
+            "handheld/sinus": 0.33,
+            "handheld/other": 0.46,
+            "handheld/noisy": 0.04,
+        },
+    ),
     (48, 6, 0.4, {"recombined": 0.55, "holter": 0.25, "holter/af": 0.2}),
-    (16, 10, 0.25, {"clinic/af": 0.22, "clinic/sinus": 0.3, "clinic/other": 0.2, "clinic/flutter": 0.03, "recombined": 0.25}),
+    (
+        16,
+        10,
+        0.25,
+        {
+            "clinic/af": 0.22,
+            "clinic/sinus": 0.3,
+            "clinic/other": 0.2,
+            "clinic/flutter": 0.03,
+            "recombined": 0.25,
+        },
+    ),
     (LONG, 4, 0.8, {"recombined": 0.75, "holter": 0.25}),
 )
 TIMES_BATCHES = ((224, 9, 1.0), (32, 6, 0.1))
@@ -91,7 +112,9 @@ def _loss(logits: Any, af: Any) -> tuple[tf.Tensor, tf.Tensor]:
     return tf.reduce_sum(losses * weight), tf.reduce_sum(right * weight)
 
 
-def _draw(rng: Generator, pools: dict[str, list[Example]], shares: dict[str, float], count: int) -> list[Example]:
+def _draw(
+    rng: Generator, pools: dict[str, list[Example]], shares: dict[str, float], count: int
+) -> list[Example]:
     names = [name for name in shares if name in pools] or list(pools)
     weights = np.array([shares.get(name, 1) for name in names])
     chosen = rng.choice(names, count, p=weights / weights.sum())
@@ -142,7 +165,9 @@ def _validate(model: keras.Model, sets: dict[str, dict[str, Floats]]) -> dict[st
     return {"val_loss": loss, "val_accuracy": accuracy, **scores}
 
 
-def train(excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | None = None) -> None:
+def train(
+    excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | None = None
+) -> None:
     steps = steps or STEPS
     rng = fitting.seed_everything(seed)
     mixer = Mixer(excerpts)
@@ -152,7 +177,10 @@ def train(excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | 
     weights = [row[2] for row in (*WAVEFORM_BATCHES, *TIMES_BATCHES)]
 
     def next_batch() -> list[dict[str, Floats]]:
-        waveforms = [stack(rng, _draw(rng, pools, shares, count), beats) for beats, count, _, shares in WAVEFORM_BATCHES]
+        waveforms = [
+            stack(rng, _draw(rng, pools, shares, count), beats)
+            for beats, count, _, shares in WAVEFORM_BATCHES
+        ]
         times = [
             stack(rng, [times_example(rng, mixer.rhythms, beats) for _ in range(count)], beats)
             for beats, count, _ in TIMES_BATCHES
@@ -167,7 +195,8 @@ def train(excerpts: list[corpus.Excerpt], folder: Path, seed: int, steps: int | 
     history = fitting.fit(model, loss_of, next_batch, lambda: _validate(model, sets), steps, 2e-3)
     card = {
         "purpose": "Gives each beat an AF probability from its rhythm and atrial activity.",
-        "labels": "The databases' own. svdb and nsr2db are taken as free of AF. Recombined and "
+        "labels": "The databases' own. nsr2db is taken as free of AF; svdb's rhythm is "
+        "model-labelled from its beat annotations. Recombined and "
         "simulated ECG is used to fit, never to validate.",
         "beat_finder_sha256": read_card(beat_finder.NAME)["sha256"],
         "seed": seed,

@@ -16,8 +16,14 @@ CARD = {
     "protocol": "Segments split 80/20 at random",
     "reported": {"accuracy": 0.9839, "data": "nine afdb records, segments split at random"},
     "departures": [
-        "Trained on the databases that are present, with equal classes; records without a waveform give their annotated beats.",
-        "Of the two R-peak detectors that the description allows, NeuroKit2 is used, after turning the QRS upright.",
+        (
+            "Trained on the databases that are present, with equal classes; records without a"
+            " waveform give their annotated beats."
+        ),
+        (
+            "Of the two R-peak detectors that the description allows, NeuroKit2 is used, after"
+            " turning the QRS upright."
+        ),
         "Convolutions keep their length, since 39 values cannot pass four blocks otherwise.",
         "A strip with fewer than 39 intervals is padded, not refused.",
         "The verdict turns at 0.5; the reported confusion matrix was taken at 0.9.",
@@ -36,12 +42,16 @@ def build() -> keras.Model:
 
 def _inputs(segment: reference.Segment) -> Floats:
     has_waveform = segment.excerpt.wave is not None
-    return padded_intervals(r_peaks_s(segment.signal(), 0, SEGMENT_S) if has_waveform else segment.beats_s())[None]
+    return padded_intervals(
+        r_peaks_s(segment.signal(), 0, SEGMENT_S) if has_waveform else segment.beats_s()
+    )[None]
 
 
 def train(excerpts: list[Excerpt], folder: Path, seed: int, steps: int | None = None) -> None:
     rng = fitting.seed_everything(seed)
-    segments = reference.draw_segments(rng, excerpts, SEGMENT_S, min(SEGMENTS, 100 * (steps or SEGMENTS)), per_record=60)
+    segments = reference.draw_segments(
+        rng, excerpts, SEGMENT_S, min(SEGMENTS, 100 * (steps or SEGMENTS)), per_record=60
+    )
     rows = reference.prepare(segments, _inputs)
     split = reference.random_split(rng, rows, (0.8, 0.2))
     model = reference.compile_model(build(), keras.optimizers.Adam(1e-4), "binary_crossentropy")

@@ -132,9 +132,8 @@ def atrial_waves(rng: Generator, length: int, flutter_hz: float = 0.0) -> Floats
         size = np.exp(rng.uniform(np.log(0.006), np.log(0.1)) + 0.45 * _wander(rng, length, 30))
     phase = 2 * np.pi * np.cumsum(rate) / WORK_FS
     harmonics = [rng.uniform(0.2, 1) ** (k - 1) / k for k in (1, 2, 3)]
-    return size * sum(
-        weight * np.sin(k * phase + rng.uniform(0, 6.3)) for k, weight in enumerate(harmonics, 1)
-    )
+    waves = [h * np.sin(k * phase + rng.uniform(0, 6.3)) for k, h in enumerate(harmonics, 1)]
+    return (size * np.sum(waves, axis=0)).astype(float)
 
 
 def _complexes(rng: Generator, rhythm: Rhythm, donor: Donor, ectopic: Floats) -> Floats:

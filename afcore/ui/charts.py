@@ -16,12 +16,36 @@ GRID = "rgba(128,138,150,0.22)"
 AF_WASH = "rgba(198,47,62,0.10)"
 UNREADABLE_WASH = "rgba(128,138,150,0.30)"
 # Each lane also has its own name and pattern, so that colour is never the only signal.
-LANE_STYLES = {
+LANE_STYLES: dict[str, dict[str, Any]] = {
     "af": {"color": AF_COLOUR},
-    "reference": {"color": AF_COLOUR, "pattern": {"shape": "/", "fgcolor": "#ffffff", "bgcolor": AF_COLOUR, "size": 7}},
-    "unreadable": {"color": "#7c8794", "pattern": {"shape": "x", "fgcolor": "#ffffff", "bgcolor": "#7c8794", "size": 7}},
+    "reference": {
+        "color": AF_COLOUR,
+        "pattern": {"shape": "/", "fgcolor": "#ffffff", "bgcolor": AF_COLOUR, "size": 7},
+    },
+    "unreadable": {
+        "color": "#7c8794",
+        "pattern": {"shape": "x", "fgcolor": "#ffffff", "bgcolor": "#7c8794", "size": 7},
+    },
 }
-_TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400, 432_000)
+_TICK_STEPS_S = (
+    1,
+    2,
+    5,
+    10,
+    15,
+    30,
+    60,
+    120,
+    300,
+    600,
+    900,
+    1800,
+    3600,
+    7200,
+    21_600,
+    86_400,
+    432_000,
+)
 
 
 def figure(height: int, **layout: Any) -> go.Figure:
@@ -30,7 +54,9 @@ def figure(height: int, **layout: Any) -> go.Figure:
 
 
 def titled(title: str, x: str, y: str, height: int = 280, **layout: Any) -> go.Figure:
-    return figure(height, title={"text": title, "font": {"size": 15}}, xaxis_title=x, yaxis_title=y, **layout)
+    return figure(
+        height, title={"text": title, "font": {"size": 15}}, xaxis_title=x, yaxis_title=y, **layout
+    )
 
 
 def clock_ticks(start_s: float, end_s: float, most: int = 12) -> dict[str, Any]:
@@ -42,17 +68,32 @@ def clock_ticks(start_s: float, end_s: float, most: int = 12) -> dict[str, Any]:
 def lane(spans: Spans, row: float, style: str, **more: Any) -> go.Bar:
     """Spans as bars on row `row` of the second y axis."""
     return go.Bar(
-        base=spans[:, 0].round(3).tolist(), x=(spans[:, 1] - spans[:, 0]).round(3).tolist(), y=[row] * len(spans),
-        orientation="h", width=0.8, yaxis="y2", hoverinfo="skip", marker=LANE_STYLES[style] | {"line": {"width": 0}},
-        unselected={"marker": {"opacity": 1}}, name=style, **more,
+        base=spans[:, 0].round(3).tolist(),
+        x=(spans[:, 1] - spans[:, 0]).round(3).tolist(),
+        y=[row] * len(spans),
+        orientation="h",
+        width=0.8,
+        yaxis="y2",
+        hoverinfo="skip",
+        marker=LANE_STYLES[style] | {"line": {"width": 0}},
+        unselected={"marker": {"opacity": 1}},
+        name=style,
+        **more,
     )
 
 
 def lane_axis(names: list[str], top: float) -> dict[str, Any]:
     rows = list(range(len(names)))
     return {
-        "domain": [0, top], "range": [len(names) - 0.5, -0.5], "tickvals": rows, "ticktext": names,
-        "fixedrange": True, "showgrid": True, "gridcolor": GRID, "zeroline": False, "anchor": "x",
+        "domain": [0, top],
+        "range": [len(names) - 0.5, -0.5],
+        "tickvals": rows,
+        "ticktext": names,
+        "fixedrange": True,
+        "showgrid": True,
+        "gridcolor": GRID,
+        "zeroline": False,
+        "anchor": "x",
     }
 
 
@@ -62,6 +103,10 @@ def draw(chart: go.Figure, name: str, key: str | None = None, **options: Any) ->
     config = {
         "displaylogo": False,
         "modeBarButtons": [["toImage"]],
-        "toImageButtonOptions": {"format": form, "filename": name, "scale": 3 if form == "png" else 1},
+        "toImageButtonOptions": {
+            "format": form,
+            "filename": name,
+            "scale": 3 if form == "png" else 1,
+        },
     }
     return st.plotly_chart(chart, key=key or name, config=config, **options)

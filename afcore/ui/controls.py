@@ -16,25 +16,42 @@ from afcore.wording import clock_text, parse_clock
 
 def _neighbour(space: Workspace, onsets_s: Floats, forward: bool) -> float | None:
     places = space.places(onsets_s)
-    ahead = places[places > space.start_s + 0.11] if forward else places[places < space.start_s - 0.11][::-1]
+    ahead = (
+        places[places > space.start_s + 0.11]
+        if forward
+        else places[places < space.start_s - 0.11][::-1]
+    )
     return float(ahead[0]) if len(ahead) else None
 
 
-def _jump_button(space: Workspace, label: str, onsets_s: Floats, forward: bool, shortcut: str) -> None:
+def _jump_button(
+    space: Workspace, label: str, onsets_s: Floats, forward: bool, shortcut: str
+) -> None:
     target = _neighbour(space, onsets_s, forward)
-    st.button(label, on_click=space.go_to, args=(target,), disabled=target is None, shortcut=shortcut)
+    st.button(
+        label, on_click=space.go_to, args=(target,), disabled=target is None, shortcut=shortcut
+    )
 
 
 def _go_to_time(space: Workspace) -> None:
     def go() -> None:
         seconds = parse_clock(st.session_state["go_to"])
         if seconds is None or seconds > space.recording.duration_s:
-            st.toast(f"Type a time from 0:00 to {clock_text(space.recording.duration_s)}, such as 1:30.")
+            st.toast(
+                f"Type a time from 0:00 to {clock_text(space.recording.duration_s)}, such as 1:30."
+            )
         else:
             space.go_to(seconds)
         st.session_state["go_to"] = ""
 
-    st.text_input("Go to time", key="go_to", on_change=go, placeholder="Go to h:mm:ss", label_visibility="collapsed", width=125)
+    st.text_input(
+        "Go to time",
+        key="go_to",
+        on_change=go,
+        placeholder="Go to h:mm:ss",
+        label_visibility="collapsed",
+        width=112,
+    )
 
 
 def _judge_buttons(space: Workspace) -> None:
@@ -49,16 +66,29 @@ def _judge_buttons(space: Workspace) -> None:
             space.show(spans[index + 1, 0])
 
     accepted = space.review.confirmed(spans)[index]
-    st.markdown(f"**Episode {index + 1} of {len(spans)}**{' ✓' if accepted else ''}", width="content")
+    st.markdown(
+        f"**Episode {index + 1} of {len(spans)}**{' ✓' if accepted else ''}", width="content"
+    )
     for label, shortcut, done in (("Accept", "A", accepted), ("Reject", "X", False)):
-        st.button(label, on_click=judge, args=(label.lower(),), shortcut=shortcut, disabled=done or bool(space.review_fault))
+        st.button(
+            label,
+            on_click=judge,
+            args=(label.lower(),),
+            shortcut=shortcut,
+            disabled=done or bool(space.review_fault),
+        )
 
 
 def url_choice(label: str, name: str, options: tuple[str, ...], current: str) -> None:
     """A choice that lives in the address, so that a link keeps it."""
     key = f"url_{name}"
     st.session_state[key] = current
-    st.selectbox(label, options, key=key, on_change=lambda: st.query_params.update({name: st.session_state[key]}))
+    st.selectbox(
+        label,
+        options,
+        key=key,
+        on_change=lambda: st.query_params.update({name: st.session_state[key]}),
+    )
 
 
 def _options(space: Workspace) -> tuple[Signal | None, Paper]:
@@ -66,13 +96,48 @@ def _options(space: Workspace) -> tuple[Signal | None, Paper]:
     with st.popover("Options", icon=":material/tune:"):
         left, right = st.columns(2)
         with left:
-            speed = st.segmented_control("Speed (mm/s)", [12.5, 25, 50], default=25, required=True, key="speed", format_func="{:g}".format, persist_state="session")
-            gain = st.segmented_control("Gain (mm/mV)", [5, 10, 20], default=10, required=True, key="gain", persist_state="session")
-            trace = st.segmented_control("Trace", ["Filtered", "Raw"], default="Filtered", required=True, key="trace", persist_state="session")
-            st.segmented_control("Save figures as", ["SVG", "PNG"], default="SVG", required=True, key="image_format", persist_state="session", help="Point at a figure and press its camera.")
+            speed = st.segmented_control(
+                "Speed (mm/s)",
+                [12.5, 25, 50],
+                default=25,
+                required=True,
+                key="speed",
+                format_func="{:g}".format,
+                persist_state="session",
+            )
+            gain = st.segmented_control(
+                "Gain (mm/mV)",
+                [5, 10, 20],
+                default=10,
+                required=True,
+                key="gain",
+                persist_state="session",
+            )
+            trace = st.segmented_control(
+                "Trace",
+                ["Filtered", "Raw"],
+                default="Filtered",
+                required=True,
+                key="trace",
+                persist_state="session",
+            )
+            st.segmented_control(
+                "Save figures as",
+                ["SVG", "PNG"],
+                default="SVG",
+                required=True,
+                key="image_format",
+                persist_state="session",
+                help="Point at a figure and press its camera.",
+            )
         with right:
             if signal and len(recording.channels) > 1:
-                lead = st.selectbox("Lead shown", recording.channels, recording.channels.index(signal.name), help="The analysis stays that of its own lead.")
+                lead = st.selectbox(
+                    "Lead shown",
+                    recording.channels,
+                    recording.channels.index(signal.name),
+                    help="The analysis stays that of its own lead.",
+                )
                 signal = signal if lead == signal.name else space.source.recording(lead).signal
             url_choice("AF detector", "detector", DETECTORS, space.model.detector)
             url_choice("Beat detector", "beats", BEAT_DETECTORS, space.beat_detector)
@@ -84,8 +149,16 @@ def show_controls(space: Workspace) -> tuple[Signal | None, Paper]:
     recording, onsets_s = space.recording, space.analysis.episode_spans[:, 0]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         at_end = space.end_s >= recording.duration_s - 0.05
-        st.button("Back", on_click=space.go_to, args=(space.start_s - space.width_s,), disabled=space.start_s <= 0, shortcut="Left")
-        st.button("On", on_click=space.go_to, args=(space.end_s,), disabled=at_end, shortcut="Right")
+        st.button(
+            "Back",
+            on_click=space.go_to,
+            args=(space.start_s - space.width_s,),
+            disabled=space.start_s <= 0,
+            shortcut="Left",
+        )
+        st.button(
+            "Forward", on_click=space.go_to, args=(space.end_s,), disabled=at_end, shortcut="Right"
+        )
         if len(onsets_s):
             _jump_button(space, "Previous episode", onsets_s, False, "P")
             _jump_button(space, "Next episode", onsets_s, True, "N")

@@ -45,7 +45,10 @@ def show_selection(space: Workspace, ends_s: list[float]) -> None:
     if end_s <= start_s:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="selection"):
-        st.markdown(f"**{1000 * (end_s - start_s):.0f} ms = {60 / (end_s - start_s):.0f} bpm**", width="content")
+        st.markdown(
+            f"**{1000 * (end_s - start_s):.0f} ms = {60 / (end_s - start_s):.0f} bpm**",
+            width="content",
+        )
         for label, edit in _selection_edits(space, start_s, end_s).items():
             st.button(label, on_click=space.edit, args=(edit,), disabled=bool(space.review_fault))
 
@@ -66,13 +69,19 @@ def _ends_form(space: Workspace, index: int) -> None:
 
     def move() -> None:
         typed = [st.session_state[key] for key in keys]
-        start_s, end_s = (old if text == clock_text(old) else parse_clock(text) for text, old in zip(typed, was, strict=True))
+        start_s, end_s = (
+            old if text == clock_text(old) else parse_clock(text)
+            for text, old in zip(typed, was, strict=True)
+        )
         if start_s is None or end_s is None or start_s >= min(end_s, space.recording.duration_s):
             st.toast("Type two times within the recording, such as 1:30, the earlier one first.")
         else:
             space.edit(Edit("move", start_s, min(end_s, space.recording.duration_s), was=was))
 
-    with st.form("ends_form", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+    with (
+        st.form("ends_form", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
         for side, key, seconds in zip(("starts", "ends"), keys, was, strict=True):
             st.text_input(f"Episode {index + 1} {side}", clock_text(seconds), key=key)
         st.form_submit_button("Move its ends", on_click=move)
@@ -98,11 +107,32 @@ def show_review(space: Workspace) -> None:
         if (index := space.episode_in_view) is not None:
             _ends_form(space, index)
         _note_form(space)
-        st.file_uploader("Load a saved review", key="review_upload", on_change=_load, args=(space,), max_upload_size=5)
+        st.file_uploader(
+            "Load a saved review",
+            key="review_upload",
+            on_change=_load,
+            args=(space,),
+            max_upload_size=5,
+        )
     with right:
-        st.caption(f"{counted(len(edits), 'change')}, saved as you go. Drag across the strip to correct it.")
+        st.caption(
+            f"{counted(len(edits), 'change')}, saved as you go. Drag across the strip to"
+            " correct it."
+        )
         if edits:
-            rows = [(ACTIONS[e.action], clock_text(e.start_s), clock_text(e.end_s), e.text) for e in reversed(edits)]
-            st.dataframe(pd.DataFrame(rows, columns=["Change", "From", "To", "Note"]), hide_index=True)
+            rows = [
+                (ACTIONS[e.action], clock_text(e.start_s), clock_text(e.end_s), e.text)
+                for e in reversed(edits)
+            ]
+            st.dataframe(
+                pd.DataFrame(rows, columns=["Change", "From", "To", "Note"]), hide_index=True
+            )
         name = f"{safe_stem(space.recording.source)}.review.json"
-        st.download_button("Download the review", space.review.to_bytes, name, disabled=not edits, on_click="ignore", icon=":material/download:")
+        st.download_button(
+            "Download the review",
+            space.review.to_bytes,
+            name,
+            disabled=not edits,
+            on_click="ignore",
+            icon=":material/download:",
+        )

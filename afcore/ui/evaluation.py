@@ -23,7 +23,11 @@ def show_rows(rows: report.Rows) -> None:
 
 def _places() -> dict[str, tuple[str, str]]:
     """Where each "database/record" that is present can be opened."""
-    places = {f"{db}/{name}": (db, name) for db in physionet.DATABASES for name in physionet.cached_records(db)}
+    places = {
+        f"{db}/{name}": (db, name)
+        for db in physionet.DATABASES
+        for name in physionet.cached_records(db)
+    }
     if folder := records.local_folder():
         for name in records.local_records(folder):
             key = "/".join(f"{folder.resolve().name}/{name}".split("/")[-2:])
@@ -35,33 +39,58 @@ def _places() -> dict[str, tuple[str, str]]:
 
 def _worst_records(result: dict[str, Any], detector: str) -> None:
     rows, places = result["worst_records"], _places()
-    table = pd.DataFrame({
-        "Record": [row["path"] for row in rows],
-        "AF missed": [row["fn"] for row in rows],
-        "False AF": [row["fp"] for row in rows],
-        "AF found": [row["tp"] for row in rows],
-        "First error": ["" if row["first_error_s"] is None else clock_text(row["first_error_s"]) for row in rows],
-        "Data": ["click to open" if row["path"] in places else "not here" for row in rows],
-    })
+    table = pd.DataFrame(
+        {
+            "Record": [row["path"] for row in rows],
+            "AF missed": [row["fn"] for row in rows],
+            "False AF": [row["fp"] for row in rows],
+            "AF found": [row["tp"] for row in rows],
+            "First error": [
+                "" if row["first_error_s"] is None else clock_text(row["first_error_s"])
+                for row in rows
+            ],
+            "Data": ["click to open" if row["path"] in places else "not here" for row in rows],
+        }
+    )
     st.markdown(f"**By record, worst first** (in {result['unit']}s)")
     with st.container(key="table_worst"):
-        event = st.dataframe(table, hide_index=True, height=300, row_height=35, on_select="rerun", selection_mode="single-cell")
+        event = st.dataframe(
+            table,
+            hide_index=True,
+            height=300,
+            row_height=35,
+            on_select="rerun",
+            selection_mode="single-cell",
+        )
     if not event.selection.cells:
         return
     row = rows[event.selection.cells[0][0]]
     if row["path"] not in places:
-        st.info("To open this record, download it on Records, or start with `afcore dashboard --data DIR`.")
+        st.info(
+            "To open this record, download it on Records, or start with `afcore dashboard --data"
+            " DIR`."
+        )
         return
     database, record = places[row["path"]]
     start_s = max(0, (row["first_error_s"] or 0) - 3)
-    st.switch_page("pages/1_Records.py", query_params={"db": database, "record": record, "t": f"{start_s:.1f}", "detector": detector})
+    st.switch_page(
+        "pages/1_Records.py",
+        query_params={
+            "db": database,
+            "record": record,
+            "t": f"{start_s:.1f}",
+            "detector": detector,
+        },
+    )
 
 
 def _one_set(result: dict[str, Any], detector: str) -> None:
     scores.show_metrics(result["metrics"], result["intervals"])
     figures = {"confusion-matrix": scores.confusion_figure(result["counts"], result["unit"])}
     if "recall" in result["metrics"]:
-        figures |= dict(zip(("roc", "precision-recall"), scores.roc_and_precision_figures(result), strict=True))
+        figures |= dict(
+            zip(("roc", "precision-recall"), scores.roc_and_precision_figures(result), strict=True)
+        )
         figures["calibration"] = scores.calibration_figure(result)
     for column, (name, chart) in zip(st.columns(4), figures.items(), strict=False):
         with column:
@@ -72,14 +101,22 @@ def _one_set(result: dict[str, Any], detector: str) -> None:
 def _training(detector: str) -> None:
     card = read_card(detector)
     st.subheader("Training", anchor=False)
-    st.caption(f"{card['purpose']} {card['parameters']:,} parameters, seed {card['seed']}. Data: {', '.join(card['patients'])}. Labels: {card['labels']}")
-    for column, measure in zip(st.columns(2), ("accuracy", "loss") if "history" in card else (), strict=False):
+    st.caption(
+        f"{card['purpose']} {card['parameters']:,} parameters, seed {card['seed']}. Data:"
+        f" {', '.join(card['patients'])}. Labels: {card['labels']}"
+    )
+    for column, measure in zip(
+        st.columns(2), ("accuracy", "loss") if "history" in card else (), strict=False
+    ):
         with column:
             charts.draw(scores.learning_figure(card["history"], measure), f"{detector}-{measure}")
     if "sweep" in card:
         show_rows(leaderboard.sweep_rows(card))
     if "departures" in card:
-        st.markdown("**Departures from the published description**\n" + "".join(f"\n- {plain(line)}" for line in card["departures"]))
+        st.markdown(
+            "**Departures from the published description**\n"
+            + "".join(f"\n- {plain(line)}" for line in card["departures"])
+        )
 
 
 def show_leaderboard() -> None:
@@ -88,9 +125,18 @@ def show_leaderboard() -> None:
     if not names:
         st.info("There are no scores yet. Run `afcore evaluate --data DIR`.")
         return
-    name = st.segmented_control("Test set", names, default="mitdb" if "mitdb" in names else names[0], required=True, key="leaderboard_set")
+    name = st.segmented_control(
+        "Test set",
+        names,
+        default="mitdb" if "mitdb" in names else names[0],
+        required=True,
+        key="leaderboard_set",
+    )
     show_rows(leaderboard.leaderboard_rows(results, name))
-    st.caption("The same patients, quality check and verdict rule for all. A method that needs a waveform is absent where there is none. Times include finding the beats.")
+    st.caption(
+        "The same patients, quality check and verdict rule for all. A method that needs a waveform"
+        " is absent where there is none. Times include finding the beats."
+    )
     scored = [(detector, sets[name]) for detector, sets in results.items() if name in sets]
     for column, (detector, result) in zip(st.columns(4) + st.columns(4), scored, strict=False):
         with column:
@@ -99,7 +145,10 @@ def show_leaderboard() -> None:
     st.subheader("Reported, reproduced and on unseen patients", anchor=False)
     rows = leaderboard.protocol_rows(results)
     st.table(pd.DataFrame(rows[1:], columns=rows[0]), hide_index=True)
-    st.caption("A random split puts the same patients in training and test, and here has equal classes. AF is rarer among the unseen patients, which lowers F1 too.")
+    st.caption(
+        "A random split puts the same patients in training and test, and here has equal classes. AF"
+        " is rarer among the unseen patients, which lowers F1 too."
+    )
     st.subheader("The artefact gate", anchor=False)
     show_rows(leaderboard.gate_rows(results))
 
@@ -113,15 +162,33 @@ def show_detector() -> None:
         st.info(f"There are no scores yet. Run `afcore evaluate --data DIR --detector {detector}`.")
         return
     if results["weights"] != weight_digests(detector):
-        st.warning("These scores come from other weights than those in use. Run `afcore evaluate` again.")
+        st.warning(
+            "These scores come from other weights than those in use. Run `afcore evaluate` again."
+        )
     sets = results["sets"]
     show_rows(report.set_rows(sets))
-    notes = " ".join(f"**{name}**: {plain(result['note'])}" for name, result in sets.items() if result["note"] and " " not in name)
-    st.caption(f"Brackets are 95% intervals, by bootstrap over patients. Flutter, unreadable beats and inconclusive strips count as not AF. {notes}")
+    notes = " ".join(
+        f"**{name}**: {plain(result['note'])}"
+        for name, result in sets.items()
+        if result["note"] and " " not in name
+    )
+    st.caption(
+        "Brackets are 95% intervals, by bootstrap over patients. Flutter, unreadable beats and"
+        f" inconclusive strips count as not AF. {notes}"
+    )
     with st.expander("Episodes, burden, inconclusive share and R-peaks"):
         show_rows(report.detail_rows(sets))
-        st.caption("Episodes match by any overlap, as in WFDB's epicmp. On long records, the inconclusive share is of 30 s segments.")
+        st.caption(
+            "Episodes match by any overlap, as in WFDB's epicmp. On long records, the inconclusive"
+            " share is of 30 s segments."
+        )
     st.subheader("One test set", anchor=False)
-    name = st.segmented_control("Test set", list(sets), default=next(iter(sets)), required=True, label_visibility="collapsed")
+    name = st.segmented_control(
+        "Test set",
+        list(sets),
+        default=next(iter(sets)),
+        required=True,
+        label_visibility="collapsed",
+    )
     _one_set(sets[name], detector)
     _training(detector)

@@ -37,40 +37,80 @@ def _start_replay(from_upload: bool, detector: str) -> Monitor | None:
         return None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         start_s = parse_clock(st.text_input("From", "0:00", width=110))
-        if not st.button("Start", type="primary", icon=":material/play_arrow:", disabled=start_s is None):
+        if not st.button(
+            "Start", type="primary", icon=":material/play_arrow:", disabled=start_s is None
+        ):
             return None
-    return Monitor(Replay(source.recording(), start_s or 0), detector, alerts.alert_board(), None, REDRAW_S, PATIENCE_S)
+    return Monitor(
+        Replay(source.recording(), start_s or 0),
+        detector,
+        alerts.alert_board(),
+        None,
+        REDRAW_S,
+        PATIENCE_S,
+    )
 
 
 def _start_serial(detector: str) -> Monitor | None:
     if not (ports := serial_ports()):
-        st.info("No serial port was found. Plug the logger into the computer that runs afcore, then reload.", icon=":material/usb:")
+        st.info(
+            "No serial port was found. Plug the logger into the computer that runs afcore, then"
+            " reload.",
+            icon=":material/usb:",
+        )
         return None
-    st.warning("Run the computer on battery, unplugged from the mains, while electrodes are on a person.", icon=":material/battery_alert:")
+    st.warning(
+        "Run the computer on battery, unplugged from the mains, while electrodes are on a person.",
+        icon=":material/battery_alert:",
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         port = st.selectbox("Port", ports, width=260)
-        baud = st.selectbox("Baud rate", [115_200, 57_600, 38_400, 19_200, 9600], width=140, help="9600 for the original sketch.")
+        baud = st.selectbox(
+            "Baud rate",
+            [115_200, 57_600, 38_400, 19_200, 9600],
+            width=140,
+            help="9600 for the original sketch.",
+        )
         recorded = st.checkbox("Record to disk")
         running = _port_monitors().get(port)
         if running and running.running:
             return running if st.button("Watch the running monitor", type="primary") else None
         if not st.button("Start", type="primary", icon=":material/play_arrow:"):
             return None
-    path = data_folder() / "recordings" / time.strftime("ecg-%Y%m%d-%H%M%S.txt") if recorded else None
+    path = (
+        data_folder() / "recordings" / time.strftime("ecg-%Y%m%d-%H%M%S.txt") if recorded else None
+    )
     board = alerts.alert_board()
     patience_s = float("inf") if recorded or board else PATIENCE_S
-    _port_monitors()[port] = Monitor(SerialStream(port, baud), detector, board, path, REDRAW_S, patience_s)
+    _port_monitors()[port] = Monitor(
+        SerialStream(port, baud), detector, board, path, REDRAW_S, patience_s
+    )
     return _port_monitors()[port]
 
 
 def _strip(analysis: Analysis) -> None:
     end_s, signal = max(STRIP_S, analysis.recording.duration_s), analysis.recording.signal
-    chart = strip_figure(analysis, signal, end_s - STRIP_S, end_s, Paper(), [("AF", analysis.af_spans, "af")], paper_px=280)
+    chart = strip_figure(
+        analysis,
+        signal,
+        end_s - STRIP_S,
+        end_s,
+        Paper(),
+        [("AF", analysis.af_spans, "af")],
+        paper_px=280,
+    )
     lines = [end_s - 0.2 * index for index in range(5 * STRIP_S + 1)]
-    labels = ["" if index % 5 else f"−{index // 5} s" if index else "now" for index in range(len(lines))]
-    chart.update_layout(dragmode=False, xaxis={"tickvals": lines, "ticktext": labels, "minor": {"tick0": end_s}})
+    labels = [
+        "" if index % 5 else f"−{index // 5} s" if index else "now" for index in range(len(lines))
+    ]
+    chart.update_layout(
+        dragmode=False, xaxis={"tickvals": lines, "ticktext": labels, "minor": {"tick0": end_s}}
+    )
     charts.draw(chart, "live-strip")
-    st.caption(f"{plain(scale_text(signal, Paper()))} ● beat, ◆ AF beat. The verdict covers the last 30 s and is renewed every 3 s.")
+    st.caption(
+        f"{plain(scale_text(signal, Paper()))} ● beat, ◆ AF beat. The verdict covers the last 30 s"
+        " and is renewed every 3 s."
+    )
 
 
 @st.fragment(run_every=REDRAW_S)
@@ -90,7 +130,9 @@ def _show_status(monitor: Monitor) -> None:
 
 def _offer_recording(path: Path) -> None:
     st.caption(f"Recording file: {plain(str(path))}", width="content")
-    st.download_button("Download it", path.read_bytes, path.name, on_click="ignore", icon=":material/download:")
+    st.download_button(
+        "Download it", path.read_bytes, path.name, on_click="ignore", icon=":material/download:"
+    )
 
 
 def show_live() -> None:
@@ -107,10 +149,14 @@ def show_live() -> None:
         return
     detector = from_url("detector", DETECTORS, DEFAULT_DETECTOR)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = st.segmented_control("Signal", [REPLAY, UPLOAD, SERIAL], default=REPLAY, required=True)
+        kind = st.segmented_control(
+            "Signal", [REPLAY, UPLOAD, SERIAL], default=REPLAY, required=True
+        )
         with st.container(width=200):
             url_choice("AF detector", "detector", DETECTORS, detector)
-    if monitor := _start_serial(detector) if kind == SERIAL else _start_replay(kind == UPLOAD, detector):
+    if monitor := (
+        _start_serial(detector) if kind == SERIAL else _start_replay(kind == UPLOAD, detector)
+    ):
         st.session_state["monitor"] = monitor
         st.rerun()
     if path := st.session_state.get("last_recording"):

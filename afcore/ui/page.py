@@ -61,7 +61,8 @@ def _navigation() -> None:
 @contextmanager
 def page(title: str) -> Iterator[None]:
     """Frame a page, and turn whatever goes wrong in it into a sentence."""
-    st.set_page_config(f"{title} · afcore", ":material/ecg_heart:", layout="wide")
+    # Our own icon: the browser would fetch a named one from the internet.
+    st.set_page_config(f"{title} · afcore", str(ASSETS / "icon.svg"), layout="wide")
     st.html(ASSETS / "style.css")
     _navigation()
     try:

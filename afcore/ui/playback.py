@@ -28,7 +28,9 @@ def show_playback(space: Workspace, signal: Signal) -> None:
     borders = np.r_[start_s, (times_s[1:] + times_s[:-1]) / 2, trace.times_s[-1]]
     unreadable = arrays.intersect(analysis.quality.unreadable, window)
     # A beat's block is due when the sweep reaches its R-peak.
-    mask = np.column_stack([borders[:-1], borders[1:], times_s])[af] if af.any() else np.empty((0, 3))
+    mask = (
+        np.column_stack([borders[:-1], borders[1:], times_s])[af] if af.any() else np.empty((0, 3))
+    )
     data = {
         "start": start_s,
         "width": space.width_s,

@@ -22,16 +22,39 @@ def ask_for_rate(at_rate: Callable[[float | None], Source], key: str) -> None:
     def confirm(fs: float | None) -> None:
         st.session_state[key] = fs
 
-    st.warning("This file does not say how fast it was sampled, and the result depends on it. What was the rate?", icon=":material/timer:")
+    st.warning(
+        "This file does not say how fast it was sampled, and the result depends on it. What was the"
+        " rate?",
+        icon=":material/timer:",
+    )
     first = max(0, (signal.length - PREVIEW_SAMPLES) // 2)
     chart = charts.titled(f"From the middle of {signal.length:,} samples", "Sample", "", 240)
-    chart.add_scatter(x0=first, y=signal.read(first, first + PREVIEW_SAMPLES), mode="lines", line={"color": charts.INK, "width": 1}, name="")
+    chart.add_scatter(
+        x0=first,
+        y=signal.read(first, first + PREVIEW_SAMPLES),
+        mode="lines",
+        line={"color": charts.INK, "width": 1},
+        name="",
+    )
     charts.draw(chart, "preview")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        typed = st.number_input("Sampling rate (Hz)", 0.01, MAX_FS, None, format="%g", placeholder="For example 250", width=200)
-        st.button("Use this rate", type="primary", on_click=confirm, args=(typed,), disabled=typed is None)
+        typed = st.number_input(
+            "Sampling rate (Hz)",
+            0.01,
+            MAX_FS,
+            None,
+            format="%g",
+            placeholder="For example 250",
+            width=200,
+        )
+        st.button(
+            "Use this rate", type="primary", on_click=confirm, args=(typed,), disabled=typed is None
+        )
     if suggestions := source.remember("rates", lambda: suggest_rates(signal)):
-        st.caption("These would be believable, but a heart rate cannot prove a sampling rate. Check your sketch.")
+        st.caption(
+            "These would be believable, but a heart rate cannot prove a sampling rate. Check your"
+            " sketch."
+        )
         with st.container(horizontal=True):
             for fs, evidence in suggestions:
                 st.button(f"**{fs:g} Hz** {evidence}", on_click=confirm, args=(fs,))

@@ -63,7 +63,9 @@ class Source:
     private: bool = False
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        return (own_memory() if self.private else _SHARED).get((self.digest, self.title, key), compute)
+        return (own_memory() if self.private else _SHARED).get(
+            (self.digest, self.title, key), compute
+        )
 
     def recording(self, channel: str | None = None) -> Recording:
         def load() -> Recording:
@@ -79,7 +81,9 @@ class Source:
             recording, bar = self.recording(), st.progress(0.0, f"Analysing with {detector}")
             started = time.perf_counter()
             analysis = analyze(
-                recording, detector, beat_detector=beat_detector,
+                recording,
+                detector,
+                beat_detector=beat_detector,
                 progress=lambda share: bar.progress(share, f"Analysing with {detector}"),
             )
             bar.empty()
@@ -103,13 +107,19 @@ def file_source(path: Path, title: str, fs: float | None = None) -> Source:
         signature = (path, fs, *sorted((status.st_mtime_ns, status.st_size) for status in related))
         digest = _SHARED.get(signature, lambda: path_digest(path, fs))
     except OSError as error:
-        raise AfcoreError(f"{title} cannot be opened ({error.strerror}). Check its permissions.") from error
+        raise AfcoreError(
+            f"{title} cannot be opened ({error.strerror}). Check its permissions."
+        ) from error
     return Source(title, digest, lambda channel: replace(read(path, fs, channel), source=title))
 
 
-def upload_source(files: Mapping[str, bytes], name: str, fs: float | None, upload_id: Hashable) -> Source:
+def upload_source(
+    files: Mapping[str, bytes], name: str, fs: float | None, upload_id: Hashable
+) -> Source:
     def digest() -> str:
-        return recording_digest(lambda file: io.BytesIO(files[file]) if file in files else None, name, fs)
+        return recording_digest(
+            lambda file: io.BytesIO(files[file]) if file in files else None, name, fs
+        )
 
     known = own_memory("digests", 500).get((upload_id, name, fs), digest)
     return Source(name, known, lambda channel: read_upload(files, name, fs, channel), private=True)

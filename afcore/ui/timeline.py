@@ -24,9 +24,14 @@ def lanes_of(space: Workspace) -> list[tuple[str, Spans, str]]:
     """Each lane's name, spans and style."""
     recording, lanes = space.recording, [("AF", space.analysis.af_spans, "af")]
     if any(edit.action != "note" for edit in space.review.edits):
-        lanes = [("Reviewed AF", space.analysis.af_spans, "af"), ("Model AF", space.model.af_spans, "af")]
+        lanes = [
+            ("Reviewed AF", space.analysis.af_spans, "af"),
+            ("Model AF", space.model.af_spans, "af"),
+        ]
     if recording.reference and recording.reference.rhythms:
-        lanes.append(("Reference AF", recording.reference.spans(1, recording.duration_s), "reference"))
+        lanes.append(
+            ("Reference AF", recording.reference.spans(1, recording.duration_s), "reference")
+        )
     return lanes
 
 
@@ -43,22 +48,64 @@ def timeline_figure(space: Workspace, font_size: int = 12) -> go.Figure:
     chart = charts.figure(
         lanes_px + rate_px + font_size + 18,
         margin={"l": 8 * font_size, "r": 16, "t": 4, "b": font_size + 12},
-        xaxis={"range": [0, duration_s], "fixedrange": True, "anchor": "y2", **ticks, **charts.clock_ticks(0, duration_s)},
-        yaxis={"domain": [split + 0.03, 1], "fixedrange": True, "ticksuffix": " bpm", "nticks": 4, "gridcolor": charts.GRID, **ticks},
+        xaxis={
+            "range": [0, duration_s],
+            "fixedrange": True,
+            "anchor": "y2",
+            **ticks,
+            **charts.clock_ticks(0, duration_s),
+        },
+        yaxis={
+            "domain": [split + 0.03, 1],
+            "fixedrange": True,
+            "ticksuffix": " bpm",
+            "nticks": 4,
+            "gridcolor": charts.GRID,
+            **ticks,
+        },
         yaxis2=charts.lane_axis([name for name, _, _ in lanes], split) | ticks,
         yaxis3={"range": [0, 1], "visible": False, "fixedrange": True},
-        barmode="overlay", plot_bgcolor="rgba(0,0,0,0)",
+        barmode="overlay",
+        plot_bgcolor="rgba(0,0,0,0)",
     )
-    chart.add_scatter(x=centres, y=rates.astype(np.float32), mode="lines", line={"color": charts.ACCENT, "width": 1.4}, hoverinfo="skip")
-    chart.add_traces([charts.lane(visible(spans, duration_s), row, style) for row, (_, spans, style) in enumerate(lanes)])
+    chart.add_scatter(
+        x=centres,
+        y=rates.astype(np.float32),
+        mode="lines",
+        line={"color": charts.ACCENT, "width": 1.4},
+        hoverinfo="skip",
+    )
+    chart.add_traces(
+        [
+            charts.lane(visible(spans, duration_s), row, style)
+            for row, (_, spans, style) in enumerate(lanes)
+        ]
+    )
     # Invisible full-height bars make every place clickable.
-    labels = [clock_text(at) + (f", {bpm:.0f} bpm" if bpm > 0 else "") for at, bpm in zip(centres, rates, strict=True)]
+    labels = [
+        clock_text(at) + (f", {bpm:.0f} bpm" if bpm > 0 else "")
+        for at, bpm in zip(centres, rates, strict=True)
+    ]
     chart.add_bar(
-        x=centres, y=np.ones(len(centres), np.int8), width=columns[0, 1], yaxis="y3", hovertext=labels, hoverinfo="text",
+        x=centres,
+        y=np.ones(len(centres), np.int8),
+        width=columns[0, 1],
+        yaxis="y3",
+        hovertext=labels,
+        hoverinfo="text",
         marker={"color": "rgba(0,0,0,0)", "line": {"width": 0}},
     )
     end_s = min(duration_s, max(space.end_s, space.start_s + duration_s / 400))
-    chart.add_shape(type="rect", x0=space.start_s, x1=end_s, y0=0, y1=1, yref="paper", line={"color": charts.INK, "width": 1.2}, fillcolor="rgba(128,138,150,0.12)")
+    chart.add_shape(
+        type="rect",
+        x0=space.start_s,
+        x1=end_s,
+        y0=0,
+        y1=1,
+        yref="paper",
+        line={"color": charts.INK, "width": 1.2},
+        fillcolor="rgba(128,138,150,0.12)",
+    )
     return chart
 
 
@@ -67,4 +114,6 @@ def show_timeline(space: Workspace, font_size: int = 12) -> None:
         if points := st.session_state["timeline"].selection.points:
             space.go_to(points[-1]["x"] - space.width_s / 2)
 
-    charts.draw(timeline_figure(space, font_size), "timeline", on_select=jump, selection_mode="points")
+    charts.draw(
+        timeline_figure(space, font_size), "timeline", on_select=jump, selection_mode="points"
+    )

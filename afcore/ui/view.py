@@ -33,7 +33,11 @@ PRESENTED_FIGURES = ("AF burden", "Episodes", "Heart rate", "Readable")
 
 def _head(space: Workspace, presenting: bool) -> None:
     analysis, model, edits = space.analysis, space.model, space.review.edits
-    banner(analysis.verdict, analysis.reason, f"{space.source.title}, {duration_text(space.recording.duration_s)}")
+    banner(
+        analysis.verdict,
+        analysis.reason,
+        f"{space.source.title}, {duration_text(space.recording.duration_s)}",
+    )
     with st.container(horizontal=True, key="figures", vertical_alignment="center"):
         for label, value in summary.key_figures(analysis).items():
             if not presenting or label in PRESENTED_FIGURES:
@@ -42,15 +46,26 @@ def _head(space: Workspace, presenting: bool) -> None:
     if edits:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(
-                f"With {counted(len(edits), 'change')} by the reader. The model alone: **{VERDICT_TITLES[model.verdict]}**, "
-                f"burden {percent_text(model.af_burden)}, {counted(len(model.episodes), 'episode')}.", width="content",
+                f"With {counted(len(edits), 'change')} by the reader. The model alone:"
+                f" **{VERDICT_TITLES[model.verdict]}**, burden {percent_text(model.af_burden)},"
+                f" {counted(len(model.episodes), 'episode')}.",
+                width="content",
             )
             if not presenting:
-                st.button("Undo", on_click=space.change, args=(Review.undone,), shortcut="U", type="tertiary", icon=":material/undo:")
+                st.button(
+                    "Undo",
+                    on_click=space.change,
+                    args=(Review.undone,),
+                    shortcut="U",
+                    type="tertiary",
+                    icon=":material/undo:",
+                )
     if error := st.session_state.pop("review_error", None):
         show_error(error)
     if space.review_fault:
-        st.warning("The saved review cannot be used, so correcting is off. The Review tab says why.")
+        st.warning(
+            "The saved review cannot be used, so correcting is off. The Review tab says why."
+        )
     if analysis.warnings:
         st.caption(":material/info: " + plain(" ".join(analysis.warnings)))
 
@@ -65,7 +80,10 @@ def _strip(space: Workspace) -> None:
     if boxes := event.selection.box:
         correcting.show_selection(space, boxes[-1]["x"])
     else:
-        st.caption(f"{plain(scale_text(signal, paper))} ● beat, ◆ AF beat. Point at a beat for its RR; drag to measure or correct.")
+        st.caption(
+            f"{plain(scale_text(signal, paper))} ● beat, ◆ AF beat. Point at a beat for its RR;"
+            " drag to measure or correct."
+        )
 
 
 def _show_downloads(space: Workspace) -> None:
@@ -77,7 +95,9 @@ def _show_downloads(space: Workspace) -> None:
     with st.container(horizontal=True):
         for label, kind, ending in DOWNLOADS:
             name = f"{stem}.{ending}"
-            st.download_button(label, contents(kind, name), name, on_click="ignore", icon=":material/download:")
+            st.download_button(
+                label, contents(kind, name), name, on_click="ignore", icon=":material/download:"
+            )
     st.caption(f"Exports include your corrections. Model: {model_version(space.model.detector)}.")
 
 
@@ -87,12 +107,18 @@ def _tabs(space: Workspace) -> None:
         "Episodes": tables.show_episodes,
         "Segments": tables.show_segments,
         "Why this verdict": explain.show_evidence,
-        **({"Against the reference": tables.show_record_scores} if reference and reference.rhythms else {}),
+        **(
+            {"Against the reference": tables.show_record_scores}
+            if reference and reference.rhythms
+            else {}
+        ),
         "Compare methods": compare.show_comparison,
         "Review": correcting.show_review,
         "Export": _show_downloads,
     }
-    for tab, show in zip(st.tabs(list(parts), key="tab", on_change="rerun"), parts.values(), strict=True):
+    for tab, show in zip(
+        st.tabs(list(parts), key="tab", on_change="rerun"), parts.values(), strict=True
+    ):
         if tab.open:
             with tab:
                 show(space)
@@ -114,4 +140,9 @@ def show_recording(source: Source, alert: bool = False) -> None:
     if signal := space.recording.signal:
         show_playback(space, signal)
     else:
-        charts.draw(strip_figure(space.analysis, None, space.start_s, space.end_s, Paper(), lanes_of(space)), "strip")
+        charts.draw(
+            strip_figure(
+                space.analysis, None, space.start_s, space.end_s, Paper(), lanes_of(space)
+            ),
+            "strip",
+        )

@@ -41,7 +41,11 @@ def _visitor() -> str:
 
 
 def _review_file(source: Source) -> ReviewFile:
-    name = hashlib.sha256(f"{_visitor()}{source.digest}".encode()).hexdigest() if source.private else source.digest
+    name = (
+        hashlib.sha256(f"{_visitor()}{source.digest}".encode()).hexdigest()
+        if source.private
+        else source.digest
+    )
     return ReviewFile(data_folder() / "reviews" / f"{name}.json", source.digest)
 
 
@@ -60,7 +64,9 @@ class Workspace:
     @classmethod
     def open(cls, source: Source) -> "Workspace":
         beat_detector = from_url("beats", BEAT_DETECTORS, BEAT_DETECTORS[0])
-        model, _ = source.timed_analysis(from_url("detector", DETECTORS, DEFAULT_DETECTOR), beat_detector)
+        model, _ = source.timed_analysis(
+            from_url("detector", DETECTORS, DEFAULT_DETECTOR), beat_detector
+        )
         file = _review_file(source)
         try:
             review, fault = file.load(), ""
@@ -95,7 +101,9 @@ class Workspace:
             asked = math.nan
         if math.isfinite(asked):
             return max(0.0, min(asked, self.recording.duration_s - self.width_s))
-        onsets_s = np.r_[self.model.episode_spans[:1, 0], self.model.beat_times_s[self.model.readable][:1], 0]
+        onsets_s = np.r_[
+            self.model.episode_spans[:1, 0], self.model.beat_times_s[self.model.readable][:1], 0
+        ]
         return float(self.places(onsets_s)[0])
 
     @property
@@ -104,7 +112,9 @@ class Workspace:
 
     @property
     def episode_in_view(self) -> int | None:
-        seen = arrays.coverage(arrays.as_spans([self.start_s, self.end_s]), self.analysis.episode_spans)
+        seen = arrays.coverage(
+            arrays.as_spans([self.start_s, self.end_s]), self.analysis.episode_spans
+        )
         return int(np.flatnonzero(seen)[-1]) if seen.any() else None
 
     def go_to(self, start_s: float) -> None:

@@ -1,0 +1,1 @@
+"""Measurements that anyone can rerun. `make figures` runs them all."""

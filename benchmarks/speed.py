@@ -1,0 +1,136 @@
+"""Time and memory, each beside its yardstick in the same run. Needs Linux and an idle machine."""
+
+import os
+import subprocess
+import sys
+import time
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import wfdb
+
+import afcore
+from afcore.devices.live import LiveVerdict
+from afcore.samples import simulate
+
+AFCORE = [sys.executable, "-m", "afcore"]
+NEUROKIT = (
+    "import sys, wfdb, neurokit2 as nk; ecg = wfdb.rdrecord(sys.argv[1]).p_signal[:, 0]; "
+    "nk.ecg_peaks(nk.ecg_clean(ecg, sampling_rate=360), sampling_rate=360)"
+)
+# A child inherits its parent's peak memory, so a small process in between starts the real one.
+METER = (
+    "import resource, subprocess, sys, time; began = time.perf_counter();"
+    " subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL,"
+    " stderr=subprocess.DEVNULL); print(time.perf_counter() - began,"
+    " resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+REPEATS = 3
+
+
+def joined_record(data: Path, folder: Path, days: int) -> Path:
+    """The 48 mitdb records end to end make 24 hours at 360 Hz."""
+    headers = sorted((data / "mitdb").glob("*.hea"))
+    parts = [
+        wfdb.rdrecord(str(h.with_suffix("")), channels=[0], physical=False).d_signal[:, 0]
+        for h in headers
+    ]
+    day, name = np.concatenate(parts).astype("<i2"), f"days{days}"
+    with (folder / f"{name}.dat").open("wb") as file:
+        for _ in range(days):
+            day.tofile(file)
+    (folder / f"{name}.hea").write_text(
+        f"{name} 1 360 {days * len(day)}\n{name}.dat 16 200(1024)/mV 11 1024 0 0 0 MLII\n", "ascii"
+    )
+    return folder / name
+
+
+def _process(*arguments: object) -> tuple[float, float]:
+    """Seconds and peak megabytes of a whole process."""
+    output = subprocess.check_output([sys.executable, "-c", METER, *map(str, arguments)])
+    seconds, kilobytes = map(float, output.split())
+    return seconds, kilobytes / 1024
+
+
+def _median_s(work: Callable[[], object], repeats: int = REPEATS) -> float:
+    return float(np.median(timeit.repeat(work, number=1, repeat=repeats)))
+
+
+def long_records(data: Path, scratch: Path) -> dict[str, float]:
+    day, ten_days = joined_record(data, scratch, 1), joined_record(data, scratch, 10)
+    turns = [
+        [
+            *_process(*AFCORE, "analyze", day, "--json"),
+            *_process(sys.executable, "-c", NEUROKIT, day),
+        ]
+        for _ in range(REPEATS)
+    ]
+    values = [*np.median(turns, axis=0), *_process(*AFCORE, "analyze", ten_days, "--json")]
+    return dict(
+        zip(
+            ("day_s", "day_mb", "neurokit_s", "neurokit_mb", "ten_days_s", "ten_days_mb"),
+            values,
+            strict=True,
+        )
+    )
+
+
+def short_strip(data: Path, scratch: Path) -> dict[str, float]:
+    values = wfdb.rdrecord(str(data / "mitdb/201"), sampto=30 * 360, channels=[0]).p_signal[:, 0]
+    return {
+        "strip_ms": (
+            1000
+            * _median_s(
+                lambda: afcore.analyze(afcore.Recording.from_samples(values, 360)).to_dict(), 50
+            )
+        )
+    }
+
+
+def text_reading(data: Path, scratch: Path) -> dict[str, float]:
+    """A simulated day at 250 Hz, with a second of "!" lines in every minute of afcore's copy."""
+    lines = np.round(400 + 200 * simulate([("sinus", 60)])).astype(int).astype(str)
+    (scratch / "clean.csv").write_bytes(("\r\n".join(lines) + "\r\n").encode() * 1440)
+    lines[5000:5250] = "!"
+    (scratch / "messy.csv").write_bytes(("\r\n".join(lines) + "\r\n").encode() * 1440)
+    return {
+        "csv_s": _median_s(lambda: afcore.read(scratch / "messy.csv", fs=250)),
+        "pandas_s": _median_s(lambda: pd.read_csv(scratch / "clean.csv", header=None)),
+    }
+
+
+def cohort(data: Path, scratch: Path) -> dict[str, float]:
+    """The cinc2017 strips three times over."""
+    (scratch / "cohort").mkdir()
+    for copy in "abc":
+        (scratch / "cohort" / copy).mkdir()
+        for file in (data / "cinc2017").glob("A*"):
+            (scratch / "cohort" / copy / file.name).symlink_to(file.resolve())
+    run = [*AFCORE, "analyze", scratch / "cohort", "--out"]
+    return {
+        "cohort_records": len(list((scratch / "cohort").rglob("*.hea"))),
+        "one_core_s": _process(
+            "taskset", "-c", min(os.sched_getaffinity(0)), *run, scratch / "one"
+        )[0],
+        "two_jobs_s": _process(*run, scratch / "two", "--jobs", 2)[0],
+    }
+
+
+def live_day(data: Path, scratch: Path) -> dict[str, float]:
+    """Every line of a simulated day passes through the live verdict, a minute at a time."""
+    values = np.round(400 + 200 * simulate([("sinus", 30), ("af", 30)])).astype(int).tolist()
+    live, megabytes = LiveVerdict("rhythm-unet"), []
+    for minute in range(1440):
+        live.feed(
+            [
+                b"ms:%d,ecg:%d,lead_off:0" % (60_000 * minute + 4 * i, v)
+                for i, v in enumerate(values)
+            ],
+            time.monotonic(),
+        )
+        megabytes.append(psutil.Process().memory_info().rss / 1024**2)
+    return {"live_growth_mb": max(megabytes[-60:]) - max(megabytes[60:120])}

@@ -1,0 +1,176 @@
+import json
+import re
+import subprocess
+import sys
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from afcore.locations import SAMPLES
+from tests.browser.actions import (
+    choose,
+    click_row,
+    expect_verdict,
+    figure,
+    open_tab,
+    press,
+    settle,
+    upload,
+)
+from tests.browser.conftest import dashboard
+from tests.support import (
+    ROOT,
+    SHARED,
+    board,
+    counts,
+    ecg,
+    free_port,
+    needs_shared,
+    physionet_mirror,
+    serving,
+    wait_until,
+    write_json,
+    write_record,
+)
+
+
+@pytest.fixture(scope="module")
+def alerts():
+    with board() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory, alerts):
+    data = ["--data", SHARED / "test"] if SHARED.is_dir() else []
+    with dashboard(tmp_path_factory.mktemp("site"), "--alert", alerts[0], *data) as address:
+        yield address
+
+
+def test_plain_streamlit_run_is_local_and_opens_with_a_result(page):
+    port = free_port()
+    arguments = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        "app.py",
+        "--server.headless=true",
+        f"--server.port={port}",
+    ]
+    with serving(arguments, port, cwd=ROOT, stderr=subprocess.DEVNULL) as process:
+        page.goto(f"http://127.0.0.1:{port}")
+        expect_verdict(page, "af")
+        expect(page.get_by_text("not a medical device")).to_have_count(1)
+        assert {
+            c.laddr.ip
+            for c in psutil.Process(process.pid).net_connections()
+            if c.status == "LISTEN"
+        } == {"127.0.0.1"}
+        choose(page, "Sample", "Lead off")
+        expect_verdict(page, "inconclusive")
+
+
+@needs_shared
+def test_mitdb_202_has_episodes_and_100_has_none(page, site):
+    page.goto(f"{site}/Records")
+    choose(page, "Record", "mitdb/202")
+    expect_verdict(page, "af")
+    expect(page.get_by_text(re.compile(r"Episode 1 of [2-9]"))).to_be_visible()
+    open_tab(page, "Against the reference")
+    expect(figure(page, "F1")).to_have_text(re.compile(r"0\.9"))
+    open_tab(page, "Compare methods")
+    expect(page.locator(".st-key-methods-strip .y2tick")).to_have_count(8)
+    open_tab(page, "Episodes")
+    choose(page, "Record", "mitdb/100")
+    expect_verdict(page, "no_af")
+    expect(figure(page, "Episodes")).to_have_text("0")
+
+
+def test_logger_file_asks_for_its_rate_and_alerts_the_board(page, site, alerts, tmp_path):
+    (tmp_path / "log.csv").write_text("boot\n" + "\n".join(map(str, counts("af"))) + "\n!\n!\n")
+    page.goto(f"{site}/Upload")
+    upload(page, tmp_path / "log.csv")
+    expect(page.get_by_text("What was the rate?")).to_be_visible()
+    expect(page.locator(".banner")).to_have_count(0)
+    page.get_by_label("Sampling rate (Hz)").fill("250")
+    page.keyboard.press("Enter")
+    press(page, "Use this rate")
+    expect(page.get_by_text("250 Hz (as you gave it), 40 s, 1 line skipped")).to_be_visible()
+    expect_verdict(page, "af")
+    wait_until(lambda: alerts[1][-1:] == ["/DETECT"])
+    open_tab(page, "Compare methods")
+    expect(page.locator(".st-key-methods-strip .y2tick")).to_have_count(7)
+
+
+def test_several_uploads_are_listed_by_burden(page, site, tmp_path):
+    write_record(tmp_path, "wfdb", {"II": ecg()})
+    (tmp_path / "binary.csv").write_bytes(bytes(range(256)) * 20)
+    named = write_json(tmp_path / "z <img src=x> *a*.json", ecg("af"), label="Normal")
+    page.goto(f"{site}/Upload")
+    upload(page, tmp_path / "wfdb.hea", tmp_path / "wfdb.dat", tmp_path / "binary.csv", named)
+    expect(page.locator(".banner")).to_contain_text(named.name)
+    expect_verdict(page, "af")
+    click_row(page, "uploads", 1)
+    expect_verdict(page, "no_af")
+    click_row(page, "uploads", 2)
+    expect(page.get_by_test_id("stAlert")).to_contain_text("binary, not text")
+
+
+def test_physionet_download_then_offline(page, tmp_path):
+    write_record(tmp_path / "mirror/afdb", "04015", {"ECG1": ecg("af")}, rhythms=[(0, "AFIB")])
+    (tmp_path / "mirror/afdb/RECORDS").write_text("04015\n04043\n")
+    mirror = physionet_mirror(tmp_path / "mirror")
+    address, asked = mirror.__enter__()
+    with dashboard(tmp_path, AFCORE_PHYSIONET_URL=address) as site:
+        page.goto(f"{site}/Records?db=afdb")
+        expect(page.get_by_text("Choose a record.")).to_be_visible()
+        assert asked == []
+        press(page, "List the records")
+        choose(page, "Record", "04015")
+        press(page, "Download 04015")
+        expect_verdict(page, "af")
+        mirror.__exit__(None, None, None)
+        choose(page, "Record", "04043")
+        press(page, "Download 04043")
+        expect(page.get_by_text("PhysioNet cannot be reached")).to_be_visible()
+        page.goto(f"{site}/Records?db=afdb&record=04015")
+        expect_verdict(page, "af")
+
+
+def test_evaluation_shows_the_saved_scores(page, site):
+    saved = json.loads((ROOT / "models/rhythm-unet/evaluation.json").read_text())["sets"]["afdb"]
+    page.goto(f"{site}/Evaluation")
+    expect(figure(page, "F1")).to_have_text(f"{saved['metrics']['f1']:.3f}")
+    expect(page.locator(".js-plotly-plot")).to_have_count(6)
+    open_tab(page, "Leaderboard")
+    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+
+
+@needs_shared
+def test_worst_record_opens_at_its_first_error(page, site):
+    worst = json.loads((ROOT / "models/rhythm-unet/evaluation.json").read_text())["sets"]["afdb"][
+        "worst_records"
+    ][0]
+    page.goto(f"{site}/Evaluation")
+    expect(figure(page, "F1")).to_be_visible()
+    click_row(page, "worst", 0)
+    expect(page.locator(".banner")).to_contain_text(worst["path"])
+    assert f"t={max(0, worst['first_error_s'] - 3):.1f}" in page.url
+
+
+def test_replayed_af_turns_the_live_verdict_red(page, site):
+    record = (
+        "db=local&record=mitdb/210"
+        if SHARED.is_dir()
+        else f"db=samples&record={(SAMPLES / 'simulated-af.json').name}"
+    )
+    page.goto(f"{site}/Live?{record}")
+    press(page, "Start")
+    expect(page.locator(".banner")).to_contain_text("Collecting")
+    expect_verdict(page, "af")
+    expect(page.locator(".banner")).to_have_css("background-color", "rgb(198, 47, 62)")
+    page.get_by_role("button", name="Stop").last.click()
+    settle(page)
+    expect(page.locator(".banner")).to_have_count(0)

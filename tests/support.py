@@ -1,0 +1,167 @@
+"""Signals, files, servers and processes that the tests set up."""
+
+import json
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from functools import cache
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import pytest
+import wfdb
+
+import afcore
+from afcore.samples import simulate
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared" / "ecg"
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="needs the recordings in ../shared/ecg"
+)
+FS = 250
+
+
+@cache
+def ecg(rhythm="sinus", seconds=40, fs=FS):
+    """Simulated millivolts; read-only, since tests share them."""
+    values = simulate([(rhythm, seconds)], seed=7, fs=fs)
+    values.flags.writeable = False
+    return values
+
+
+def counts(rhythm="sinus", seconds=40, fs=FS):
+    return np.round(400 + 200 * ecg(rhythm, seconds, fs)).astype(int)
+
+
+@cache
+def paroxysmal():
+    """AF from 60 to 150 s and from 240 to 300 s."""
+    return simulate([("sinus", 60), ("af", 90), ("sinus", 90), ("af", 60), ("sinus", 60)], seed=3)
+
+
+def analysed(values, fs=FS, **options):
+    return afcore.analyze(afcore.Recording.from_samples(values, fs), **options)
+
+
+def samples_of(recording):
+    return recording.signal.read(0, recording.signal.length)
+
+
+def real(record, start_s, seconds):
+    """Millivolts of a mitdb record, at 360 Hz."""
+    path = str(SHARED / "test/mitdb" / record)
+    return wfdb.rdrecord(path, 360 * start_s, 360 * (start_s + seconds)).p_signal[:, 0]
+
+
+def write_record(folder, name, signals, fmt="16", rhythms=()):
+    """`signals` maps names to millivolts, and `rhythms` lists (seconds, name)."""
+    folder.mkdir(parents=True, exist_ok=True)
+    count = len(signals)
+    wfdb.wrsamp(
+        name,
+        FS,
+        ["mV"] * count,
+        list(signals),
+        np.column_stack(list(signals.values())),
+        fmt=[fmt] * count,
+        adc_gain=[200] * count,
+        baseline=[0] * count,
+        write_dir=str(folder),
+    )
+    if rhythms:
+        at = np.array([seconds * FS for seconds, _ in rhythms])
+        wfdb.wrann(
+            name,
+            "atr",
+            at,
+            ["+"] * len(at),
+            aux_note=[f"({n}" for _, n in rhythms],
+            write_dir=str(folder),
+        )
+    return folder / f"{name}.hea"
+
+
+def write_json(path, values, **more):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps({"signal": np.round(values, 3).tolist()} | more))
+    return path
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "afcore", *map(str, arguments)]
+
+
+def wait_until(condition, timeout_s=60):
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the awaited state never came"
+        time.sleep(0.03)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def serving(arguments, port, **options):
+    """A process of ours that listens on a loopback port."""
+    process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **options)
+    try:
+        wait_until(lambda: process.poll() is not None or is_listening(port), 120)
+        assert process.poll() is None
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def loopback_server(answer):
+    """`answer(path)` gives status, body and perhaps a claimed length. Yields URL and paths."""
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            status, body, *claimed = answer(self.path)
+            self.send_response(status)
+            self.send_header("Content-Length", str(claimed[0] if claimed else len(body)))
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}", asked
+        server.shutdown()
+
+
+def board():
+    return loopback_server(lambda path: (200, b"ok"))
+
+
+def physionet_mirror(folder, cut_short=()):
+    """Serves folder/DATABASE/FILE at /DATABASE/1.0.0/FILE; files in `cut_short` break off."""
+
+    def answer(path):
+        file = folder / path.replace("/1.0.0/", "/").lstrip("/")
+        if "/1.0.0/" not in path or not file.is_file():
+            return 404, b""
+        data = file.read_bytes()
+        return 200, data[: len(data) // 2] if file.name in cut_short else data, len(data)
+
+    return loopback_server(answer)

@@ -1,0 +1,87 @@
+import json
+
+import numpy as np
+import pytest
+
+import afcore
+from afcore import arrays
+from afcore.detectors import DETECTORS, weight_digests
+from afcore.ecg.quality import Cause, Quality
+from afcore.evaluation import runner, scoring
+from afcore.recording import Reference
+from afcore.result import Analysis
+from tests.support import SHARED, ecg, needs_shared, paroxysmal, write_record
+
+
+def test_beats_episodes_and_durations_against_a_worked_example():
+    times_s = np.arange(0.5, 1000)
+    starts_s, rhythms = (
+        np.array([100, 200, 400, 500, 510, 800]),
+        ("N", "AFIB", "AFL", "AFIB", "N", "AFIB"),
+    )
+    reference = Reference(times_s, np.full(1000, "N"), starts_s, rhythms)
+    recording = afcore.Recording(
+        "r", 250, "header", 1000, beat_times_s=times_s, reference=reference
+    )
+    found = arrays.as_spans([0, 50, 250, 450, 600, 640])
+    quality = Quality({Cause.NOISE: arrays.as_spans([800, 1000])})
+    score = scoring.score_beats(
+        Analysis(recording, "any", times_s, 0 * times_s, found, quality), reference
+    )
+    assert [score.counts[cell] for cell in ("tp", "fp", "fn", "tn")] == [150, 90, 260, 400]
+    assert score.first_error_s == 200.5
+    expected = {
+        "f1": 300 / 650,
+        "specificity": 400 / 490,
+        "episode_sensitivity": 1 / 3,
+        "episode_sensitivity_30s": 1 / 2,
+        "episode_predictivity": 1 / 2,
+        "duration_sensitivity": 150 / 410,
+        "duration_predictivity": 150 / 240,
+        "burden_error": 170 / 900,
+        "false_episodes_per_day": 96,
+    }
+    assert {name: scoring.metrics(score.counts)[name] for name in expected} == pytest.approx(
+        expected
+    )
+
+
+def test_r_peaks_match_one_to_one_within_150_ms():
+    truth, found = scoring.match_beats(np.array([1.0, 2.0, 3.0]), np.array([0.95, 1.1, 2.16, 3.14]))
+    assert (truth.tolist(), found.tolist()) == ([0, 2], [0, 3])
+
+
+def test_evaluate_saves_scores_with_the_digest_of_the_weights(tmp_path, cli):
+    data = tmp_path / "data"
+    write_record(
+        data / "holter",
+        "right",
+        {"II": paroxysmal()},
+        rhythms=[(0, "N"), (60, "AFIB"), (150, "N"), (240, "AFIB"), (300, "N")],
+    )
+    write_record(data / "holter", "wrong", {"II": ecg()}, rhythms=[(0, "N"), (10, "AFIB")])
+    for name, values in (("a", ecg("af")), ("b", 0 * ecg()), ("c", ecg()), ("d", 0 * ecg())):
+        write_record(data / "cinc2017", name, {"ECG": values})
+    (data / "cinc2017/REFERENCE-v3.csv").write_text("a,A\nb,A\nc,N\nd,~\n")
+    status, output, _ = cli("evaluate", "--data", data)
+    results = json.loads((tmp_path / ".models/rhythm-unet/evaluation.json").read_text())
+    strips, worst = results["sets"]["cinc2017"], results["sets"]["holter"]["worst_records"][0]
+    assert (status, "Specificity" in output) == (0, True)
+    assert results["weights"] == weight_digests("rhythm-unet")
+    assert [strips["counts"][cell] for cell in ("tp", "fp", "fn", "tn")] == [1, 0, 1, 2]
+    assert strips["metrics"]["inconclusive_of_noisy"] == 1
+    assert (worst["path"], worst["first_error_s"]) == ("holter/wrong", pytest.approx(10.5, abs=0.6))
+    assert "no labelled database" in cli("evaluate", "--data", tmp_path / ".models")[2]
+
+
+@pytest.mark.parametrize("detector", DETECTORS)
+def test_shipped_scores_belong_to_the_shipped_weights(detector):
+    assert runner.load_results(detector)["weights"] == weight_digests(detector)
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["nstdb", "vitaldb"])
+def test_shipped_scores_can_be_reproduced(name):
+    fresh = runner.evaluate(SHARED / "test" / name, "rhythm-unet")["sets"][name]
+    shipped = runner.load_results("rhythm-unet")["sets"][name]
+    assert fresh["metrics"] == pytest.approx(shipped["metrics"], abs=0.002)

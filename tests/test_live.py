@@ -1,0 +1,171 @@
+import os
+import subprocess
+import threading
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+import afcore
+from afcore.devices.alert import AlertBoard
+from afcore.devices.live import LiveVerdict
+from afcore.devices.monitor import Monitor
+from afcore.devices.streams import SerialStream
+from tests.support import (
+    board,
+    command,
+    counts,
+    loopback_server,
+    needs_shared,
+    real,
+    samples_of,
+    wait_until,
+)
+
+pty = pytest.importorskip("pty", reason="needs pseudo-terminals")
+
+
+def logger_lines(values, fs=250, first=0, off=False):
+    return [
+        b"ms:%.2f,ecg:%d,lead_off:%d" % (1000 * i / fs, v, off) for i, v in enumerate(values, first)
+    ]
+
+
+def statuses(lines, fs=250, live=None, start_s=0):
+    """Feed a second at a time; the status after each."""
+    live, seen = live or LiveVerdict("rhythm-unet"), []
+    for second, at in enumerate(range(0, len(lines), fs), start_s + 1):
+        live.feed(lines[at : at + fs], second)
+        seen.append(live.status)
+    return seen
+
+
+@contextmanager
+def plugged_in(link):
+    """A pseudo-terminal that appears under the path `link`, as a USB port would."""
+    import tty
+
+    master, slave = pty.openpty()
+    tty.setraw(slave)
+    link.symlink_to(os.ttyname(slave))
+    try:
+        with os.fdopen(master, "wb", buffering=0) as device:
+            yield lambda lines: device.write(b"".join(line + b"\r\n" for line in lines))
+    finally:
+        os.close(slave)
+        link.unlink()
+
+
+def until_heard(send, record):
+    """A port drops what came before it was opened."""
+    size = record.stat().st_size if record.exists() else 0
+    wait_until(lambda: send([b"boot"]) and record.exists() and record.stat().st_size > size)
+
+
+def test_verdict_is_steady_and_follows_the_rhythm():
+    values = np.r_[counts("ectopy", 60), counts("af", 60), counts("sinus", 60)]
+    titles = [status.title for status in statuses(logger_lines(values))]
+    changes = [title for title, before in zip(titles[1:], titles, strict=False) if title != before]
+    assert changes == ["Collecting", "AF not detected", "AF detected", "AF not detected"]
+
+
+def test_lead_off_and_a_stall_never_leave_the_last_verdict():
+    live = LiveVerdict("rhythm-unet")
+    assert statuses(logger_lines(counts()), live=live)[-1].verdict == "no_af"
+    off = statuses(logger_lines([1023] * 1500, first=10_000, off=True), live=live, start_s=40)[-1]
+    assert (off.title, off.verdict, off.heart_rate_bpm) == ("Lead off", "inconclusive", None)
+    assert (
+        statuses(logger_lines(counts(), first=11_500), live=live, start_s=46)[-1].verdict == "no_af"
+    )
+    live.feed([], 89)
+    assert (live.status.title, live.status.verdict, live.status.analysis) == (
+        "No signal",
+        "inconclusive",
+        None,
+    )
+
+
+def test_what_is_kept_does_not_grow_over_a_day():
+    live, values = LiveVerdict("rhythm-unet"), counts(seconds=400)
+    kept = []
+    for hour in range(0, 25, 6):
+        live.feed(logger_lines(values, first=hour * 900_000), hour * 3600)
+        kept.append((len(live._lines), live.status.analysis.recording.duration_s))
+    assert len(set(kept)) == 1
+
+
+@needs_shared
+def test_real_af_raises_the_alert_within_45_s_over_a_serial_port(tmp_path):
+    lines = logger_lines(400 + 200 * np.r_[real("100", 60, 45), real("201", 30, 44)], 360)
+    port, record = tmp_path / "port", tmp_path / "ecg.txt"
+    with board() as (address, asked), plugged_in(port) as send:
+        with Monitor(SerialStream(str(port), 115_200), "rhythm-unet", AlertBoard(address), record):
+            until_heard(send, record)
+            send(lines[: 45 * 360])
+            wait_until(lambda: "/UNDETECTED" in asked)
+            assert "/DETECT" not in asked
+            send(lines[45 * 360 :])
+            wait_until(lambda: "/DETECT" in asked)
+        wait_until(lambda: asked[-1] == "/INCONCLUSIVE")
+
+
+def test_it_reconnects_and_frees_the_port(tmp_path):
+    port, record = tmp_path / "port", tmp_path / "ecg.txt"
+    with Monitor(SerialStream(str(port), 115_200), "rhythm-unet", record=record) as monitor:
+        for rhythm, verdict in (("af", "af"), ("sinus", "no_af")):
+            wait_until(lambda: "unplugged" in monitor.status.reason)
+            with plugged_in(port) as send:
+                until_heard(send, record)
+                send(logger_lines(counts(rhythm, 30)))
+                wait_until(lambda verdict=verdict: monitor.status.verdict == verdict)
+                if rhythm == "sinus":
+                    monitor.stop()
+                    pytest.importorskip("serial").Serial(str(port), exclusive=True).close()
+    assert afcore.read(record).warnings[0].startswith("The device's clock restarted")
+
+
+def test_original_sketch_is_measured_and_found_too_slow(tmp_path):
+    port = tmp_path / "port"
+    with plugged_in(port) as send, Monitor(SerialStream(str(port), 9600), "rhythm-unet") as monitor:
+        began = time.monotonic()
+        for index, value in enumerate(counts()[::25][:150]):
+            time.sleep(max(0, began + index / 10 - time.monotonic()))
+            send([b"%d" % value])
+            if "delay(100)" in monitor.status.reason:
+                break
+        assert "delay(100)" in monitor.status.reason
+
+
+def test_killed_monitor_leaves_a_recording_that_opens(tmp_path, cli):
+    port, record = tmp_path / "port", tmp_path / "ecg.txt"
+    with (
+        plugged_in(port) as send,
+        subprocess.Popen(
+            command("monitor", port, "--record", record), stdout=subprocess.PIPE
+        ) as process,
+    ):
+        until_heard(send, record)
+        send(lines := logger_lines(counts("af", 30)))
+        assert any(b"AF detected" in line for line in process.stdout)
+        wait_until(lambda: lines[-1] in record.read_bytes())
+        process.kill()
+    assert samples_of(afcore.read(record)).tolist() == counts("af", 30).tolist()
+    assert "never overwritten" in cli("monitor", port, "--record", record)[2]
+
+
+def test_slow_board_holds_nothing_up_loses_no_alarm_and_is_reported():
+    release, faults = threading.Event(), []
+    with loopback_server(
+        lambda path: (release.wait(30), (404 if path == "/INCONCLUSIVE" else 200, b""))[1]
+    ) as (address, asked):
+        alert = AlertBoard(address, faults.append)
+        alert.show("no_af")
+        wait_until(lambda: asked)
+        for verdict in ("no_af", "af", "no_af", "inconclusive"):
+            alert.show(verdict)
+        wait_until(lambda: faults)
+        release.set()
+        wait_until(lambda: not alert.busy)
+    assert asked == ["/UNDETECTED", "/DETECT", "/INCONCLUSIVE"]
+    assert ["did not answer" in faults[0], "404" in faults[1]] == [True, True]

@@ -1,0 +1,142 @@
+import edfio
+import numpy as np
+import pytest
+import wfdb
+
+import afcore
+from afcore.errors import AfcoreError
+from afcore.io import physionet
+from afcore.reading import read_upload
+from tests.support import FS, ecg, loopback_server, physionet_mirror, samples_of, write_record
+
+NOISE = np.random.default_rng(0).normal(0, 0.3, len(ecg()))
+
+
+def test_better_lead_is_chosen_and_other_signals_are_not(tmp_path):
+    header = write_record(tmp_path / "odd [1] name", "r", {"ABP": ecg(), "II": NOISE, "V": ecg()})
+    assert afcore.read(header).signal.name == "V"
+    assert afcore.read(header.with_suffix(""), channel="ii").signal.name == "II"
+    assert samples_of(afcore.read(header.with_suffix(".dat"))) == pytest.approx(ecg(), abs=0.003)
+
+
+@pytest.mark.parametrize("fmt", ["16", "212", "516"])
+def test_short_signal_file_is_read_as_far_as_it_goes(tmp_path, fmt):
+    header = write_record(tmp_path, "r", {"II": ecg(seconds=200)}, fmt)
+    data = (tmp_path / "r.dat").read_bytes()
+    (tmp_path / "r.dat").write_bytes(data[: len(data) // 2 + 1])
+    recording = afcore.read(header)
+    assert 70 < recording.duration_s < 101
+    assert "shorter than its header" in recording.warnings[0]
+    assert afcore.analyze(recording).verdict == "no_af"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("r 1 250 100\n../secret.dat 16\n", "outside the record's folder"),
+        ("r 1 250 100\n{outside} 16\n", "outside the record's folder"),
+        ("r/1 1 250 100\n../other 100\n", "outside the record's folder"),
+        ("r/1 1 250 100\nr 100\n", "segments within segments"),
+        ("r 1 250 999999999999999\nr.dat 16\n", "30 days"),
+        ("r 1 999999 100\nr.dat 16\n", "20,000 Hz"),
+        ("r 1 250 100\nabsent.dat 16\n", "absent.dat is missing"),
+        ("r 3 250 100\nr.dat 16\n", "not a valid WFDB header"),
+        ("", "not a valid WFDB header"),
+    ],
+)
+def test_bad_header_gets_a_true_message(tmp_path, text, words):
+    write_record(tmp_path, "secret", {"II": ecg()})
+    header = write_record(tmp_path / "inner", "r", {"II": ecg()})
+    header.write_text(text.format(outside=tmp_path / "secret.dat"))
+    with pytest.raises(AfcoreError, match=words):
+        afcore.read(header)
+
+
+def test_record_with_only_beats_is_analysed_from_them(tmp_path):
+    rr_s = np.r_[np.full(200, 0.8), 0.36 + np.random.default_rng(0).gamma(3, 0.1, 200)]
+    (tmp_path / "r.hea").write_text("r 0 250 0\n")
+    wfdb.wrann("r", "qrs", (np.cumsum(rr_s) * FS).astype(int), ["N"] * 400, write_dir=str(tmp_path))
+    analysis = afcore.analyze(afcore.read(tmp_path / "r"))
+    assert [episode.start_s for episode in analysis.episodes] == [pytest.approx(160, abs=4)]
+    assert "beat times alone" in analysis.warnings[0]
+    assert "needs a waveform" in afcore.analyze(analysis.recording, "beat-unet").reason
+
+
+def test_reference_labels_follow_names_and_never_reach_the_verdict(tmp_path):
+    recording = afcore.read(
+        write_record(tmp_path, "r", {"II": ecg()}, rhythms=[(2, "AFIB"), (30, "AFL"), (35, "AFIB")])
+    )
+    assert recording.reference.af_labels(np.array([1, 10, 32, 38])).tolist() == [-1, 1, 0, 1]
+    assert afcore.analyze(recording).verdict == "no_af"
+
+
+@pytest.mark.parametrize("fmt", ["212", "516"])
+def test_uploaded_record_is_read_from_memory(tmp_path, fmt):
+    header = write_record(tmp_path, "r", {"II": ecg()}, fmt, rhythms=[(0, "N")])
+    recording = read_upload(
+        {path.name: path.read_bytes() for path in tmp_path.glob("r.*")}, "r.hea"
+    )
+    assert samples_of(recording).tolist() == samples_of(afcore.read(header)).tolist()
+    assert recording.reference.rhythms == ("N",)
+
+
+def test_edf(tmp_path):
+    signals = [
+        edfio.EdfSignal(NOISE, FS, label="EEG Fz"),
+        edfio.EdfSignal(1000 * ecg(), FS, label="EKG", physical_dimension="uV"),
+    ]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    assert samples_of(afcore.read(tmp_path / "a.edf")) == pytest.approx(ecg(), abs=0.001)
+    data = (tmp_path / "a.edf").read_bytes()
+    cut = read_upload({"a": data[: len(data) // 2]}, "a")
+    assert (cut.duration_s, len(cut.warnings)) == (19, 1)
+    with pytest.raises(AfcoreError, match="damaged"):
+        read_upload({"a": data[:300]}, "a")
+
+
+def test_interrupted_edf_has_a_gap():
+    data = (
+        edfio.Edf([edfio.EdfSignal(ecg(), FS, label="ECG")], annotations=[])
+        .to_bytes()
+        .replace(b"EDF+C", b"EDF+D")
+    )
+    for second in range(39, 29, -1):
+        data = data.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 20))
+    values = samples_of(read_upload({"a": data}, "a"))
+    assert np.flatnonzero(np.isnan(values))[[0, -1]].tolist() == [30 * FS, 50 * FS - 1]
+
+
+@pytest.fixture
+def mirror_folder(tmp_path):
+    for name in ("100", "101"):
+        write_record(tmp_path / "mirror/mitdb", name, {"MLII": ecg()}, rhythms=[(0, "N")])
+    (tmp_path / "mirror/mitdb/RECORDS").write_text("100\n101\n../escape\n")
+    return tmp_path / "mirror"
+
+
+def test_downloads_work_offline_afterwards(mirror_folder, monkeypatch, cli):
+    with physionet_mirror(mirror_folder) as (address, _):
+        monkeypatch.setenv("AFCORE_PHYSIONET_URL", address)
+        assert cli("download", "mitdb")[0] == 0
+        status, _, errors = cli("download", "mitdb", "999")
+        assert (status, "no record '999'" in errors) == (2, True)
+    assert physionet.known_records("mitdb") == ["100", "101"]
+    assert afcore.read(physionet.download("mitdb", "101")).reference.rhythms == ("N",)
+    with pytest.raises(AfcoreError, match="cannot be reached"):
+        physionet.download("mitdb", "102")
+
+
+def test_interrupted_download_leaves_nothing(mirror_folder, monkeypatch):
+    with physionet_mirror(mirror_folder, cut_short=["100.dat"]) as (address, _):
+        monkeypatch.setenv("AFCORE_PHYSIONET_URL", address)
+        with pytest.raises(AfcoreError, match="interrupted"):
+            physionet.download("mitdb", "100")
+    assert list(physionet.database_folder("mitdb").iterdir()) == []
+
+
+def test_downloaded_header_cannot_name_other_places(monkeypatch):
+    with loopback_server(lambda path: (200, b"r 1 250 9\n../../r.dat 16\n")) as (address, asked):
+        monkeypatch.setenv("AFCORE_PHYSIONET_URL", address)
+        with pytest.raises(AfcoreError, match="not a record's file name"):
+            physionet.download("mitdb", "r")
+    assert asked == ["/mitdb/1.0.0/r.hea"]
