@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from afcore.recording import Recording
     from afcore.result import Analysis
 
+__version__ = "0.1.0"
 __all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "read"]
 _HOMES = {
     "AfcoreError": "errors",

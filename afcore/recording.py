@@ -22,6 +22,7 @@ class Signal:
     fetch: Callable[[int, int], Floats] = field(repr=False)
     name: str = "ECG"
     unit: str = ""
+    gaps: Spans = field(default_factory=lambda: as_spans([]), repr=False)  # samples known missing
 
     @classmethod
     def from_array(cls, values: Floats, fs: float, name: str = "ECG", unit: str = "") -> "Signal":
@@ -44,7 +45,7 @@ class Signal:
                 window[offset : offset + len(part)] = part
             return window
 
-        return cls(fs, ends[-1], fetch, name, unit)
+        return cls(fs, ends[-1], fetch, name, unit, as_spans(np.c_[ends[:-1], starts[1:]]))
 
     @property
     def duration_s(self) -> float:

@@ -1,6 +1,7 @@
 """One simulated recording, saved in many ways, must always read the same."""
 
 import json
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -99,6 +100,10 @@ TIMED = {
             " I\nUnité,µV\n",
         )
     ),
+    "units in cells": lines("{s:.3f} s,{mv:.3f} mV"),
+    "accounting minus": re.sub(r"-([\d.]+)", r"(\1)", lines("{s:.3f},{mv:.3f}")),
+    "json header": lines("{v}", '{"fs": 250}'),
+    "json after a comment": "// log\n" + json.dumps({"fs": 250, "ecg": VALUES}, indent=0),
     "json lines": lines('{{"t": {s:.3f}, "ecg": {v}}}', "boot"),
     "json readings": json.dumps(
         {"data": [{"timestamp_ms": 4 * i, "ecg": str(v), "bpm": 70} for i, v in enumerate(VALUES)]}
@@ -198,6 +203,11 @@ def test_lead_off_keeps_its_time(form, off):
     values = samples_of(read("\n".join(rows), fs=250))
     assert len(values) == len(VALUES)
     assert np.flatnonzero(np.isnan(values)).tolist() == list(range(1000, 2000))
+
+
+def test_damaged_first_row_does_not_cost_the_header():
+    text = lines("{s:.3f},{mv:.3f}", "time_s,ecg_mV\n#DIV/0!,0.1")
+    assert (read(text).signal.name, read(text).signal.unit) == ("ecg_mV", "mV")
 
 
 def test_counts_are_never_called_millivolts():

@@ -94,6 +94,11 @@ def test_no_interval_spans_a_gap(form):
     assert analysis.verdict == "no_af"
 
 
+def test_gap_that_holds_midnight():
+    recording = stamped(clock(TRUE_S + 600 * (TRUE_S >= 30), 86_000))
+    assert recording.duration_s == pytest.approx(660, abs=0.1)
+
+
 def test_reboot_is_a_gap_with_a_warning():
     recording = stamped(np.r_[9000 + 4 * np.arange(7000), 4 * np.arange(8000)], "millis,v\n")
     assert recording.fs == pytest.approx(250)
@@ -107,9 +112,10 @@ def test_dropped_lines_do_not_shorten_time():
     assert (recording.fs, recording.duration_s) == pytest.approx((250, 60), rel=0.002)
 
 
-def test_a_long_gap_takes_no_memory():
+def test_a_long_gap_costs_nothing():
     recording = stamped(np.round(TRUE_S + 20 * 86_400 * (TRUE_S >= 30), 3), "time (s),v\n")
     assert clock_text(recording.duration_s) == "480:01:00"
+    assert afcore.analyze(recording).readable_s == pytest.approx(60, abs=2)
     assert (
         recording.signal.read(recording.signal.length - 5, recording.signal.length).tolist()
         == VALUES[-5:].tolist()

@@ -21,10 +21,10 @@ FS, SAMPLES = 250, 128
 
 
 def beat_windows(values: Floats, beats_s: Floats) -> Floats:
-    """(beats, SAMPLES, 1) from a signal at FS, each beat centred and scaled to its own peak."""
+    """(beats, SAMPLES, 1) from a signal at FS, each beat centred and scaled to unit spread."""
     rows = cut_windows(band_pass(values, FS, 0.5, 40), beats_s * FS, SAMPLES // 2, SAMPLES // 2)
     rows = rows - np.median(rows, axis=1, keepdims=True)
-    return (rows / (np.abs(rows).max(axis=1, keepdims=True) + 1e-12))[:, :, None].astype(np.float32)
+    return (rows / (rows.std(axis=1, keepdims=True) + 1e-12))[:, :, None].astype(np.float32)
 
 
 def masks(values: Floats, beats_s: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from scipy.ndimage import median_filter
 from scipy.special import expit
 
 from afcore.arrays import Floats
@@ -14,6 +15,7 @@ from afcore.recording import Signal
 NAME = "rhythm-unet"
 NEEDS_WAVEFORM = False
 NETWORKS = (NAME,)
+SMOOTHED_BEATS = 15  # a median drops flickers of a few beats and leaves onsets sharp
 STRIDE = 16  # beats in one cell of the coarsest level
 CHUNK, MARGIN = 256 * STRIDE, 12 * STRIDE  # the margin exceeds the network's field of view
 # Columns: is a beat, rhythm features, has a waveform, confidence, noise, shape features.
@@ -49,4 +51,5 @@ def predict(beats: Beats, signal: Signal | None) -> Floats:
         return _logits(beats[first : start + CHUNK + MARGIN])[start - first :][:CHUNK]
 
     with ThreadPoolExecutor(worker_count()) as pool:
-        return expit(np.concatenate(list(pool.map(chunk, range(0, len(beats), CHUNK)))))
+        logits = np.concatenate(list(pool.map(chunk, range(0, len(beats), CHUNK))))
+    return expit(median_filter(logits, SMOOTHED_BEATS, mode="mirror"))

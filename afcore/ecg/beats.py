@@ -18,7 +18,7 @@ from afcore.errors import AfcoreError
 from afcore.recording import Signal
 
 BEAT_DETECTORS = (beat_finder.NAME, *CLASSICAL_FINDERS)
-CHUNK = 60_000  # working-rate samples
+CHUNK = 120_000  # working-rate samples
 MARGIN = 2_400  # more than the filters, the scaling and the network see together
 Progress = Callable[[float], object]
 
@@ -68,6 +68,11 @@ def beats_at(wave: Floats, positions: Floats, confidence: Floats, noise: Floats)
     )
 
 
+def _no_beats() -> Beats:
+    nothing = np.empty(0)
+    return beats_at(np.zeros(1), nothing, nothing, nothing)
+
+
 def _unit_size(values: Floats) -> Floats:
     """Rescale by a power of two, which is exact, so that float32 holds any file's numbers."""
     peak = float(np.fmax(np.fmax.reduce(values), -np.fmin.reduce(values)))
@@ -96,10 +101,7 @@ def _scan(raw: Floats, fs: float, method: str) -> tuple[Beats, dict[Cause, Spans
     faults = _hard_faults(raw, fs, ratio)
     absent = arrays.merge(np.vstack([faults[Cause.MISSING], faults[Cause.FLAT]]))
     if arrays.lengths(absent).sum() > len(raw) - fs / 2:
-        nothing = np.empty(0)
-        return beats_at(np.zeros(1), nothing, nothing, nothing), {
-            c: s / fs for c, s in faults.items()
-        }
+        return _no_beats(), {c: s / fs for c, s in faults.items()}
     if len(absent):
         raw = np.where(arrays.contains(absent, np.arange(len(raw))), np.nan, raw)
     raw = filtering.fill_missing(raw)
@@ -128,6 +130,8 @@ def _scan_chunk(
     signal: Signal, start: int, stop: int, margin: int, method: str
 ) -> tuple[Beats, dict[Cause, Spans]]:
     first = max(0, start - margin)
+    if arrays.coverage(signal.gaps, arrays.as_spans([start, stop]))[0] >= stop - start:
+        return _no_beats(), {Cause.MISSING: arrays.as_spans([start, stop]) / signal.fs}
     beats, faults = _scan(signal.read(first, stop + margin), signal.fs, method)
     offset_s, own = first / signal.fs, arrays.as_spans([start, stop]) / signal.fs
     beats = replace(beats, times_s=beats.times_s + offset_s)

@@ -13,7 +13,7 @@ from afcore.arrays import Floats, Ints, Mask, Spans
 BRIDGED_GAP_S = 0.045  # shorter than a QRS, so no beat can hide in it
 FLAT_BLOCKS = 6
 CLIPPED_SHARE = 0.35
-NOISE_THRESHOLD = 0.5
+NOISE_THRESHOLD = 0.65
 SHORTEST_READABLE_S = 2.0
 LONGEST_PAUSE_S = 10.0
 # The slopes of even a wide QRS turn at over 8 Hz; those of pressure and pulse waves at under 6.

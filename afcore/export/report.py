@@ -1,12 +1,11 @@
 """The PDF report."""
 
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 from fpdf import FPDF
 
-from afcore import summary
+from afcore import __version__, summary
 from afcore.detectors import model_version
 from afcore.export import drawing, fonts
 from afcore.result import Analysis
@@ -157,7 +156,7 @@ def report_bytes(model: Analysis, analysis: Analysis, review: Review | None) -> 
         f" ({recording.fs_source})"
     )
     pdf.paragraph(
-        f"afcore {version('afcore')}, model {model_version(analysis.detector)}. {DISCLAIMER}", 8
+        f"afcore {__version__}, model {model_version(analysis.detector)}. {DISCLAIMER}", 8
     )
     _verdict(pdf, analysis)
     if review:

@@ -56,6 +56,12 @@ def _cast(cells: pa.Array, usable: Mask) -> Floats:
     return pc.cast(pc.if_else(usable, cells, None), pa.float64()).to_numpy(zero_copy_only=False)
 
 
+def undecorated(cells: pa.Array) -> pa.Array:
+    """Without a unit after the number, and with a spreadsheet's (5) or 5- as -5."""
+    cells = pc.replace_substring_regex(cells, r"(\d) ?([mµμun]?[Vs]|sec)$", r"\1")
+    return pc.replace_substring_regex(cells, r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
+
+
 def to_numbers(cells: pa.Array, mark: str = ".") -> Floats:
     """NaN where a cell is no number."""
     if mark == ",":
@@ -66,7 +72,7 @@ def to_numbers(cells: pa.Array, mark: str = ".") -> Floats:
     values = _cast(cells, plain)
     if len(odd := np.flatnonzero(~plain)):
         # The few other cells get the slow treatment: grouping marks, quotes and stray bytes.
-        tidy = pc.replace_substring_regex(cells.take(odd), r"[^!-~]|[\"']", "")
+        tidy = pc.replace_substring_regex(undecorated(cells.take(odd)), r"[^!-~]|[\"']", "")
         tidy = pc.replace_substring_regex(tidy, r",(\d\d\d)\b", r"\1")
         values = values.copy()
         values[odd] = _cast(tidy, matches(tidy, f"^{NUMBER}$"))

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,32 +18,45 @@ UPLOAD_FS = 250.0  # of {"label", "signal"} files, whose format has no rate
 _TOO_DEEP = f"The JSON is nested past the limit of {limits.MAX_JSON_DEPTH} levels. Flatten it."
 
 
+_OPENING = re.compile(rb'^[ \t]*(\{\s*["}]|\[\s*([\[{"\]]|(-?[\d.eE+-]+|null|NaN)\s*,))', re.M)
+
+
 def looks_like_json(data: bytes) -> bool:
-    head = data[:65_536].lstrip()
-    if re.match(rb'\{\s*["}]|\[\s*([\[{"\]]|(-?[\d.eE+-]+|null|NaN)\s*[,\]])', head):
-        return not re.match(rb"\[[\d.]+\] *[-\d]", head)  # "[0.004] 447" is a stamped line
-    return len(re.findall(rb'^\{".*\}$', head, re.M)) > head.count(b"\n") / 2  # after boot text
+    """Also after boot text or a comment, but not when JSON is only the header of a table."""
+    head = data[:65_536]
+    table_rows = len(re.findall(rb"^[-\d].*\d$", head, re.M))
+    return bool(_OPENING.search(head)) and table_rows <= max(1, head.count(b"\n") / 2)
+
+
+def _json_lines(data: bytes) -> tuple[list[Any], int]:
+    lines, items = [line.strip() for line in data.split(b"\n") if line.strip()], []
+    for line in lines:
+        with suppress(ValueError, RecursionError):
+            items += [json.loads(line.rstrip(b","))] if line.startswith((b"{", b"[")) else []
+    return items, len(lines) - len(items)
 
 
 def _parse(data: bytes) -> tuple[Any, int]:
-    """The document, and how many lines of JSON Lines were not JSON."""
+    """The document, and how many lines around or between were not JSON."""
+    opening = _OPENING.search(data)
+    assert opening is not None
+    text = data[opening.start(1) :].decode()
     try:
-        return json.loads(data), 0
+        document, end = json.JSONDecoder().raw_decode(text)
     except RecursionError:
         raise AfcoreError(_TOO_DEEP) from None
     except ValueError as error:
-        lines, items = [line for line in data.split(b"\n") if line.strip()], []
-        for line in lines:
-            try:
-                items.append(json.loads(line.strip().rstrip(b",")))
-            except (ValueError, RecursionError):
-                continue
-        items = [item for item in items if isinstance(item, dict | list)]
-        if len(items) > max(1, len(lines) / 2) and lines[0].strip() not in (b"[", b"{"):
-            return items, len(lines) - len(items)
         raise AfcoreError(
             f"The JSON is broken or cut short ({str(error)[:120]}). Save or copy the file again."
         ) from None
+    if not re.search(r"[{\[]", text[end:]):
+        return document, data.count(b"\n", 0, opening.start())
+    items, skipped = _json_lines(data)
+    if len(items) < 2:
+        raise AfcoreError(
+            "The file holds several JSON documents. Keep one, or put each on one line."
+        )
+    return items, skipped
 
 
 def _column(name: str, items: list[Any], unit: str = "") -> Column | None:

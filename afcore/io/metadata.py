@@ -70,7 +70,7 @@ def _is_unit(cell: str) -> bool:
     return (
         not unit
         or unit in SECONDS_PER
-        or bool(re.fullmatch(r"[mµμu]?v|adu|counts?|hh?:mm.*|m:ss.*|[\d.]+ ?m?sec", unit))
+        or bool(re.fullmatch(r"-|[mµμu]?v|adu|counts?|hh?:mm.*|m:ss.*|[\d.]+ ?m?sec", unit))
     )
 
 

@@ -37,7 +37,8 @@ class _Plan:
 
     def is_data(self, row: list[str]) -> bool:
         pairs = [(cell, kind) for cell, kind in zip(row, self.kinds, strict=False) if kind]
-        fits = [cells.is_clock(cell) or cells.is_number(cell) for cell, _ in pairs]
+        plain = cells.undecorated(pa.array([cell for cell, _ in pairs], pa.string())).to_pylist()
+        fits = [cells.is_clock(cell) or cells.is_number(cell) for cell in plain]
         lost = [bool(re.match(f"{cells.MISSING}|^(true|false|)$", cell)) for cell, _ in pairs]
         whole = len(pairs) == sum(map(bool, self.kinds)) and not any(row[len(self.kinds) :])
         return whole and any(fits) and all(a or b for a, b in zip(fits, lost, strict=True))
@@ -59,6 +60,7 @@ def _sample_lines(data: bytes) -> list[str]:
 
 
 def _kind(column: list[str]) -> str:
+    column = cells.undecorated(pa.array(column, pa.string())).to_pylist()
     filled = [cell for cell in column if cell and not re.match(cells.MISSING, cell)]
     if sum(map(cells.is_clock, filled)) > len(filled) / 2:
         return CLOCK
@@ -146,6 +148,11 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
 def _header_rows(plan: _Plan, preamble: list[str]) -> list[list[str]]:
     """The lines above the data, split to as many cells as the data has, where they can be."""
     width = len(plan.kinds) + bool(plan.layout.stamp)
+    rows = plan.layout.rows(preamble)
+    while len(preamble) > 1 and any(
+        map(cells.is_number, rows[len(preamble) - 1][: len(plan.kinds)])
+    ):
+        preamble = preamble[:-1]  # a damaged first line of data
     lines = [
         re.sub(r"^\s*(#|//|%)\s*(\w+:\s)?", "", line) for line in preamble if line.strip(" \t,;")
     ][-2:]

@@ -14,7 +14,8 @@ from afcore.arrays import Floats, Ints, Mask
 from afcore.io.columns import stated_time_unit
 from afcore.io.table import Column
 
-CLOCK_PERIODS = (3600.0, 43_200.0, 86_400.0)
+DAY_S = 86_400.0
+CLOCK_PERIODS = (3600.0, DAY_S / 2, DAY_S)
 COUNTER_PERIODS = (2.0**16, 2.0**24, 2.0**30, 2.0**31, 2.0**32)
 WRAP_SLACK_S = 2.0
 REBOOT_GAP_S = 2.0  # nothing in the file tells its true length
@@ -72,7 +73,7 @@ def _guess_unit(stamps: Floats, stated_fs: float | None) -> float:
         if 1.2e9 < size * unit < 2.5e9 and 2e-5 < step * unit < 120:
             return unit
     if 3e4 < size < 6e4 and step < 5e-6:
-        return 86_400.0  # a spreadsheet's days
+        return DAY_S  # a spreadsheet's days
     return min(units, key=lambda unit: abs(np.log(step * unit * (stated_fs or 170))))
 
 
@@ -98,6 +99,8 @@ def _unwrap(stamps: Floats, unit: float, is_clock: bool) -> tuple[Floats, Ints]:
     reboots = []
     for row in np.flatnonzero(steps < -1.0):
         wrapped = [step for period in periods if 0 <= (step := steps[row] + period) < WRAP_SLACK_S]
+        if is_clock and steps[row] < -DAY_S / 2 - WRAP_SLACK_S:  # a gap that holds midnight
+            wrapped = [steps[row] + DAY_S]
         steps[row] = wrapped[0] if wrapped else REBOOT_GAP_S
         reboots += [] if wrapped else [row + 1]
     return np.maximum.accumulate(np.r_[0, np.cumsum(steps)]), np.array(reboots, dtype=int)

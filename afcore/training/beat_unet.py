@@ -13,7 +13,7 @@ from afcore.ecg.beats import find_beats
 from afcore.training import fitting, reference
 from afcore.training.corpus import Excerpt
 
-EPOCHS, SEGMENTS, BEATS_A_SEGMENT = 10, 2400, 16
+EPOCHS, SEGMENTS, BEATS_A_SEGMENT = 10, 2400, 32
 LEVELS = ((16, 0.1), (32, 0.1), (64, 0.2), (128, 0.2))
 CARD = {
     "purpose": "Marks each beat's 128 samples as AF or not.",
@@ -21,12 +21,12 @@ CARD = {
     "reported": {"accuracy": 0.9689, "data": "ten afdb records, beats split at random"},
     "departures": [
         (
-            "Trained on the waveform databases that are present, with equal classes and up to 16"
+            "Trained on the waveform databases that are present, with equal classes and up to 32"
             " beats a segment; afdb's waveforms were not available."
         ),
         (
             "The description gives no filter or scaling: 0.5-40 Hz, QRS turned upright, each beat"
-            " scaled to its own peak."
+            " scaled to unit standard deviation."
         ),
         "R-peaks come from the chosen beat detector, and the lead is the one that afcore chose.",
         "Labels come from the rhythm's name, not from the parity of the annotation's index.",

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -46,12 +47,14 @@ def fit(
         return loss, accuracy
 
     history: History = []
-    with Progress() as progress:
+    with Progress() as progress, ThreadPoolExecutor(1) as helper:
+        upcoming = helper.submit(next_batch)  # made while the step before it runs
         task = progress.add_task(f"Training {model.name}", total=steps)
         for round_steps in np.array_split(np.arange(steps), min(rounds, steps)):
             results = []
             for _ in round_steps:
-                results.append([float(value) for value in step(next_batch())])
+                batch, upcoming = upcoming.result(), helper.submit(next_batch)
+                results.append([float(value) for value in step(batch)])
                 progress.advance(task)
             loss, accuracy = np.mean(results, axis=0)
             scores = {"step": round_steps[-1] + 1, "loss": loss, "accuracy": accuracy} | validate()

@@ -27,7 +27,10 @@ from afcore.training.rhythm_examples import (
     waveform_pools,
 )
 
-STEPS = 6000
+STEPS = 5400
+MEMBERS = 3
+LABEL_NOISE = 0.01
+DROPOUT = 0.1
 EMBEDDING = 16
 WIDTHS = (32, 32, 40, 48, 48)
 # Each step draws one batch of each row: (beats, examples, loss weight, share of each source).
@@ -61,16 +64,19 @@ WAVEFORM_BATCHES = (
 TIMES_BATCHES = ((224, 9, 1.0), (32, 6, 0.1))
 
 
-def _embedding() -> keras.Model:
+def _embedding(member: int) -> keras.Model:
     pictures = keras.Input((None, WINDOW, 2))
     x = conv(conv(conv(pictures, 16, 6, 2), 16, 4, 2), 24, 4, 2)
     x = layers.Conv2D(EMBEDDING, (1, WINDOW // 8), activation="tanh")(layers.Dropout(0.1)(x))
-    return keras.Model(pictures, layers.Reshape((-1, EMBEDDING))(x), name="embedding")
+    return keras.Model(pictures, layers.Reshape((-1, EMBEDDING))(x), name=f"embedding_{member}")
 
 
-def _unet() -> keras.Model:
+def _unet(member: int) -> keras.Model:
     table, embedded = keras.Input((None, COLUMNS)), keras.Input((None, EMBEDDING))
-    shapes = layers.SpatialDropout1D(0.2)(embedded) * table[:, :, HAS_WAVEFORM : HAS_WAVEFORM + 1]
+    shapes = (
+        layers.SpatialDropout1D(3 * DROPOUT)(embedded)
+        * table[:, :, HAS_WAVEFORM : HAS_WAVEFORM + 1]
+    )
     x = ops.expand_dims(layers.Concatenate()([table, shapes]), 1)
     # Masking every layer makes padding the same as the end of the recording.
     mask = x[..., :1]
@@ -80,34 +86,54 @@ def _unet() -> keras.Model:
         if level:
             skips.append((x, mask))
             mask = layers.MaxPooling2D((1, 2))(mask)
-            x = conv(x, width, 4, 2) * mask
+            x = conv(layers.Dropout(DROPOUT)(x), width, 4, 2) * mask
         x = x + conv(x, width, 3) * mask
-    x = x + conv(x, WIDTHS[-1], 3) * mask
+    x = x + conv(layers.Dropout(DROPOUT)(x), WIDTHS[-1], 3) * mask
     for skip, mask in reversed(skips):
         x = layers.UpSampling2D((1, 2))(layers.Conv2D(skip.shape[-1], 1)(x))
         x = conv((x + skip) * mask, skip.shape[-1], 3) * mask
     logits = layers.Conv2D(1, (1, 3), padding="same", kernel_initializer="zeros")(x)
-    return keras.Model([table, embedded], layers.Reshape((-1,))(logits), name="unet")
+    return keras.Model([table, embedded], layers.Reshape((-1,))(logits), name=f"unet_{member}")
 
 
 def build() -> keras.Model:
+    """The mean logit of several U-Nets, each asked with the waveform and from rhythm alone.
+
+    The second opinion has a third of the say. It steadies results on unfamiliar recorders.
+    """
     table = keras.Input((None, COLUMNS), name="table")
     pictures = keras.Input((None, WINDOW, 2), name="pictures")
-    return keras.Model([table, pictures], _unet()([table, _embedding()(pictures)]), name=NAME)
+    rhythm_only = table * (np.arange(COLUMNS) < HAS_WAVEFORM).astype(np.float32)
+    logits = []
+    for member in range(MEMBERS):
+        unet, embedded = _unet(member), _embedding(member)(pictures)
+        logits.append((2 * unet([table, embedded]) + unet([rhythm_only, embedded])) / 3)
+    return keras.Model([table, pictures], ops.mean(ops.stack(logits), axis=0), name=NAME)
 
 
-def _logits(model: keras.Model, batch: dict[str, Any], training: bool) -> tf.Tensor:
-    if "pictures" in batch:
-        return model([batch["table"], batch["pictures"]], training=training)
+def _member_logits(
+    model: keras.Model, member: int, batch: dict[str, Any], training: bool
+) -> tf.Tensor:
     table = tf.convert_to_tensor(batch["table"])
-    nothing = tf.zeros((*table.shape[:2], EMBEDDING))
-    return model.get_layer("unet")([table, nothing], training=training)
+    if "pictures" in batch:
+        embedded = model.get_layer(f"embedding_{member}")(batch["pictures"], training=training)
+    else:
+        embedded = tf.zeros((*table.shape[:2], EMBEDDING))
+    return model.get_layer(f"unet_{member}")([table, embedded], training=training)
+
+
+def _logits(model: keras.Model, batch: dict[str, Floats]) -> tf.Tensor:
+    if "pictures" in batch:
+        return model([batch["table"], batch["pictures"]])
+    return tf.reduce_mean([_member_logits(model, m, batch, False) for m in range(MEMBERS)], axis=0)
 
 
 def _loss(logits: Any, af: Any) -> tuple[tf.Tensor, tf.Tensor]:
     known = tf.cast(af >= 0, tf.float32)
     weight = known / (tf.reduce_sum(known) + 1e-6)
-    losses = tf.nn.sigmoid_cross_entropy_with_logits(af * known, logits)
+    # Allowing for wrong labels caps what one can cost, so the network need not memorise it.
+    agreement = tf.sigmoid(logits * (2 * af - 1))
+    losses = -tf.math.log(LABEL_NOISE + (1 - 2 * LABEL_NOISE) * agreement)
     right = tf.cast((logits > 0) == (af > 0), tf.float32)
     return tf.reduce_sum(losses * weight), tf.reduce_sum(right * weight)
 
@@ -155,14 +181,28 @@ def _end_to_end(examples: list[Example]) -> dict[str, Floats]:
 def _validate(model: keras.Model, sets: dict[str, dict[str, Floats]]) -> dict[str, float]:
     scores, totals = {}, []
     for name, batch in sets.items():
-        logits, af = _logits(model, batch, training=False), batch["af"]
+        logits, af = _logits(model, batch), batch["af"]
         totals.append([float(value) for value in _loss(logits, af)])
         scores[f"{name}_loss"] = totals[-1][0]
         for measure, label in (("sensitivity", 1), ("specificity", 0)):
-            if (af == label).any():
+            if np.sum(af == label) >= 100:
                 scores[f"{name}_{measure}"] = np.mean((logits.numpy() > 0)[af == label] == label)
     loss, accuracy = np.mean(totals, axis=0)
     return {"val_loss": loss, "val_accuracy": accuracy, **scores}
+
+
+def _batches(
+    rng: Generator, mixer: Mixer, pools: dict[str, list[Example]]
+) -> list[dict[str, Floats]]:
+    waveforms = [
+        stack(rng, _draw(rng, pools, shares, count), beats)
+        for beats, count, _, shares in WAVEFORM_BATCHES
+    ]
+    times = [
+        stack(rng, [times_example(rng, mixer.rhythms, beats) for _ in range(count)], beats)
+        for beats, count, _ in TIMES_BATCHES
+    ]
+    return waveforms + times
 
 
 def train(
@@ -174,21 +214,20 @@ def train(
     pools = waveform_pools(rng, mixer, min(1, steps / 4000))
     sets = _validation_sets([e for e in excerpts if e.validates and e.database != "noise"])
     model = build()
-    weights = [row[2] for row in (*WAVEFORM_BATCHES, *TIMES_BATCHES)]
+    weights = [row[2] for row in (*WAVEFORM_BATCHES, *TIMES_BATCHES)] * MEMBERS
 
-    def next_batch() -> list[dict[str, Floats]]:
-        waveforms = [
-            stack(rng, _draw(rng, pools, shares, count), beats)
-            for beats, count, _, shares in WAVEFORM_BATCHES
-        ]
-        times = [
-            stack(rng, [times_example(rng, mixer.rhythms, beats) for _ in range(count)], beats)
-            for beats, count, _ in TIMES_BATCHES
-        ]
-        return waveforms + times
+    def next_batch() -> list[list[dict[str, Floats]]]:
+        return [_batches(rng, mixer, pools) for _ in range(MEMBERS)]
 
-    def loss_of(batches: list[dict[str, tf.Tensor]]) -> tuple[tf.Tensor, tf.Tensor]:
-        results = tf.stack([_loss(_logits(model, batch, True), batch["af"]) for batch in batches])
+    def loss_of(members: list[list[dict[str, tf.Tensor]]]) -> tuple[tf.Tensor, tf.Tensor]:
+        """Each member learns alone, from batches of its own, so that their errors differ."""
+        results = tf.stack(
+            [
+                _loss(_member_logits(model, member, batch, True), batch["af"])
+                for member, batches in enumerate(members)
+                for batch in batches
+            ]
+        )
         loss, accuracy = tf.unstack(tf.linalg.matvec(results, weights, transpose_a=True))
         return loss / sum(weights), accuracy / sum(weights)
 

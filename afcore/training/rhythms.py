@@ -57,6 +57,14 @@ def _add_sinus_arrhythmia(rng: Generator, rr_s: Floats) -> None:
     rr_s *= np.exp(rng.uniform(0.02, 0.16) * np.sin(2 * np.pi * breaths))
 
 
+def _add_pacing(rng: Generator, piece: Piece) -> None:
+    """A demand pacemaker in AF ends every long interval with a wide beat."""
+    rr_s, origins, _ = piece
+    escape_s = np.quantile(rr_s, rng.uniform(0.5, 0.9))
+    origins[rr_s > escape_s] = VENTRICULAR
+    np.minimum(rr_s, escape_s, out=rr_s)
+
+
 def flutter(rng: Generator, count: int) -> Rhythm:
     """Beats locked to flutter waves, with a fixed or a changing block."""
     rate_hz = rng.uniform(3.8, 5.4)
@@ -87,6 +95,8 @@ class RhythmSampler:
             _add_sinus_arrhythmia(rng, rr_s)
         if np.mean(origins != NORMAL) < 0.03 and rng.random() < 0.15:
             _add_ectopy(rng, piece)
+        elif af.min() == 1 and rng.random() < 0.05:
+            _add_pacing(rng, piece)
         return piece
 
     def draw(self, rng: Generator, count: int) -> Rhythm:

@@ -129,7 +129,7 @@ def atrial_waves(rng: Generator, length: int, flutter_hz: float = 0.0) -> Floats
         rate, size = np.full(length, flutter_hz), np.full(length, rng.uniform(0.04, 0.2))
     else:
         rate = rng.uniform(4.5, 8.5) + rng.uniform(0.5, 1.6) * _wander(rng, length, 25)
-        size = np.exp(rng.uniform(np.log(0.006), np.log(0.1)) + 0.45 * _wander(rng, length, 30))
+        size = np.exp(rng.uniform(np.log(0.006), np.log(0.17)) + 0.45 * _wander(rng, length, 30))
     phase = 2 * np.pi * np.cumsum(rate) / WORK_FS
     harmonics = [rng.uniform(0.2, 1) ** (k - 1) / k for k in (1, 2, 3)]
     waves = [h * np.sin(k * phase + rng.uniform(0, 6.3)) for k, h in enumerate(harmonics, 1)]

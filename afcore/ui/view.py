@@ -17,7 +17,7 @@ from afcore.ui.sources import Source
 from afcore.ui.strip import Paper, scale_text, strip_figure
 from afcore.ui.timeline import lanes_of, show_timeline
 from afcore.ui.workspace import Workspace
-from afcore.wording import VERDICT_TITLES, counted, duration_text, percent_text
+from afcore.wording import DISCLAIMER, VERDICT_TITLES, counted, duration_text, percent_text
 
 # Each download's label, its kind for `export_files`, and how its file's name ends.
 DOWNLOADS = (
@@ -146,3 +146,4 @@ def show_recording(source: Source, alert: bool = False) -> None:
             ),
             "strip",
         )
+    st.caption(DISCLAIMER)
