@@ -4,6 +4,7 @@ import os
 import re
 import uuid
 from pathlib import Path
+from unicodedata import category
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.I)  # on Windows
 
@@ -24,5 +25,9 @@ def write_atomically(path: Path, data: bytes) -> None:
 def safe_stem(source: str) -> str:
     """A recording's name without folder and extension, fit for a file name on any system."""
     name = re.split(r"[/\\]", source)[-1]
-    stem = re.sub(r"[^\w-]+", "_", name.rpartition(".")[0] or name).strip("_-")[:60] or "recording"
+    # Many scripts write vowels as combining marks (category M), which \w leaves out.
+    kept = (
+        c if c in "_-" or category(c)[0] in "LMN" else " " for c in name.rpartition(".")[0] or name
+    )
+    stem = re.sub(" +", "_", "".join(kept)).strip("_-")[:56] or "recording"
     return f"{stem}_" if _RESERVED.fullmatch(stem) else stem

@@ -1,5 +1,6 @@
 """Words and number formats that the pages, the reports and the command line share."""
 
+import math
 import re
 
 DISCLAIMER = "afcore is not a medical device and gives no diagnosis."
@@ -7,6 +8,25 @@ VERDICT_TITLES = {"af": "AF detected", "no_af": "AF not detected", "inconclusive
 VERDICT_COLOURS = {"af": "#c62f3e", "no_af": "#1d7a4b", "inconclusive": "#9a6200"}
 AF_COLOUR = VERDICT_COLOURS["af"]
 UNKNOWN = "–"
+_TICK_STEPS_S = (
+    1,
+    2,
+    5,
+    10,
+    15,
+    30,
+    60,
+    120,
+    300,
+    600,
+    900,
+    1800,
+    3600,
+    7200,
+    21_600,
+    86_400,
+    432_000,
+)
 
 
 def counted(count: int, noun: str) -> str:
@@ -30,6 +50,12 @@ def clock_text(seconds: float) -> str:
         if minutes >= 60
         else f"{minutes}:{second:02}"
     )
+
+
+def round_times(start_s: float, end_s: float, most: int) -> list[float]:
+    """Where a time axis gets its labels."""
+    step = next((s for s in _TICK_STEPS_S if (end_s - start_s) / s <= most), _TICK_STEPS_S[-1])
+    return [step * n for n in range(math.ceil(start_s / step), int((end_s + 1e-6) // step) + 1)]
 
 
 def parse_clock(text: str) -> float | None:

@@ -184,9 +184,11 @@ def test_inconclusive_recording_exports_too(values, fs):
 def test_users_text_stays_text():
     table = pd.DataFrame({"source": ["=cmd()", " @x", "plain"], "value": [-1.5, 0, 1]})
     assert csv_bytes(table).decode().split("\r\n")[1:4] == ["'=cmd(),-1.5", "' @x,0.0", "plain,1.0"]
-    assert [safe_stem(name) for name in ("..\\..\\a:b?.csv", "CON.txt", "...", "心电.json")] == [
+    assert [
+        safe_stem(name) for name in ("..\\..\\a:b?.csv", "CON.txt", "...", "心电 रोगी.json")
+    ] == [
         "a_b",
         "CON_",
         "recording",
-        "心电",
+        "心电_रोगी",
     ]

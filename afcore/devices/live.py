@@ -82,7 +82,10 @@ class LiveVerdict:
             NO_SIGNAL, reason or "The stream has stopped.", renewal=self.status.renewal
         )
 
-    def feed(self, lines: list[bytes], now_s: float, trouble: str = "") -> None:
+    def feed(
+        self, lines: list[bytes], now_s: float, trouble: str = "", behind: bool = False
+    ) -> None:
+        """While more lines wait (`behind`), only verdicts are worked out, to catch up."""
         if not lines:
             if now_s - self._heard_s > STALL_S:
                 self.fall_silent(trouble)
@@ -92,7 +95,7 @@ class LiveVerdict:
         self._lines.extend(lines)
         self._count, self._heard_s = self._count + len(lines), now_s
         renew = self._is_due(self._renewed, RENEWAL_S, now_s)
-        if renew or self._is_due(self._drawn, self._redraw_s, now_s):
+        if renew or (not behind and self._is_due(self._drawn, self._redraw_s, now_s)):
             self._drawn = (now_s, self._count)
             self._renewed = self._drawn if renew else self._renewed
             self._look(renew)

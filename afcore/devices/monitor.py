@@ -93,7 +93,7 @@ class Monitor:
             if self._stopping.is_set():
                 continue
             try:
-                self._live.feed(*batch, self._stream.trouble)
+                self._live.feed(*batch, self._stream.trouble, behind=not self._batches.empty())
             except Exception:  # a dead thread would leave the last verdict standing
                 logging.getLogger("afcore").exception("The live analysis failed")
                 self._live.fall_silent("The analysis failed and is starting again.")

@@ -24,12 +24,18 @@ def hrv_figures(rr_s: Floats, times_s: Floats) -> dict[str, float]:
 
 
 def aligned_beats(trace: Trace, beats_s: Floats) -> tuple[Floats, Floats]:
-    """Offsets in s from -0.4 to 0.45, and one row of samples for each beat that is whole."""
+    """Offsets in s from -0.4 to 0.45, and one row of samples for each beat that is whole.
+
+    The T wave of the beat before is NaN: at a fast rate it would pass for a P wave.
+    """
     step_s = trace.times_s[1] - trace.times_s[0]
     before, after = round(0.4 / step_s), round(0.45 / step_s)
-    inside = beats_s[(beats_s > trace.times_s[0] + 0.4) & (beats_s < trace.times_s[-1] - 0.45)]
-    rows = cut_windows(trace.values, (inside - trace.times_s[0]) / step_s, before, after)
-    return np.arange(-before, after) * step_s, rows[np.isfinite(rows).all(axis=1)]
+    offsets_s, rr_s = np.arange(-before, after) * step_s, np.diff(beats_s, prepend=-np.inf)
+    inside = (beats_s > trace.times_s[0] + 0.4) & (beats_s < trace.times_s[-1] - 0.45)
+    rows = cut_windows(trace.values, (beats_s[inside] - trace.times_s[0]) / step_s, before, after)
+    t_end_s = 0.42 * np.sqrt(np.median(rr_s).clip(max=1.5)) - rr_s[inside]  # Bazett's usual QT
+    clear = np.where(offsets_s < t_end_s.clip(max=-0.06)[:, None], np.nan, rows)
+    return offsets_s, clear[np.isfinite(rows).all(axis=1)]
 
 
 def spectrum_db(trace: Trace, top_hz: float = 70) -> tuple[Floats, Floats]:

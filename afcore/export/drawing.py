@@ -7,7 +7,7 @@ from afcore import arrays
 from afcore.arrays import Floats, Spans
 from afcore.ecg.trace import read_trace
 from afcore.result import Analysis
-from afcore.wording import AF_COLOUR, clock_text
+from afcore.wording import AF_COLOUR, clock_text, round_times
 
 MM_PER_S, MM_PER_MV = 25, 10
 WIDTH, STRIP_HEIGHT, LANE = 250, 35, 4
@@ -65,11 +65,9 @@ def draw_timeline(pdf: FPDF, analysis: Analysis, height: float = 30) -> None:
         0.3,
     )
     _lane(pdf, analysis, arrays.as_spans([0, duration_s]), top + height + 1)
-    for share in np.linspace(0, 1, 7):
-        label = clock_text(share * duration_s)
-        pdf.text(
-            left + share * (WIDTH - pdf.get_string_width(label)), top + height + LANE + 5, label
-        )
+    for time_s in round_times(0, duration_s, 12):
+        x, label = left + time_s / duration_s * WIDTH, clock_text(time_s)
+        pdf.text(x - pdf.get_string_width(label) / 2, top + height + LANE + 5, label)
     pdf.set_y(top + height + LANE + 8)
 
 

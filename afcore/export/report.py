@@ -145,7 +145,7 @@ def _episodes(pdf: _Report, analysis: Analysis, review: Review | None) -> None:
 def report_bytes(model: Analysis, analysis: Analysis, review: Review | None) -> bytes:
     """`analysis` is `model` with the review applied."""
     recording, edits = analysis.recording, review.edits if review else ()
-    lead = f"lead {recording.signal.name}" if recording.signal else "beat times only"
+    lead = f"signal: {recording.signal.name}" if recording.signal else "beat times only"
     name = Path(recording.source).name.encode(errors="replace").decode()
     pdf = _Report(" ".join([name, lead, *analysis.warnings, *(edit.text for edit in edits)]))
     pdf.set_title(f"AF report: {name}")

@@ -16,6 +16,7 @@ from afcore.io.table import Column, Table
 from afcore.io.text import NO_SAMPLES, read_text
 from afcore.io.timebase import TimeBase, fit_time
 from afcore.recording import Signal
+from afcore.wording import counted
 
 RATE_TOLERANCE = 0.02
 
@@ -101,11 +102,11 @@ def _gap_warnings(base: TimeBase | None) -> list[str]:
     notes = []
     if base.reboots:
         notes.append(
-            f"The device's clock restarted {base.reboots} time(s); each restart is a gap of unknown"
-            " length."
+            f"The device's clock restarted {counted(base.reboots, 'time')}; each restart is a gap"
+            " of unknown length."
         )
     if gaps := len(base.run_starts) - 1 - base.reboots:
-        notes.append(f"The time stamps show {gaps:,} gap(s); no interval is measured across one.")
+        notes.append(f"The time stamps show {counted(gaps, 'gap')}; no interval spans a gap.")
     return notes
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import keras
+import numpy as np
 from keras import layers
 
 from afcore.arrays import Floats
@@ -14,6 +15,7 @@ from afcore.training import fitting, reference
 from afcore.training.corpus import Excerpt
 
 EPOCHS, SEGMENTS, BEATS_A_SEGMENT = 10, 2400, 32
+END_SAMPLES, END_WEIGHT = 2, 16
 LEVELS = ((16, 0.1), (32, 0.1), (64, 0.2), (128, 0.2))
 CARD = {
     "purpose": "Marks each beat's 128 samples as AF or not.",
@@ -28,6 +30,8 @@ CARD = {
             "The description gives no filter or scaling: 0.5-40 Hz, QRS turned upright, each beat"
             " scaled to unit standard deviation."
         ),
+        "The squared error counts the two samples at each end of the mask 16 times; otherwise they"
+        " are barely learned, and veto most AF beats.",
         "R-peaks come from the chosen beat detector, and the lead is the one that afcore chose.",
         "Labels come from the rhythm's name, not from the parity of the annotation's index.",
     ],
@@ -53,6 +57,13 @@ def build() -> keras.Model:
     return keras.Model(beat, layers.Conv1D(1, 1, activation="sigmoid")(x), name=NAME)
 
 
+def _squared_error(af: Any, masks: Any) -> Any:
+    """One low sample vetoes a beat, and with equal weights the mask's ends stay near 0.5."""
+    weights = np.ones((SAMPLES, 1), np.float32)
+    weights[:END_SAMPLES] = weights[-END_SAMPLES:] = END_WEIGHT
+    return keras.ops.square(af - masks) * (weights / weights.mean())
+
+
 def _inputs(segment: reference.Segment) -> Floats:
     signal = segment.signal()
     beats, _ = find_beats(signal)
@@ -70,6 +81,6 @@ def train(excerpts: list[Excerpt], folder: Path, seed: int, steps: int | None = 
     )
     rows = reference.prepare(segments, _inputs)
     split = reference.random_split(rng, rows, (0.6, 0.2, 0.2))
-    model = reference.compile_model(build(), "adam", "mse")
+    model = reference.compile_model(build(), "adam", _squared_error)
     history = reference.fit_epochs(model, rows, split, min(EPOCHS, steps or EPOCHS), batch=64)
     reference.save(model, folder, seed, rows, split[2], CARD | {"history": history})

@@ -151,7 +151,7 @@ def fit_epochs(
     ]
 
 
-def compile_model(model: keras.Model, optimizer: Any, loss: str) -> keras.Model:
+def compile_model(model: keras.Model, optimizer: Any, loss: Any) -> keras.Model:
     model.compile(optimizer, loss, metrics=[keras.metrics.BinaryAccuracy("accuracy")])
     return model
 

@@ -100,7 +100,8 @@ def _place(length: int, shapes: Floats, positions: Floats) -> Floats:
     whole = positions.astype(int)
     part = positions - whole
     total = np.bincount(whole, shapes.ravel() * (1 - part), length + 3)
-    return (total + np.bincount(whole + 1, shapes.ravel() * part, length + 3))[1 : length + 1]
+    total = total + np.bincount(whole + 1, shapes.ravel() * part, length + 3)
+    return np.asarray(total[1 : length + 1], float)
 
 
 def _warp(shapes: Floats, source: Floats) -> Floats:

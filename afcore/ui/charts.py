@@ -1,14 +1,12 @@
 """Colours and parts that all Plotly figures share."""
 
-import math
 from typing import Any
 
-import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
 from afcore.arrays import Spans
-from afcore.wording import AF_COLOUR, clock_text
+from afcore.wording import AF_COLOUR, clock_text, round_times
 
 # Streamlit swaps these for the theme's chart colours in the browser, so they suit light and dark.
 INK, ACCENT, AMBER, TEAL, VIOLET, GREY = (f"#00000{index}" for index in range(1, 7))
@@ -27,25 +25,6 @@ LANE_STYLES: dict[str, dict[str, Any]] = {
         "pattern": {"shape": "x", "fgcolor": "#ffffff", "bgcolor": "#7c8794", "size": 7},
     },
 }
-_TICK_STEPS_S = (
-    1,
-    2,
-    5,
-    10,
-    15,
-    30,
-    60,
-    120,
-    300,
-    600,
-    900,
-    1800,
-    3600,
-    7200,
-    21_600,
-    86_400,
-    432_000,
-)
 
 
 def figure(height: int, **layout: Any) -> go.Figure:
@@ -60,9 +39,8 @@ def titled(title: str, x: str, y: str, height: int = 280, **layout: Any) -> go.F
 
 
 def clock_ticks(start_s: float, end_s: float, most: int = 12) -> dict[str, Any]:
-    step = next((s for s in _TICK_STEPS_S if (end_s - start_s) / s <= most), _TICK_STEPS_S[-1])
-    values = np.arange(math.ceil(start_s / step) * step, end_s + 1e-6, step)
-    return {"tickvals": values.tolist(), "ticktext": [clock_text(value) for value in values]}
+    values = round_times(start_s, end_s, most)
+    return {"tickvals": values, "ticktext": [clock_text(value) for value in values]}
 
 
 def lane(spans: Spans, row: float, style: str, **more: Any) -> go.Bar:

@@ -13,7 +13,8 @@ from afcore.wording import VERDICT_TITLES, percent_text
 
 def show_comparison(space: Workspace) -> None:
     recording, duration_s = space.recording, space.recording.duration_s
-    runs = {name: space.source.timed_analysis(name, space.beat_detector) for name in DETECTORS}
+    with st.container(gap=None):  # each run leaves an empty slot where its progress was
+        runs = {name: space.source.timed_analysis(name, space.beat_detector) for name in DETECTORS}
     lanes: list[Lane] = [
         (name, analysis.af_spans, "af")
         for name, (analysis, _) in runs.items()

@@ -1,6 +1,7 @@
 """Why this verdict: the evidence in the stretch that the strip shows."""
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -65,7 +66,7 @@ def _wave_figures(signal: Signal, start_s: float, end_s: float, beats_s: Floats)
     if len(rows):
         average.add_scatter(
             x=1000 * offsets_s,
-            y=np.median(rows, axis=0),
+            y=pd.DataFrame(rows).median(),
             mode="lines",
             line={"color": charts.INK, "width": 2},
             name="",

@@ -41,6 +41,7 @@ def _start_replay(from_upload: bool, detector: str) -> Monitor | None:
             "Start", type="primary", icon=":material/play_arrow:", disabled=start_s is None
         ):
             return None
+    st.session_state["live_subject"] = f"Replay of {source.title}"
     return Monitor(
         Replay(source.recording(), start_s or 0),
         detector,
@@ -72,6 +73,7 @@ def _start_serial(detector: str) -> Monitor | None:
             help="9600 for the original sketch.",
         )
         recorded = st.checkbox("Record to disk")
+        st.session_state["live_subject"] = port
         running = _port_monitors().get(port)
         if running and running.running:
             return running if st.button("Watch the running monitor", type="primary") else None
@@ -117,7 +119,7 @@ def _strip(analysis: Analysis) -> None:
 def _show_status(monitor: Monitor) -> None:
     status = monitor.status
     analysis = status.analysis
-    banner(status.verdict, status.reason, title=status.title)
+    banner(status.verdict, status.reason, st.session_state["live_subject"], status.title)
     with st.container(horizontal=True, key="figures"):
         st.metric("Heart rate", rate_text(status.heart_rate_bpm))
         st.metric("Leads", "✕ Off" if status.lead_off else "✓ On" if analysis else UNKNOWN)
@@ -138,7 +140,7 @@ def _offer_recording(path: Path) -> None:
 def show_live() -> None:
     monitor: Monitor | None = st.session_state.get("monitor")
     if monitor:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", key="monitoring"):
             if st.button("Stop", icon=":material/stop:"):
                 st.session_state.pop("monitor").stop()
                 st.session_state["last_recording"] = monitor.record

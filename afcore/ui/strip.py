@@ -172,10 +172,11 @@ def _add_sample_masks(chart: go.Figure, signal: Signal, beats_s: Floats) -> None
             "range": [-0.1, 1.2],
             "side": "right",
             "tickvals": [0, 0.5, 1],
+            "title": {"text": "beat-unet mask", "standoff": 4},
             "showgrid": False,
             "zeroline": False,
         },
-        margin_r=36,
+        margin_r=56,
     )
     chart.add_scatter(
         x=times_s,
@@ -260,6 +261,6 @@ def scale_text(signal: Signal | None, paper: Paper) -> str:
     )
     band = "filtered 0.5–35 Hz" if paper.filtered else "raw"
     return (
-        f"Lead {signal.name}, {band}. A large square is {BIG_SQUARE_MM / paper.mm_per_s:g} s by"
+        f"Signal: {signal.name}, {band}. A large square is {BIG_SQUARE_MM / paper.mm_per_s:g} s by"
         f" {height}."
     )

@@ -29,7 +29,9 @@ AtRate = Callable[[float | None], Source]
 
 def _understood(recording: Recording) -> str:
     column = (
-        f"column **{plain(recording.signal.name)}**" if recording.signal else "**beat times only**"
+        f"column **{plain(recording.signal.name.removeprefix('column '))}**"
+        if recording.signal
+        else "**beat times only**"
     )
     return (
         f"Read as {column}, **{recording.fs:.6g} Hz** ({RATE_SOURCES[recording.fs_source]}),"
