@@ -102,6 +102,21 @@ TIMED = {
     ),
     "units in cells": lines("{s:.3f} s,{mv:.3f} mV"),
     "accounting minus": re.sub(r"-([\d.]+)", r"(\1)", lines("{s:.3f},{mv:.3f}")),
+    "grouped millis": lines('"{ms:,}",{v}', "millis,ecg"),
+    "grouped millis from zero": "ms;ecg\n"
+    + "\n".join(f"{4 * i:,};{v}" for i, v in enumerate(VALUES)),
+    "python bytes": lines("{s:.3f},b'{v}\\r\\n'"),
+    "timedelta": lines("0 days 00:00:{s:09.6f},{v}"),
+    "packets": "\n".join(
+        f"{4 * i},{str(VALUES[i : i + 5])[1:-1]}" for i in range(0, len(VALUES), 5)
+    ),
+    "one cell": f'date,frequency,signal\n2024-04-12,250,"{VALUES}"',
+    "json with a last comma": json.dumps({"fs": 250, "ecg": VALUES}).replace("]", ",]"),
+    "python dict": repr({"fs": 250, "ecg": VALUES}),
+    "json keyed by time": json.dumps({1712900000000 + 4 * i: v for i, v in enumerate(VALUES)}),
+    "json stamped packets": json.dumps(
+        [{"time_ms": 4 * i, "ecg": VALUES[i : i + 10]} for i in range(0, len(VALUES), 10)]
+    ),
     "json header": lines("{v}", '{"fs": 250}'),
     "json after a comment": "// log\n" + json.dumps({"fs": 250, "ecg": VALUES}, indent=0),
     "json lines": lines('{{"t": {s:.3f}, "ecg": {v}}}', "boot"),
@@ -149,6 +164,8 @@ BARE = {
     "plotter": lines("min:0 max:1023 ecg:{v}"),
     "two labelled lines": lines(">bpm:{hr}\n>ecg:{v}"),
     "status lines": "\n".join(str(v) + "\nBPM: 71" * (i % 100 == 99) for i, v in enumerate(VALUES)),
+    "two a line": "\n".join(f"{a} {b}" for a, b in zip(VALUES[::2], VALUES[1::2], strict=True)),
+    "two like leads": lines("{v},{v}"),
     "one row": ";".join(map(str, VALUES)),
     "json array": json.dumps(VALUES),
 }
@@ -234,6 +251,11 @@ def test_channel_is_chosen_by_name():
         (b"[" * 100_000, "nested"),
         (b'{"a":' * 50 + b"[1, 2]" + b"}" * 50, "nested"),
         (b'{"fs": 1e9, "signal": [1, 3, 2]}', "20,000 Hz"),
+        (
+            "\n".join(["ms,v", *(f"{i / 100},{v}" for i, v in enumerate(VALUES))]).encode(),
+            "20,000 Hz",
+        ),
+        (f'id,signal\n1,"{VALUES}"\n2,"{VALUES}"'.encode(), "2 recordings"),
         (b'{"fs": 0.000001, "signal": [1, 3, 2, 5]}', "30 days"),
         (lines("{ms},{hr}", "ms,heart_rate").encode(), "ECG"),
     ],

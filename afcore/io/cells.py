@@ -8,9 +8,10 @@ import pyarrow.compute as pc
 
 from afcore.arrays import Floats, Mask
 
+CLOCK = "clock"
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 LOCAL_NUMBER = r"[-+]?(?:\d+(?:[.,'\x{a0}\x{202f} ]\d+)*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
-_DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4})"
+_DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d days)"
 _ZONE = r"(?: ?[AaPp]\.?[Mm]\.?)?(?:Z| ?UTC| ?GMT| ?[-+]\d\d:\d\d| ?[-+]\d\d[03]0\b)?"
 # What a logger prints in place of a sample.
 MISSING = r"(?i)^(!+|-+|\?|#?n/?a|nan|null|none|-?inf(inity)?|.*leads?[ _-]?off.*)$"
@@ -89,3 +90,27 @@ def to_seconds(cells: pa.Array) -> Floats:
     fraction = to_numbers(pc.utf8_replace_slice(parts[3].fill_null(""), 0, 0, "0."))
     whole = np.where(np.isnan(third), first * 60 + second, first * 3600 + second * 60 + third)
     return (whole + fraction)[stamps.indices.to_numpy()]
+
+
+def kind_of(column: list[str]) -> str:
+    """CLOCK, the decimal mark of a column of numbers, or "" for text."""
+    column = undecorated(pa.array(column, pa.string())).to_pylist()
+    filled = [cell for cell in column if cell and not re.match(MISSING, cell)]
+    if sum(map(is_clock, filled)) > len(filled) / 2:
+        return CLOCK
+    is_numeric = sum(map(is_number, filled)) > len(filled) / 2
+    is_flag = (
+        bool(filled) and sum(cell.lower() in ("true", "false") for cell in filled) > len(filled) / 2
+    )
+    return decimal_mark(filled) if is_numeric or is_flag else ""
+
+
+def convert(column: pa.Array, kind: str) -> Floats:
+    if kind == CLOCK:
+        return to_seconds(column)
+    values = to_numbers(column, kind)
+    if np.isnan(values).mean() > 0.5:
+        return np.select(
+            [matches(column, f"(?i)^{word}$") for word in ("false", "true")], [0, 1], values
+        )
+    return values

@@ -24,6 +24,10 @@ class Roles:
     lead_off: Mask | None
 
 
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.search(name))
+
+
 def _steps(column: Column) -> Floats:
     values = column.values[:_PROBE_ROWS]
     return np.diff(values[np.isfinite(values)])
@@ -46,7 +50,7 @@ def stated_time_unit(column: Column) -> float | None:
 def _runs_one_way(column: Column) -> bool:
     steps = _steps(column)
     rising, falling = np.sum(steps > 0), np.sum(steps < 0)
-    named = _TIME_NAME.search(column.name) or stated_time_unit(column)
+    named = is_time_name(column.name) or stated_time_unit(column)
     return bool(
         max(rising, falling) > (1 if named else 8)
         and min(rising, falling) <= (0.25 if named else 0.03) * max(rising, falling)
@@ -61,7 +65,7 @@ def _is_counter(column: Column) -> bool:
     return bool(
         np.mean(np.abs(steps) == 1) > 0.85
         and abs(np.mean(np.sign(steps))) > 0.7
-        and not (_TIME_NAME.search(column.name) and np.mean(steps == 2) > 0.01)
+        and not (is_time_name(column.name) and np.mean(steps == 2) > 0.01)
     )
 
 
@@ -83,7 +87,7 @@ def assign_roles(columns: list[Column]) -> Roles:
     clocks = [c for c in columns if c not in counters and (c.is_clock or _runs_one_way(c))]
     flags = [c for c in columns if _LEAD_OFF_NAME.search(c.name) and _is_flag(c)]
     signals = [c for c in columns if c not in (*counters, *clocks, *flags)]
-    signals = [c for c in signals if not _TIME_NAME.search(c.name) or contents.is_ecg_name(c.name)]
+    signals = [c for c in signals if not is_time_name(c.name) or contents.is_ecg_name(c.name)]
     if not signals:
         raise AfcoreError(
             "The file holds times or counters, but no column that rises and falls like an ECG. "
@@ -91,6 +95,27 @@ def assign_roles(columns: list[Column]) -> Roles:
         )
     lead_off = np.logical_or.reduce([flag.values > 0 for flag in flags]) if flags else None
     return Roles(signals, clocks, counters[0] if counters else None, lead_off)
+
+
+def unpacked(roles: Roles) -> Roles:
+    """Lines that each hold several successive samples of one lead, as one sample a row."""
+    if len(roles.signals) < 2:
+        return roles
+    probe = np.column_stack([column.values[:5000] for column in roles.signals])
+    probe = probe[np.isfinite(probe).all(axis=1)]
+    if len(probe) < 20:
+        return roles
+    # Only in packets is every cell nearer to the one before it than to the one above.
+    along = np.abs(np.diff(probe.ravel()))[: probe.size - probe.shape[1]]
+    along = along.reshape(-1, probe.shape[1]).mean(axis=0)
+    down = np.abs(np.diff(probe, axis=0)).mean()
+    if not (along.max() < 0.8 * down and along.max() < 2 * along.min()):
+        return roles
+    size = len(roles.signals)
+    samples = np.column_stack([column.values for column in roles.signals]).ravel()
+    clocks = [replace(column, values=column.values.repeat(size)) for column in roles.clocks]
+    lead_off = None if roles.lead_off is None else roles.lead_off.repeat(size)
+    return Roles([Column("ECG", samples)], clocks, None, lead_off)
 
 
 def signal_candidates(signals: list[Column], channel: str | None) -> list[Column]:

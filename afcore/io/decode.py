@@ -1,6 +1,7 @@
 """Stage 1 for text files: bytes in any usual encoding to UTF-8 with plain line ends."""
 
 import codecs
+import re
 
 from afcore.errors import AfcoreError
 
@@ -71,6 +72,8 @@ def decode(data: bytes) -> bytes:
     if b"\r" in data[:_PROBE] and data[:_PROBE].count(b"\n") < data[:_PROBE].count(b"\r") / 4:
         data = data.replace(b"\r", b"\n")
     data = data.translate(None, _CONTROL + b"\r")
+    if rb"\n'" in middle:  # a Python logger that wrote str(port.readline())
+        data = re.sub(rb"b'([^'\n]*?)(\\r)?\\n'", rb"\1", data)
     if data.isascii():
         return data
     try:

@@ -12,13 +12,14 @@ import pyarrow as pa
 from afcore import limits
 from afcore.errors import AfcoreError
 from afcore.io import cells, contents, metadata
+from afcore.io.columns import is_time_name
 from afcore.io.table import Column, Table
 
 UPLOAD_FS = 250.0  # of {"label", "signal"} files, whose format has no rate
 _TOO_DEEP = f"The JSON is nested past the limit of {limits.MAX_JSON_DEPTH} levels. Flatten it."
 
 
-_OPENING = re.compile(rb'^[ \t]*(\{\s*["}]|\[\s*([\[{"\]]|(-?[\d.eE+-]+|null|NaN)\s*,))', re.M)
+_OPENING = re.compile(rb'^[ \t]*(\{\s*["\'}]|\[\s*([\[{"\]]|(-?[\d.eE+-]+|null|NaN)\s*,))', re.M)
 
 
 def looks_like_json(data: bytes) -> bool:
@@ -36,13 +37,23 @@ def _json_lines(data: bytes) -> tuple[list[Any], int]:
     return items, len(lines) - len(items)
 
 
+def _mended(text: str) -> str:
+    """What sketches and Python's print get wrong: a last comma, single quotes, nan and None."""
+    text = re.sub(r",(?=\s*[\]}])", "", text if '"' in text else text.replace("'", '"'))
+    return re.sub(r"\b(nan|None)\b", "null", text)
+
+
 def _parse(data: bytes) -> tuple[Any, int]:
     """The document, and how many lines around or between were not JSON."""
     opening = _OPENING.search(data)
     assert opening is not None
     text = data[opening.start(1) :].decode()
     try:
-        document, end = json.JSONDecoder().raw_decode(text)
+        try:
+            document, end = json.JSONDecoder().raw_decode(text)
+        except ValueError:
+            text = _mended(text)
+            document, end = json.JSONDecoder().raw_decode(text)
     except RecursionError:
         raise AfcoreError(_TOO_DEEP) from None
     except ValueError as error:
@@ -98,20 +109,33 @@ def _from_readings(readings: list[dict[str, Any]], depth: int) -> Iterator[Colum
             if found:
                 yield Column(str(lead), max((c.values for c in found), key=len))
         return
-    for key in keys:
-        items = [reading.get(key) for reading in readings]
-        if any(isinstance(item, list) for item in items[:200]):
+    if len(readings) == 1:
+        yield from _columns("", readings[0], depth)
+        return
+    fields = {key: [reading.get(key) for reading in readings] for key in keys}
+    sizes = {
+        key: [len(item) if isinstance(item, list) else 0 for item in items]
+        for key, items in fields.items()
+        if any(isinstance(item, list) for item in items[:200])
+    }
+    for key, items in fields.items():
+        if key in sizes:
             items = [sample for packet in items if isinstance(packet, list) for sample in packet]
+        elif sizes and len(readings) > 4 and is_time_name(key):
+            # A packet's samples share its stamp.
+            longest = max(sizes.values(), key=sum)
+            items = [item for item, size in zip(items, longest, strict=True) for _ in range(size)]
         yield from _columns(key, items, depth + 1)
 
 
 def _columns(name: str, node: Any, depth: int = 0) -> Iterator[Column | None]:
     if depth > limits.MAX_JSON_DEPTH:
         raise AfcoreError(_TOO_DEEP)
-    if isinstance(node, str) and node.count(",") > 256:
-        node = node.strip("[]").split(",")
+    if isinstance(node, str) and max(node.count(","), node.count(" ")) > 256:
+        node = node.strip("[]").split("," if "," in node else None)
     if isinstance(node, dict):
         if len(node) > limits.MAX_COLUMNS:  # pandas and Firebase key each reading
+            yield _column("time key", list(node))
             yield from _columns(name, list(node.values()), depth + 1)
             return
         for key, child in node.items():

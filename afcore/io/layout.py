@@ -92,7 +92,7 @@ def _template(lines: list[str]) -> tuple[str, tuple[str, ...]]:
     pattern = rf"\s*({_VALUE})\s*".join(
         texts[:1] + [text or r"\s" for text in texts[1:-1]] + texts[-1:]
     )
-    labels = tuple(re.split("[,;|]", text)[-1].strip(":=> ") for text in shape[:-1])
+    labels = tuple(re.split("[,;|]", text)[-1].strip(":=> ([{\"'") for text in shape[:-1])
     return rf"^\s*{pattern}$", labels
 
 

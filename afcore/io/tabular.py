@@ -116,7 +116,7 @@ def read_tabular(data: bytes, fs: float | None, channel: str | None) -> Contents
         table = read_json(data) if looks_like_json(data) else read_text(data)
         if len(table.columns[0].values) < 2:
             raise AfcoreError(NO_SAMPLES)
-        roles = columns.assign_roles(table.columns)
+        roles = columns.unpacked(columns.assign_roles(table.columns))
         chosen = columns.signal_candidates(roles.signals, channel)
         rate, source, base, notes = _choose_rate(table, roles, chosen[0].values, fs)
         limits.check_rate(rate)

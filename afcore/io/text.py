@@ -14,13 +14,14 @@ from afcore import limits
 from afcore.arrays import Floats
 from afcore.errors import AfcoreError
 from afcore.io import cells, metadata
+from afcore.io.cells import CLOCK
 from afcore.io.contents import is_ecg_name
 from afcore.io.layout import Layout, infer_layout
+from afcore.io.rows import read_rows
 from afcore.io.table import Column, Table
 
 BLOCK_BYTES = 2**21
 HEAD_BYTES = 2**16
-CLOCK = "clock"
 NO_SAMPLES = (
     "No column of numbers was found in the file. Give one ECG sample a line, with or without "
     "its time (see docs/formats.md)."
@@ -59,18 +60,6 @@ def _sample_lines(data: bytes) -> list[str]:
     return [line[:4096] for line in lines[-1000:]]
 
 
-def _kind(column: list[str]) -> str:
-    column = cells.undecorated(pa.array(column, pa.string())).to_pylist()
-    filled = [cell for cell in column if cell and not re.match(cells.MISSING, cell)]
-    if sum(map(cells.is_clock, filled)) > len(filled) / 2:
-        return CLOCK
-    is_numeric = sum(map(cells.is_number, filled)) > len(filled) / 2
-    is_flag = (
-        bool(filled) and sum(cell.lower() in ("true", "false") for cell in filled) > len(filled) / 2
-    )
-    return cells.decimal_mark(filled) if is_numeric or is_flag else ""
-
-
 def _plan(sample: list[str], head: list[str]) -> _Plan:
     titles = [
         line for line in head[:50] if re.search(r"[^\W\d]{2}", line) and not _SKIPPED.match(line)
@@ -87,7 +76,11 @@ def _plan(sample: list[str], head: list[str]) -> _Plan:
             f"The table has {width} columns, over the limit of {limits.MAX_COLUMNS}. Export only"
             " the time and the ECG."
         )
-    kinds = [_kind([row[index] for row in rows if len(row) == width]) for index in range(width)]
+    # Only its first values, under 1,000, show that the marks in a time column group thousands.
+    rows += [row for row in layout.rows(head[30:330]) if all(map(cells.is_number, row))]
+    kinds = [
+        cells.kind_of([row[index] for row in rows if len(row) == width]) for index in range(width)
+    ]
     if not any(kind and kind != CLOCK for kind in kinds):
         raise AfcoreError(NO_SAMPLES)
     return _Plan(layout, tuple(kinds))
@@ -101,17 +94,6 @@ def _blocks(data: bytes, start: int) -> Iterator[memoryview]:
         start = stop + 1
 
 
-def _convert(column: pa.Array, kind: str) -> Floats:
-    if kind == CLOCK:
-        return cells.to_seconds(column)
-    values = cells.to_numbers(column, kind)
-    if np.isnan(values).mean() > 0.5:
-        return np.select(
-            [cells.matches(column, f"(?i)^{word}$") for word in ("false", "true")], [0, 1], values
-        )
-    return values
-
-
 def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
     """The numeric columns of some lines, stamps first, and how many lines were skipped."""
     offsets = pa.py_buffer(np.array([0, len(block)], np.int32))
@@ -120,7 +102,7 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
     ).values
     stamps, rest = plan.layout.peel(lines)
     if len(plan.kinds) == 1 and not plan.layout.template:
-        columns = [_convert(pc.ascii_trim(rest, " \t\"';|"), plan.kinds[0])]
+        columns = [cells.convert(pc.ascii_trim(rest, " \t\"';|"), plan.kinds[0])]
     else:
         rows = plan.layout.split(rest)
         starts, sizes = rows.offsets.to_numpy()[:-1], rows.value_lengths().to_numpy()
@@ -129,7 +111,7 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
         whole = (sizes > used[-1]) & (sizes <= len(plan.kinds) + (not plan.kinds[-1]) * 8)
         texts = [rows.values.take(starts + np.minimum(index, sizes - 1)) for index in used]
         columns = [
-            np.where(whole, _convert(pc.ascii_trim(text, " \t\"'"), plan.kinds[index]), np.nan)
+            np.where(whole, cells.convert(pc.ascii_trim(text, " \t\"'"), plan.kinds[index]), np.nan)
             for text, index in zip(texts, used, strict=True)
         ]
     kept = np.logical_or.reduce([np.isfinite(column) for column in columns])
@@ -204,47 +186,9 @@ def _data_start(plan: _Plan, head: list[str]) -> int:
     return next((index for index in filled if flags[index]), 0)
 
 
-def _in_rows(data: bytes) -> Table | None:
-    """A file whose samples run along its lines: one line a lead, perhaps led by its name."""
-    if data.count(b"\n") > 200 or len(data) < 600:
-        return None
-    lines = data.decode().split("\n")
-    longest = max(lines, key=len)
-    separator = next((mark for mark in "\t;|, " if longest.count(mark) > 256), None)
-    if separator is None:
-        return None
-    if separator == "," and re.search(r"\d,\d+ -?\d+,\d", longest[:4096]):
-        separator = " "
-    long = [line for line in lines if line.count(separator) > longest.count(separator) / 2]
-    preamble = [line[:4096] for line in lines[: lines.index(long[0])]]
-    columns = []
-    for line in long:
-        layout = Layout(separator=separator, quoted='"' in line)
-        row = pc.ascii_trim(
-            layout.split(pa.array([line.strip().rstrip(separator)])).values, " \t\"'[]{}()"
-        )
-        first = row[0].as_py()
-        named = not (
-            cells.is_number(first) or cells.is_clock(first) or re.match(cells.MISSING, first)
-        )
-        if kind := _kind(row[1:2000].to_pylist()):
-            columns.append(
-                Column(
-                    first[:60] if named else "",
-                    _convert(row[int(named) :], kind),
-                    is_clock=kind == CLOCK,
-                )
-            )
-    if not columns:
-        raise AfcoreError(NO_SAMPLES)
-    length = min(len(column.values) for column in columns)
-    columns = [Column(c.name, c.values[:length], is_clock=c.is_clock) for c in columns]
-    return Table(columns, metadata.stated_rate(preamble))
-
-
 def read_text(data: bytes) -> Table:
     """`data` is decoded text."""
-    if table := _in_rows(data):
+    if table := read_rows(data):
         return table
     head = data[:HEAD_BYTES].decode(errors="ignore").split("\n")[:600]
     plan = _plan(_sample_lines(data), head)

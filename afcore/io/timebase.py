@@ -77,6 +77,12 @@ def _guess_unit(stamps: Floats, stated_fs: float | None) -> float:
     return min(units, key=lambda unit: abs(np.log(step * unit * (stated_fs or 170))))
 
 
+def _groups_thousands(stamps: Floats, unit: float) -> bool:
+    """Whether "100,004" ms was read as a fraction, which gives a rate that no ECG has."""
+    three_digits = (stamps % 1).any() and np.allclose(stamps.round(3), stamps, 0, 1e-9)
+    return bool(three_digits and stamps.min() >= 1 and _mean_step(stamps) * unit < 2e-5)
+
+
 def _without_torn(stamps: Floats) -> Floats:
     """Repair each lone stamp that leaps out of the order and straight back."""
     steps = np.diff(stamps, prepend=stamps[0], append=stamps[-1])
@@ -170,6 +176,8 @@ def fit_time(column: Column, present: Mask, stated_fs: float | None) -> TimeBase
     if len(rows) < 3 or _mean_step(stamps) <= 0:
         return None
     unit = stated_time_unit(column) or _guess_unit(stamps, stated_fs)
+    if unit < 1 and _groups_thousands(stamps, unit):
+        unit *= 1000
     times_s, reboots = _unwrap(stamps, unit, column.is_clock)
     limits.check_duration(times_s[-1])
     if _mean_step(times_s) <= 1e-9:
