@@ -37,7 +37,7 @@ def _read_file(
         from afcore.io.edf import read_edf
 
         return read_edf(source, head, fs, channel)
-    if b"time_second,beat_type,rhythm_label" in head[:40]:
+    if all(name in head for name in (b"time_second", b"beat_type", b"rhythm_label")):
         from afcore.io.annotations import read_beat_table
 
         return read_beat_table(source)

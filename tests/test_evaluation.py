@@ -85,3 +85,11 @@ def test_shipped_scores_can_be_reproduced(name):
     fresh = runner.evaluate(SHARED / "test" / name, "rhythm-unet")["sets"][name]
     shipped = runner.load_results("rhythm-unet")["sets"][name]
     assert fresh["metrics"] == pytest.approx(shipped["metrics"], abs=0.002)
+
+
+def test_vitaldb_columns_may_come_in_any_order(tmp_path):
+    rows = [f"7,N,{50 + 0.8 * beat:.1f},N,{str(beat > 40).upper()}" for beat in range(60)]
+    header = "caseid,beat_type,time_second,rhythm_label,bad_signal_quality"
+    (tmp_path / "case.csv").write_text("\n".join([header, *rows]))
+    recording = afcore.read(tmp_path / "case.csv")
+    assert recording.reference.af_labels(recording.beat_times_s).tolist() == [0] * 41 + [-1] * 19
