@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 import afcore
 from afcore import arrays, samples
 from afcore.detectors import DETECTORS, dash, rhythm_unet
-from afcore.ecg import beats
+from afcore.ecg import beat_judge, beats
 from afcore.ecg.quality import Cause, Quality
+from afcore.evaluation.scoring import match_beats
 from afcore.locations import SAMPLES
 from afcore.result import Analysis
 from tests.support import FS, SHARED, analysed, ecg, needs_shared, paroxysmal, real
@@ -98,6 +99,27 @@ def test_bad_stretch_is_kept_out_of_every_figure(cause, rhythm, segment):
     assert not analysis.af[~analysis.readable].any()
 
 
+def artefacts(length, fs=FS):
+    """Sharp waves of a QRS's size, about one a second."""
+    rng = np.random.default_rng(1)
+    spikes = rng.normal(0, 1, length) * (rng.random(length) < 1 / fs)
+    return np.convolve(spikes, np.sin(np.linspace(0, 2 * np.pi, round(0.11 * fs))), "same")
+
+
+@pytest.mark.parametrize("rhythm", ["sinus", "af"])
+def test_beat_judge_makes_fewer_errors_than_the_finder_alone(monkeypatch, rhythm):
+    truth_s, values = analysed(ecg(rhythm, 120)).beat_times_s, ecg(rhythm, 120).copy()
+    values[40 * FS :] += artefacts(80 * FS)
+
+    def errors():
+        found_s = analysed(values).beat_times_s
+        return len(found_s) + len(truth_s) - 2 * len(match_beats(truth_s, found_s)[0])
+
+    judged = errors()
+    monkeypatch.setattr(beat_judge, "true_beats", lambda t, sure, *_: beat_judge.likeliest(t, sure))
+    assert judged < errors()
+
+
 def pulse_wave(rr_s):
     phase = TIMES - (beats_s := np.cumsum(rr_s) - 2)[np.searchsorted(beats_s, TIMES) - 1]
     return np.exp(-(((phase - 0.2) / 0.1) ** 2)) + 0.4 * np.exp(-(((phase - 0.45) / 0.13) ** 2))
@@ -176,6 +198,7 @@ def test_verdict_rules(duration_s, af, unreadable, verdict, episodes):
 def test_chunk_borders_change_nothing(monkeypatch, fs):
     values = samples.simulate([("ectopy", 200), ("af", 200), ("sinus", 150)], fs=fs)
     values[int(127 * fs) : int(131 * fs)] = np.nan
+    values[int(300 * fs) : int(340 * fs)] += artefacts(int(340 * fs) - int(300 * fs), fs)
     whole = analysed(values, fs)
     monkeypatch.setattr(beats, "CHUNK", 6400)
     monkeypatch.setattr(rhythm_unet, "CHUNK", 64)

@@ -42,8 +42,9 @@ def test_shipped_export_agrees_with_keras_and_with_its_card(name):
     assert read_card(name)["sha256"] == file_digest(ROOT / "models" / name / "model.onnx")
 
 
-def test_rhythm_unet_was_trained_on_the_shipped_beat_finder():
-    assert read_card("rhythm-unet")["beat_finder_sha256"] == read_card("beat-finder")["sha256"]
+@pytest.mark.parametrize("name", ["beat-judge", "rhythm-unet"])
+def test_was_trained_on_the_shipped_beat_finder(name):
+    assert read_card(name)["beat_finder_sha256"] == read_card("beat-finder")["sha256"]
 
 
 def test_yule_walker_recovers_a_known_process():
@@ -90,7 +91,8 @@ def test_training_gives_a_model_that_analysis_can_use(name, trained, tmp_path):
     if name in NETWORKS:
         assert_export_agrees(folder)
     assert isinstance(
-        analysed(ecg(), detector="dash" if name == "beat-finder" else name), afcore.Analysis
+        analysed(ecg(), detector="dash" if name in ("beat-finder", "beat-judge") else name),
+        afcore.Analysis,
     )
 
 

@@ -13,6 +13,7 @@ from afcore.locations import models_folder
 TRAINABLE = (
     "rhythm-unet",
     "beat-finder",
+    "beat-judge",
     "beat-unet",
     "rr-cnn",
     "minute-cnn",

@@ -4,7 +4,7 @@ import importlib
 from typing import Protocol, cast
 
 from afcore.arrays import Floats
-from afcore.ecg import beat_finder
+from afcore.ecg import beat_finder, beat_judge
 from afcore.ecg.beats import Beats
 from afcore.errors import AfcoreError
 from afcore.networks import file_digest, network_path
@@ -33,9 +33,9 @@ def load_detector(name: str) -> Detector:
 
 def weight_digests(name: str) -> dict[str, str]:
     """SHA-256 of every network that a result of this detector depends on."""
-    networks = (beat_finder.NAME, *load_detector(name).NETWORKS)
+    networks = (beat_finder.NAME, beat_judge.NAME, *load_detector(name).NETWORKS)
     return {network: file_digest(network_path(network)) for network in networks}
 
 
 def model_version(name: str) -> str:
-    return f"{name} ({'+'.join(digest[:8] for digest in weight_digests(name).values())})"
+    return f"{name} ({'+'.join(digest[:6] for digest in weight_digests(name).values())})"

@@ -18,14 +18,23 @@ _BELL_AREA = 1.7 * np.sqrt(2 * np.pi)
 _REACH = np.arange(-5, 6)
 
 
-def pick_peaks(heat: Floats) -> tuple[Floats, Floats]:
-    """Fractional sample positions of the beats in a probability trace, and their confidence."""
-    peaks = find_peaks(np.pad(heat, 1), height=0.12, distance=REFRACTORY)[0] - 1
+def _peaks(heat: Floats, height: float, distance: int, least: float) -> tuple[Floats, Floats]:
+    peaks = find_peaks(np.pad(heat, 1), height=height, distance=distance)[0] - 1
     windows = cut_windows(heat, peaks.astype(float), 5, 6)
     area = windows.sum(axis=1)
     positions = (peaks + windows @ _REACH / area).clip(0, len(heat) - 1)
-    kept = area > THRESHOLD * _BELL_AREA
+    kept = area > least * _BELL_AREA
     return positions[kept], np.minimum(area[kept] / _BELL_AREA, 1)
+
+
+def pick_peaks(heat: Floats) -> tuple[Floats, Floats]:
+    """Fractional sample positions of the beats in a probability trace, and their confidence."""
+    return _peaks(heat, 0.12, REFRACTORY, THRESHOLD)
+
+
+def candidates(heat: Floats) -> tuple[Floats, Floats]:
+    """The same for all that could be a beat, for the beat judge to choose among."""
+    return _peaks(heat, 0.02, 12, 0.03)
 
 
 def scan(wave: Floats) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from afcore import arrays
 from afcore.arrays import Floats, Mask, Spans
-from afcore.ecg import beat_finder, features, filtering, quality
+from afcore.ecg import beat_finder, beat_judge, features, filtering, quality
 from afcore.ecg.beat_finder import CELL
 from afcore.ecg.classical import CLASSICAL_FINDERS, classical_peaks
 from afcore.ecg.quality import Cause, Quality
@@ -110,7 +110,7 @@ def _scan(raw: Floats, fs: float, method: str) -> tuple[Beats, dict[Cause, Spans
     wave = filtering.normalise(wave, present)
     heat, noise = beat_finder.scan(wave)
     if method == beat_finder.NAME:
-        positions, confidence = beat_finder.pick_peaks(heat)
+        positions, confidence = beat_finder.candidates(heat)
     else:
         positions = (classical_peaks(raw, fs, method) * ratio).clip(0, len(wave) - 1)
         confidence = np.ones(len(positions))
@@ -147,6 +147,14 @@ def _join(parts: list[Beats]) -> Beats:
     return beats[~twins] if twins.any() else beats
 
 
+def _judged(found: Beats) -> Beats:
+    assert found.windows is not None
+    beats = found[
+        beat_judge.true_beats(found.times_s, found.confidence, found.noise, found.windows)
+    ]
+    return replace(beats, confidence=beats.confidence.clip(beat_finder.THRESHOLD))
+
+
 def worker_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 4)
@@ -169,6 +177,8 @@ def find_beats(
             if progress:
                 progress(len(parts) / len(starts))
     beats = _join([found for found, _ in parts])
+    if method == beat_finder.NAME:  # after the join, so that chunk borders change nothing
+        beats = _judged(beats)
     faults = {
         c: arrays.as_spans(np.vstack([f.get(c, np.empty((0, 2))) for _, f in parts])) for c in Cause
     }

@@ -13,8 +13,9 @@ from afcore.arrays import Floats, Ints, Mask, Spans
 BRIDGED_GAP_S = 0.045  # shorter than a QRS, so no beat can hide in it
 FLAT_BLOCKS = 6
 CLIPPED_SHARE = 0.35
-NOISE_THRESHOLD = 0.65
+NOISE_THRESHOLD = 0.45
 SHORTEST_READABLE_S = 2.0
+SHORTEST_LULL_S = 8.0  # between two bursts of noise; a shorter one cannot show the rhythm
 LONGEST_PAUSE_S = 10.0
 # The slopes of even a wide QRS turn at over 8 Hz; those of pressure and pulse waves at under 6.
 SLOWEST_QRS_HZ = 6.6
@@ -56,7 +57,8 @@ class Quality:
         whole = arrays.as_spans([0, duration_s])
         taken, by_cause = arrays.as_spans([]), {}
         for cause in Cause:
-            spans = arrays.merge(faults.get(cause, taken[:0]), gap=SHORTEST_READABLE_S)
+            gap_s = SHORTEST_LULL_S if cause == Cause.NOISE else SHORTEST_READABLE_S
+            spans = arrays.merge(faults.get(cause, taken[:0]), gap=gap_s)
             spans = arrays.subtract(arrays.intersect(spans, whole), taken)
             if len(spans):
                 by_cause[cause] = spans

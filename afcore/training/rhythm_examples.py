@@ -33,6 +33,7 @@ class Example:
 
 
 def detect(wave: Floats) -> Beats:
+    """Without the beat judge, so that the network meets more errors than it will in use."""
     wave = filtering.normalise(wave)
     heat, noise = beat_finder.scan(wave)
     return beats_at(wave, *beat_finder.pick_peaks(heat), noise)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from afcore.arrays import Floats, Ints
 from afcore.training.corpus import Excerpt
@@ -57,6 +57,21 @@ def _add_sinus_arrhythmia(rng: Generator, rr_s: Floats) -> None:
     rr_s *= np.exp(rng.uniform(0.02, 0.16) * np.sin(2 * np.pi * breaths))
 
 
+def _amplify_variability(rng: Generator, rr_s: Floats) -> None:
+    """Enlarge a real sinus rhythm's own beat-to-beat changes, up to a tenth of the interval."""
+    log_rr = np.log(rr_s)
+    swing = log_rr - median_filter(log_rr, 9, mode="mirror")
+    most = 0.1 / (np.median(np.abs(np.diff(log_rr))) + 1e-3)
+    gain = max(1, min(rng.uniform(1.3, 3.5), most))
+    rr_s *= np.exp((gain - 1) * swing * (np.abs(swing) < 0.2))
+
+
+def _add_erratic_sinus(rng: Generator, rr_s: Floats) -> None:
+    """Small changes that follow no breathing, as in some older hearts."""
+    draws = rng.standard_normal(len(rr_s) + 1)
+    rr_s *= np.exp((draws[1:] - rng.uniform(0, 0.8) * draws[:-1]) * rng.uniform(0.01, 0.05))
+
+
 def _add_pacing(rng: Generator, piece: Piece) -> None:
     """A demand pacemaker in AF ends every long interval with a wide beat."""
     rr_s, origins, _ = piece
@@ -97,6 +112,11 @@ class RhythmSampler:
             _add_ectopy(rng, piece)
         elif af.min() == 1 and rng.random() < 0.05:
             _add_pacing(rng, piece)
+        if af.max() == 0 and np.mean(origins != NORMAL) < 0.1 and len(rr_s) > 9:
+            if rng.random() < 0.3:
+                _amplify_variability(rng, rr_s)
+            if rng.random() < 0.1:
+                _add_erratic_sinus(rng, rr_s)
         return piece
 
     def draw(self, rng: Generator, count: int) -> Rhythm:
