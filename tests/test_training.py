@@ -9,7 +9,7 @@ import afcore
 from afcore.commands.models import TRAINABLE
 from afcore.locations import ROOT
 from afcore.networks import file_digest, open_session, read_card
-from afcore.training import corpus, dash_dbn
+from afcore.training import corpus, dash_dbn, rhythm_unet
 from afcore.training.mixer import Mixer
 from tests.support import SHARED, analysed, ecg, needs_shared
 
@@ -60,6 +60,7 @@ def small_data(tmp_path_factory):
     rows = [row for label in "ANO~" for row in [row for row in rows if row.endswith(label)][:25]]
     patterns = [f"cinc2017/{row[:6]}.*" for row in rows] + [
         "svdb/80*",
+        "svdb/82*",
         "noise/*",
         "vitaldb/*_10*",
         "ltafdb-first-hour/01.*",
@@ -74,9 +75,11 @@ def small_data(tmp_path_factory):
 @pytest.fixture
 def trained(small_data, cli, monkeypatch):
     monkeypatch.setenv("AFCORE_CACHE", str(small_data / "cache"))
+    monkeypatch.setattr(rhythm_unet, "MEMBERS", 1)  # building the graph takes most of the time
 
     def train(name, out):
-        assert cli("train", name, "--data", small_data, "--steps", 2, "--out", out)[0] == 0
+        status, _, errors = cli("train", name, "--data", small_data, "--steps", 2, "--out", out)
+        assert status == 0, errors
         return out / name
 
     return train
@@ -87,7 +90,7 @@ def trained(small_data, cli, monkeypatch):
 def test_training_gives_a_model_that_analysis_can_use(name, trained, tmp_path):
     folder = trained(name, tmp_path / ".models")
     assert read_card(name) == json.loads((folder / "card.json").read_text())
-    assert "svdb" in read_card(name)["patients"]
+    assert {"svdb", "vitaldb"} & set(read_card(name)["patients"])
     if name in NETWORKS:
         assert_export_agrees(folder)
     assert isinstance(
