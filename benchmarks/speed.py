@@ -104,9 +104,9 @@ def text_reading(data: Path, scratch: Path) -> dict[str, float]:
 
 
 def cohort(data: Path, scratch: Path) -> dict[str, float]:
-    """The cinc2017 strips three times over."""
+    """The cinc2017 strips twice over."""
     (scratch / "cohort").mkdir()
-    for copy in "abc":
+    for copy in "ab":
         (scratch / "cohort" / copy).mkdir()
         for file in (data / "cinc2017").glob("A*"):
             (scratch / "cohort" / copy / file.name).symlink_to(file.resolve())

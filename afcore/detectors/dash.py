@@ -5,6 +5,7 @@ It is a rule, so its probability is 0 or 1.
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
 
 from afcore.arrays import Floats, Mask, nearest
 from afcore.detectors.windows import pan_tompkins_beats
@@ -30,10 +31,16 @@ def ectopic_intervals(rr_s: Floats) -> Mask:
     return ectopic
 
 
-def _entropy(segments: Floats) -> Floats:
-    dropped = segments.shape[1] // 16  # 8 of 128, at each end
-    kept = np.sort(segments, axis=1)[:, dropped : segments.shape[1] - dropped]
-    place = (kept - kept[:, :1]) / (kept[:, -1:] - kept[:, :1] + 1e-9)
+def _without_extremes(segments: Floats) -> Floats:
+    """Each row in its own order, less its 8 longest and 8 shortest of 128 intervals."""
+    dropped = segments.shape[1] // 16
+    middle = np.argsort(segments, axis=1, kind="stable")[:, dropped : segments.shape[1] - dropped]
+    return np.take_along_axis(segments, np.sort(middle, axis=1), axis=1)
+
+
+def _entropy(kept: Floats) -> Floats:
+    low, high = kept.min(axis=1, keepdims=True), kept.max(axis=1, keepdims=True)
+    place = (kept - low) / (high - low + 1e-9)
     cells = (place * BINS).astype(int) + BINS * np.arange(len(kept))[:, None]
     shares = (
         np.bincount(cells.ravel(), minlength=BINS * len(kept)).reshape(-1, BINS) / kept.shape[1]
@@ -44,18 +51,19 @@ def _entropy(segments: Floats) -> Floats:
 def is_af(segments: Floats) -> Mask:
     """For each row of RR intervals. Shorter rows get the wider turning range that chance gives."""
     steps, count = np.diff(segments, axis=1), segments.shape[1]
-    variable = np.sqrt(np.mean(steps**2, axis=1)) > RMSSD_SHARE * segments.mean(axis=1)
+    kept = _without_extremes(segments)
+    variable = np.sqrt(np.mean(np.diff(kept, axis=1) ** 2, axis=1)) > RMSSD_SHARE * kept.mean(
+        axis=1
+    )
     turning = np.sum(steps[:, 1:] * steps[:, :-1] < 0, axis=1) / count
     reach = np.ptp(TURNING_RANGE) / 2 * np.sqrt(INTERVALS / count)
     return (
-        variable
-        & (np.abs(turning - np.mean(TURNING_RANGE)) < reach)
-        & (_entropy(segments) > ENTROPY)
+        variable & (np.abs(turning - np.mean(TURNING_RANGE)) < reach) & (_entropy(kept) > ENTROPY)
     )
 
 
 def alarms(peaks_s: Floats, times_s: Floats) -> Mask:
-    """Whether the segment of `peaks_s` that is centred on each of `times_s` is AF."""
+    """Whether most of the segments of `peaks_s` that hold each of `times_s` are AF."""
     rr_s = np.diff(peaks_s).round(6)  # equal intervals must stay equal, or they count as turns
     if len(rr_s) < FEWEST_INTERVALS + 2:
         return np.zeros(len(times_s), bool)
@@ -65,6 +73,7 @@ def alarms(peaks_s: Floats, times_s: Floats) -> Mask:
     found = np.concatenate(
         [is_af(segments[at : at + 20_000]) for at in range(0, len(segments), 20_000)]
     )
+    found = uniform_filter1d(found.astype(float), count + 1) > 0.5
     return found[np.clip(nearest(peaks_s[1:][kept], times_s) - count // 2, 0, len(found) - 1)]
 
 

@@ -25,7 +25,7 @@ CARD = {
     "protocol": "Nothing is fitted",
     "reported": {"accuracy": None, "data": "Se 94.2%, Sp 93.2% on afdb without the ectopic filter"},
     "departures": [
-        "The segment slides one beat at a time and labels its middle beat.",
+        "The segment slides one beat at a time; a beat takes the majority of those that hold it.",
         (
             "The description does not define the ectopic filter: an interval under the record's 1st"
             " percentile of RR ratios, followed by one over the 99th, is dropped with its pause."
@@ -35,6 +35,8 @@ CARD = {
             " end, and the turning range widens as chance requires. Under ten intervals it raises"
             " no alarm."
         ),
+        "RMSSD, like the entropy, leaves out the 8 longest and 8 shortest intervals; on ltafdb this"
+        " gave more specificity than it cost in sensitivity.",
         "Pan-Tompkins is sleepecg's modified version.",
     ],
 }

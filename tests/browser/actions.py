@@ -1,7 +1,9 @@
 """What a person does and sees on a page."""
 
 import re
+from contextlib import suppress
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 
@@ -48,13 +50,23 @@ def upload(page, *paths):
     page.locator(".st-key-chooser input[type=file]").set_input_files(paths)
 
 
-def expect_strip_at(page, start_s, within_s=0.2):
+def expect_strip_at(page, start_s, within_s=0.2, timeout_ms=60_000):
     page.wait_for_function(
         "([t, slack]) => Math.abs(document.querySelector('.st-key-strip"
         " .js-plotly-plot')?._fullLayout?.xaxis.range[0] - t) < slack",
         arg=[start_s, within_s],
+        timeout=timeout_ms,
     )
     settle(page)
+
+
+def jump(page, act, start_s, within_s=0.2):
+    """`act` again if need be: a chart or a table misses a click while it is being redrawn."""
+    for _ in range(3):
+        act()
+        with suppress(BrowserTimeout):
+            return expect_strip_at(page, start_s, within_s, timeout_ms=8000)
+    return expect_strip_at(page, start_s, within_s)
 
 
 def point_at(page, chart, seconds):

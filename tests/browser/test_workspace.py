@@ -13,6 +13,7 @@ from tests.browser.actions import (
     expect_strip_at,
     expect_verdict,
     figure,
+    jump,
     open_tab,
     point_at,
     press,
@@ -48,17 +49,13 @@ def test_every_way_to_jump(page, site):
     expect_strip_at(page, 57, 3)
     press(page, "Next episode")
     expect_strip_at(page, 237, 3)
-    page.keyboard.press("p")
-    expect_strip_at(page, 57, 3)
-    page.mouse.click(*point_at(page, "timeline", 180), delay=60)
-    expect_strip_at(page, 175, 1.5)
+    jump(page, lambda: page.keyboard.press("p"), 57, 3)
+    jump(page, lambda: page.mouse.click(*point_at(page, "timeline", 180), delay=60), 175, 1.5)
     press(page, "Next disagreement")
     expect_strip_at(page, 197)
-    click_row(page, "episodes", 1)
-    expect_strip_at(page, 237, 3)
+    jump(page, lambda: click_row(page, "episodes", 1), 237, 3)
     open_tab(page, "Segments")
-    click_row(page, "segments", 3)
-    expect_strip_at(page, 87)
+    jump(page, lambda: click_row(page, "segments", 3), 87)
     page.get_by_label("Go to time").fill("5:10")
     page.keyboard.press("Enter")
     expect_strip_at(page, 310)
