@@ -50,7 +50,7 @@ def _goals(sets: dict[str, Any]) -> Rows:
 
 
 def _speed(m: dict[str, Any]) -> Rows:
-    days, peer = m["ten_days_s"] / m["day_s"], m["openecg_s"] / m["ours_loaded_s"]
+    days = m["ten_days_s"] / m["day_s"]
     workers = m["one_core_s"] / m["two_jobs_s"]
     rows = [
         (
@@ -67,12 +67,6 @@ def _speed(m: dict[str, Any]) -> Rows:
         ),
         ("Ten days", f"{m['ten_days_s']:.0f} s, {days:.1f} times one", "11 times", days <= 11),
         ("Their peak memory", f"{m['ten_days_mb']:.0f} MB", "2 GB", m["ten_days_mb"] < 2000),
-        (
-            "The 48 mitdb records, loaded",
-            f"{m['ours_loaded_s']:.1f} s, {peer:.0f} times as fast",
-            f"25 times openecg's {m['openecg_s']:.0f} s",
-            peer >= 25,
-        ),
         ("A 30 s strip, loaded", f"{m['strip_ms']:.0f} ms", "50 ms", m["strip_ms"] < 50),
         (
             "Reading a 24 h CSV with `!` lines",
@@ -103,6 +97,19 @@ def _speed(m: dict[str, Any]) -> Rows:
     return [["Work", "afcore", "Goal", ""], *([*row[:3], _met(row[3])] for row in rows)]
 
 
+def _openecg(m: dict[str, Any], metrics: tuple[str, ...]) -> str:
+    if "openecg_s" not in m:
+        return "Not measured yet: `make figures ARGS=openecg` fills this in."
+    rows = [["openecg 0.11 on", *(report.LABELS[metric] for metric in metrics)]]
+    for name in ("mitdb", "cinc2017"):
+        rows.append([name, *(value_text(key, m[f"openecg_{name}_{key}"]) for key in metrics)])
+    ratio = m["openecg_s"] / m["ours_loaded_s"]
+    return (
+        f"{_markdown(rows)}\n\nIt takes {m['openecg_s']:.0f} s for mitdb, and afcore is {ratio:.0f}"
+        f" times as fast. The goal of 25 times is {_met(ratio >= 25)}."
+    )
+
+
 def blocks(measured: dict[str, Any]) -> dict[str, str]:
     results = leaderboard.all_results()
     sets, three = results[DEFAULT_DETECTOR], ("recall", "specificity", "f1")
@@ -119,13 +126,6 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         "sets": report.set_rows(sets),
         "detail": report.detail_rows(sets),
         "goals": _goals(sets),
-        "openecg": [
-            ["openecg 0.11 on", *titles],
-            *(
-                [name, *(value_text(m, measured[f"openecg_{name}_{m}"]) for m in three)]
-                for name in compared[1:]
-            ),
-        ],
         "protocols": leaderboard.protocol_rows(results),
         "gate": leaderboard.gate_rows(results),
         **{f"leaderboard-{name}": leaderboard.leaderboard_rows(results, name) for name in compared},
@@ -141,6 +141,7 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
     )
     texts = {
         "day": day,
+        "openecg": _openecg(measured, three),
         "speed": f"{_markdown(_speed(measured))}\n\nMeasured on {measured['machine']}.",
     }
     return {name: _markdown(table) for name, table in rows.items()} | texts

@@ -14,6 +14,7 @@ from afcore.io.table import Column
 _TIME_NAME = re.compile(r"time|zeit|tiempo|tempo|temps|stamp|elapsed|epoch|время|^ts?(\b|_)", re.I)
 _LEAD_OFF_NAME = re.compile(r"leads?[ _-]?off|^lo([ _-]?(plus|minus|pos|neg|[-+pmn12]))?$", re.I)
 _PROBE_ROWS = 200_000
+_BLOCK_ROWS = 32_768  # few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,11 +143,16 @@ def without_torn_values(values: Floats) -> Floats:
         return values
     spread = np.ptp(np.percentile(middle[known], [0.1, 99.9]))
     limit = max(0.4 * spread, 4 * np.percentile(np.abs(here - middle)[known], 99.7))
-    steps = np.diff(values)
-    jumps = np.flatnonzero((steps > limit) | (steps < -limit))
-    torn = jumps[1:][(np.diff(jumps) == 1) & ((steps[jumps[1:]] > 0) != (steps[jumps[:-1]] > 0))]
+    jumps = np.concatenate(
+        [
+            at + np.flatnonzero(np.abs(np.diff(values[at : at + _BLOCK_ROWS + 1])) > limit)
+            for at in range(0, len(values), _BLOCK_ROWS)
+        ]
+    )
+    rises = values[jumps + 1] > values[jumps]
+    torn = jumps[1:][(np.diff(jumps) == 1) & (rises[1:] != rises[:-1])]
     # A capture usually begins and ends in the middle of a line.
-    ends = [0] * (0 in jumps[:1]) + [len(values) - 1] * (len(steps) - 1 in jumps[-1:])
+    ends = [0] * (0 in jumps[:1]) + [len(values) - 1] * (len(values) - 2 in jumps[-1:])
     if not limit or not (len(torn) or ends):
         return values
     values = values.copy()

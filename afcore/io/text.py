@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow import csv
 
 from afcore import limits
 from afcore.arrays import Floats
@@ -94,8 +96,23 @@ def _blocks(data: bytes, start: int) -> Iterator[memoryview]:
         start = stop + 1
 
 
+def _bare_values(block: memoryview) -> Floats:
+    """The quick way for lines that hold one number or "!"; any other raises ArrowInvalid."""
+    table = csv.read_csv(
+        pa.py_buffer(block),
+        csv.ReadOptions(column_names=["value"], use_threads=False, block_size=len(block) + 1),
+        csv.ParseOptions(quote_char=False),
+        csv.ConvertOptions(column_types={"value": pa.float64()}, null_values=["!"]),
+    )
+    values = table["value"].to_numpy()
+    return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
+
+
 def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
     """The numeric columns of some lines, stamps first, and how many lines were skipped."""
+    if plan.kinds == (".",) and not (plan.layout.stamp or plan.layout.template):
+        with suppress(pa.ArrowInvalid):
+            return [_bare_values(block)], 0
     offsets = pa.py_buffer(np.array([0, len(block)], np.int32))
     lines = pc.split_pattern(
         pa.StringArray.from_buffers(1, offsets, pa.py_buffer(block)), "\n"
