@@ -166,6 +166,7 @@ BARE = {
     "status lines": "\n".join(str(v) + "\nBPM: 71" * (i % 100 == 99) for i, v in enumerate(VALUES)),
     "two a line": "\n".join(f"{a} {b}" for a, b in zip(VALUES[::2], VALUES[1::2], strict=True)),
     "two like leads": lines("{v},{v}"),
+    "one cell and no header": f'"{VALUES}"',
     "one row": ";".join(map(str, VALUES)),
     "json array": json.dumps(VALUES),
 }

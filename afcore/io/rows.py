@@ -59,7 +59,8 @@ def _in_one_cell(lines: list[str]) -> Table | None:
             f"The file holds {len(found)} recordings, one a row. Keep the header and one row."
         )
     at, cell = found[0]
-    names, values = csv.reader([lines[0][:4096], lines[at].replace(cell[0], "")[:4096]])
+    described = (lines[0], lines[at].replace(cell[0], ""))
+    names, values = (next(csv.reader([line[:4096]])) for line in described)
     facts = [f"{name}: {value}" for name, value in zip(names, values, strict=False)]
     samples = cells.to_numbers(pa.array(re.split("[, ]+", cell[1].strip(", "))))
     return Table([Column("ECG", samples)], metadata.stated_rate(facts))
