@@ -98,8 +98,6 @@ def _speed(m: dict[str, Any]) -> Rows:
 
 
 def _openecg(m: dict[str, Any], metrics: tuple[str, ...]) -> str:
-    if "openecg_s" not in m:
-        return "Not measured yet: `make figures ARGS=openecg` fills this in."
     rows = [["openecg 0.11 on", *(report.LABELS[metric] for metric in metrics)]]
     for name in ("mitdb", "cinc2017"):
         rows.append([name, *(value_text(key, m[f"openecg_{name}_{key}"]) for key in metrics)])
