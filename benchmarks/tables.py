@@ -27,6 +27,12 @@ HEADLINE_SETS = {
     "mitdb": "mitdb: Holter with heavy ectopy, per beat, from the waveform",
     "cinc2017": "cinc2017: hand-held, per strip, part of the public set",
 }
+MOVES = {
+    "typed_move_ms": "to a typed time",
+    "clicked_move_ms": "by the timeline",
+    "stepped_move_ms": "by an arrow key",
+    "slowest_move_ms": "the slowest of all",
+}
 
 
 def _markdown(rows: Rows) -> str:
@@ -80,13 +86,11 @@ def _speed(m: dict[str, Any]) -> Rows:
             f"1.6 times one core's {m['one_core_s']:.0f} s",
             workers >= 1.6,
         ),
-        (
-            "A move in a 24 h record, in Chromium",
-            f"{m['move_ms']:.0f} ms (slowest {m['slowest_move_ms']:.0f})",
-            "500 ms",
-            m["move_ms"] < 500,
+        *(
+            (f"A move in a 24 h record, {how}", f"{m[key]:.0f} ms", "500 ms", m[key] < 500)
+            for key, how in MOVES.items()
         ),
-        ("What that move sends", f"{m['move_kb']:.0f} kB", "1 MB", m["move_kb"] < 1000),
+        ("The most that a move sends", f"{m['move_kb']:.0f} kB", "1 MB", m["move_kb"] < 1000),
         (
             "Memory growth over a simulated live day",
             f"{m['live_growth_mb']:.0f} MB",

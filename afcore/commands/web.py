@@ -1,6 +1,8 @@
 """`afcore dashboard` and `afcore download`."""
 
+import gc
 import os
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +12,13 @@ from rich.progress import Progress
 from afcore.commands.terminal import LOOPBACK, Alert, Host, complain, say
 from afcore.errors import AfcoreError
 from afcore.locations import ROOT
+
+
+def _freeze_libraries() -> None:
+    """Streamlit collects garbage after every click. Spare it the walk through these libraries."""
+    for name in ("afcore.analysis", "afcore.reading", "pandas", "plotly.graph_objects", "wfdb"):
+        import_module(name)
+    gc.freeze()
 
 
 def dashboard(
@@ -41,6 +50,7 @@ def dashboard(
     flags += [f"--server.port={port}"] if port else []
     flags += [] if browser else ["--server.headless=true"]
     flags += [] if host == LOOPBACK else ["--server.allowedHosts=*"]
+    _freeze_libraries()
     cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")
 
 

@@ -29,7 +29,8 @@ LANE_STYLES: dict[str, dict[str, Any]] = {
 
 def figure(height: int, **layout: Any) -> go.Figure:
     base = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "showlegend": False}
-    return go.Figure(layout=base | layout)
+    # Streamlit hands Plotly each new figure several times; a fixed revision lets it draw once.
+    return go.Figure(layout=base | {"datarevision": 1} | layout)
 
 
 def titled(title: str, x: str, y: str, height: int = 280, **layout: Any) -> go.Figure:
@@ -72,6 +73,7 @@ def lane_axis(names: list[str], top: float) -> dict[str, Any]:
         "gridcolor": GRID,
         "zeroline": False,
         "anchor": "x",
+        "automargin": False,
     }
 
 

@@ -10,7 +10,7 @@ from afcore.evaluation.scoring import disagreements
 from afcore.recording import Signal
 from afcore.review import Edit
 from afcore.ui.strip import Paper
-from afcore.ui.workspace import Workspace
+from afcore.ui.workspace import Workspace, follow_place
 from afcore.wording import clock_text, parse_clock
 
 
@@ -36,13 +36,13 @@ def _jump_button(
 def _go_to_time(space: Workspace) -> None:
     def go() -> None:
         seconds = parse_clock(st.session_state["go_to"])
+        st.session_state["go_to"] = ""
         if seconds is None or seconds > space.recording.duration_s:
             st.toast(
                 f"Type a time from 0:00 to {clock_text(space.recording.duration_s)}, such as 1:30."
             )
         else:
             space.go_to(seconds)
-        st.session_state["go_to"] = ""
 
     st.text_input(
         "Go to time",
@@ -61,9 +61,8 @@ def _judge_buttons(space: Workspace) -> None:
         return
 
     def judge(action: str) -> None:
-        space.edit(Edit(action, *spans[index].tolist()))
-        if index + 1 < len(spans):
-            space.show(spans[index + 1, 0])
+        onward_s = space.places(spans[index + 1 :, 0])
+        space.edit(Edit(action, *spans[index].tolist()), onward_s[0] if len(onward_s) else None)
 
     accepted = space.review.confirmed(spans)[index]
     st.markdown(
@@ -144,8 +143,7 @@ def _options(space: Workspace) -> tuple[Signal | None, Paper]:
     return signal, Paper(speed, gain, trace == "Filtered")
 
 
-def show_controls(space: Workspace) -> tuple[Signal | None, Paper]:
-    """Returns the lead to draw and the paper to draw it on."""
+def _move_buttons(space: Workspace) -> None:
     recording, onsets_s = space.recording, space.analysis.episode_spans[:, 0]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         at_end = space.end_s >= recording.duration_s - 0.05
@@ -168,4 +166,10 @@ def show_controls(space: Workspace) -> tuple[Signal | None, Paper]:
         _go_to_time(space)
         st.space("stretch")
         _judge_buttons(space)
+
+
+def show_controls(space: Workspace) -> tuple[Signal | None, Paper]:
+    """Returns the lead to draw and the paper to draw it on."""
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        follow_place(_move_buttons, space)
         return _options(space)

@@ -8,7 +8,7 @@ from afcore.ecg.trace import read_trace
 from afcore.errors import AfcoreError
 from afcore.files import safe_stem
 from afcore.review import ACTIONS, MAX_NOTE, Edit, Review
-from afcore.ui.page import show_error
+from afcore.ui.page import redraw_page, show_error
 from afcore.ui.workspace import Workspace
 from afcore.wording import clock_text, counted, parse_clock
 
@@ -93,8 +93,8 @@ def _load(space: Workspace) -> None:
             loaded = Review.from_bytes(file.getvalue(), space.source.digest)
         except AfcoreError as error:
             st.session_state["review_error"] = error
-        else:
-            space.change(lambda review: review.joined(loaded))
+            redraw_page()
+        space.change(lambda review: review.joined(loaded))
 
 
 def show_review(space: Workspace) -> None:

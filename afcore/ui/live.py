@@ -140,7 +140,9 @@ def _offer_recording(path: Path) -> None:
 def show_live() -> None:
     monitor: Monitor | None = st.session_state.get("monitor")
     if monitor:
-        with st.container(horizontal=True, vertical_alignment="center", key="monitoring"):
+        # Streamlit's own "running" sign would blink at every redraw of the live strip.
+        st.html('<style>[data-testid="stStatusWidget"] { display: none; }</style>')
+        with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Stop", icon=":material/stop:"):
                 st.session_state.pop("monitor").stop()
                 st.session_state["last_recording"] = monitor.record

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -24,6 +25,7 @@ PAGES = {
     LIVE: ("Live", "ecg"),
     EVALUATION: ("Evaluation", "fact_check"),
 }
+DRAWN = "page_drawn"  # whether the last run of the whole page came to its end
 _ICONS = {"af": "⚠&#xFE0E;", "no_af": "✓", "inconclusive": "?"}
 
 # The web server would otherwise pass every upload over 1 MB through a temporary file.
@@ -58,17 +60,31 @@ def _navigation() -> None:
         st.caption(DISCLAIMER, width="content")
 
 
+def redraw_page() -> NoReturn:
+    """End a callback, and run the whole page even if its widget lies in a fragment."""
+    st.session_state[DRAWN] = False
+    st.rerun()
+
+
 @contextmanager
-def page(title: str) -> Iterator[None]:
-    """Frame a page, and turn whatever goes wrong in it into a sentence."""
-    # Our own icon: the browser would fetch a named one from the internet.
-    st.set_page_config(f"{title} · afcore", str(ASSETS / "icon.svg"), layout="wide")
-    st.html(ASSETS / "style.css")
-    _navigation()
+def faults_in_words() -> Iterator[None]:
     try:
         yield
     except AfcoreError as error:
         show_error(error)
     except Exception:
-        logging.getLogger("afcore").exception("The %s page failed", title)
+        logging.getLogger("afcore").exception("A page failed")
         st.error("afcore met a fault of its own. Reload the page; the terminal has the details.")
+
+
+@contextmanager
+def page(title: str) -> Iterator[None]:
+    """Frame a page, and turn whatever goes wrong in it into a sentence."""
+    st.session_state[DRAWN] = False
+    # Our own icon: the browser would fetch a named one from the internet.
+    st.set_page_config(f"{title} · afcore", str(ASSETS / "icon.svg"), layout="wide")
+    st.html(ASSETS / "style.css")
+    _navigation()
+    with faults_in_words():
+        yield
+    st.session_state[DRAWN] = True

@@ -18,6 +18,7 @@ from afcore.wording import AF_COLOUR, clock_text
 
 BIG_SQUARE_MM = 5
 PAPER_HEIGHT_MM = 30
+TALLEST_PAPER_MM = 240  # the squares shrink on a narrow page, which then shows more of them
 _MAJOR, _MINOR = "rgba(214,96,96,0.42)", "rgba(214,96,96,0.15)"
 Lane = tuple[str, Spans, str]
 
@@ -29,41 +30,48 @@ class Paper:
     filtered: bool = True
 
 
-def _grid(step: float) -> dict[str, Any]:
-    minor = {"dtick": step / BIG_SQUARE_MM, "tick0": 0, "showgrid": True, "gridcolor": _MINOR}
-    return {"showgrid": True, "gridcolor": _MAJOR, "zeroline": False, "minor": minor}
+def _ruling(window: Floats, middle: float, paper: Paper, step_mm: int) -> dict[str, Any]:
+    """All the lines of one weight as a single path: Plotly is slow to draw a grid line by line."""
+    step_s, step_mv = step_mm / paper.mm_per_s, step_mm / paper.mm_per_mv
+    reach_mv = TALLEST_PAPER_MM / 2 / paper.mm_per_mv
+    (left, right), low, high = window, middle - reach_mv, middle + reach_mv
+    times_s = np.arange(np.ceil(left / step_s), right / step_s + 1e-6) * step_s
+    heights = np.arange(np.ceil(low / step_mv), high / step_mv) * step_mv
+    lines = [f"M{at:.3f},{low:.3f}V{high:.3f}" for at in times_s]
+    lines += [f"M{left:.3f},{at:.3f}H{right:.3f}" for at in heights]
+    colour = _MAJOR if step_mm == BIG_SQUARE_MM else _MINOR
+    line = {"color": colour, "width": 1}
+    return {"type": "path", "path": "".join(lines), "line": line, "layer": "below"}
 
 
-def _paper_axes(chart: go.Figure, trace: Trace, paper: Paper, window: Floats) -> None:
+def _add_paper(chart: go.Figure, trace: Trace, paper: Paper, window: Floats) -> None:
     """Squares stay square at any width of the page."""
-    square_s = BIG_SQUARE_MM / paper.mm_per_s
-    lines = np.arange(np.ceil(window[0] / square_s - 1e-6), window[1] / square_s + 1e-6) * square_s
-    every_s = max(1, round(5 * square_s))
-    labels = [
-        clock_text(at) if abs(at / every_s - round(at / every_s)) < 1e-6 else "" for at in lines
-    ]
+    every_s = max(1, round(5 * BIG_SQUARE_MM / paper.mm_per_s))
+    ticks_s = np.arange(np.ceil(window[0] / every_s), window[1] / every_s + 1e-6) * every_s
     known = trace.values[np.isfinite(trace.values)]
-    middle = np.mean(np.percentile(known, [0.1, 99.9])) if len(known) else 0
-    half, square = PAPER_HEIGHT_MM / 2 / paper.mm_per_mv, BIG_SQUARE_MM / paper.mm_per_mv
+    middle = float(np.mean(np.percentile(known, [0.1, 99.9]))) if len(known) else 0.0
+    half = PAPER_HEIGHT_MM / 2 / paper.mm_per_mv
     chart.update_layout(
-        xaxis=_grid(square_s)
-        | {
-            "tickvals": lines.round(3).tolist(),
-            "ticktext": labels,
+        xaxis={
+            "tickvals": ticks_s.tolist(),
+            "ticktext": [clock_text(at) for at in ticks_s],
             "constrain": "domain",
             "tickangle": 0,
+            "showgrid": False,
+            "zeroline": False,
         },
-        yaxis=_grid(square)
-        | {
+        yaxis={
             "range": [middle - half, middle + half],
-            "dtick": square,
+            "dtick": 2 * BIG_SQUARE_MM / paper.mm_per_mv,
             "scaleanchor": "x",
             "scaleratio": paper.mm_per_mv / paper.mm_per_s,
             "showticklabels": trace.calibrated,
             "ticksuffix": " mV",
-            "ticklabelstep": 2,
             "constrain": "range",
+            "showgrid": False,
+            "zeroline": False,
         },
+        shapes=[_ruling(window, middle, paper, step_mm) for step_mm in (1, BIG_SQUARE_MM)],
     )
 
 
@@ -117,7 +125,7 @@ def _shade(chart: go.Figure, analysis: Analysis, window: Spans) -> None:
             shapes.append(
                 box | {"x0": start, "x1": end, "fillcolor": charts.UNREADABLE_WASH, "label": label}
             )
-    chart.update_layout(shapes=shapes)
+    chart.layout.shapes += tuple(shapes)
 
 
 def _per_beat(spans: Spans, times_s: Floats, width_s: float) -> Spans:
@@ -205,10 +213,11 @@ def strip_figure(
         paper_px + lanes_px + 30,
         margin={"l": 96, "r": 16, "t": 4, "b": 26},
         barmode="overlay",
-        xaxis={"range": [start_s, end_s], "anchor": "y2"},
-        yaxis={"domain": [split + 0.015, 1]},
+        xaxis={"range": [start_s, end_s], "anchor": "y2", "automargin": False},
+        yaxis={"domain": [split + 0.015, 1], "automargin": False},
         yaxis2=charts.lane_axis([name for name, _, _ in lanes], split),
         dragmode="select",
+        clickmode="event",
         selectdirection="h",
         hovermode="closest",
         hoverdistance=40,
@@ -226,7 +235,7 @@ def strip_figure(
         )
     else:
         trace = read_trace(signal, start_s, end_s, paper.filtered)
-        _paper_axes(chart, trace, paper, window[0])
+        _add_paper(chart, trace, paper, window[0])
         chart.add_scatter(
             x=trace.times_s,
             y=trace.values.astype(np.float32),

@@ -11,7 +11,7 @@ from afcore.evaluation import scoring
 from afcore.result import Episode
 from afcore.ui import charts
 from afcore.ui.scores import confusion_figure, show_metrics
-from afcore.ui.workspace import Workspace
+from afcore.ui.workspace import Workspace, follow_place
 from afcore.wording import (
     AF_COLOUR,
     VERDICT_TITLES,
@@ -22,9 +22,22 @@ from afcore.wording import (
 )
 
 MAX_ROWS = 3000  # a day of segments; keeps each move far under a megabyte
+# A clicked table would keep the arrow keys, which the reader now wants for the strip.
+RELEASE_KEYS = """<script>document.body.onclick = ({target}) =>
+    target.closest(".dvn-scroller") && setTimeout(() => document.activeElement.blur(), 50)
+</script>"""
 
 
 def _jump_table(
+    space: Workspace, name: str, table: pd.DataFrame, onsets_s: Sequence[float]
+) -> None:
+    if len(table) > MAX_ROWS:
+        follow_place(_rows_nearby, space, name, table, onsets_s)
+    else:
+        _rows_nearby(space, name, table, onsets_s)
+
+
+def _rows_nearby(
     space: Workspace, name: str, table: pd.DataFrame, onsets_s: Sequence[float]
 ) -> None:
     first = max(
@@ -37,7 +50,8 @@ def _jump_table(
         if cells := st.session_state[key].selection.cells:
             space.show(onsets_s[min(first + cells[0][0], len(onsets_s) - 1)])
 
-    with st.container(key=f"table_{name}"):
+    with st.container(key=f"table_{name}", gap=None):
+        st.html(RELEASE_KEYS, unsafe_allow_javascript=True)
         shown = table[first : first + MAX_ROWS + 500]
         st.dataframe(
             shown,

@@ -7,7 +7,8 @@ import streamlit as st
 from afcore import arrays
 from afcore.arrays import Spans
 from afcore.ui import charts
-from afcore.ui.workspace import Workspace
+from afcore.ui.sources import own_memory
+from afcore.ui.workspace import Workspace, follow_place
 from afcore.wording import clock_text
 
 COLUMNS = 480
@@ -52,6 +53,7 @@ def timeline_figure(space: Workspace, font_size: int = 12) -> go.Figure:
             "range": [0, duration_s],
             "fixedrange": True,
             "anchor": "y2",
+            "automargin": False,
             **ticks,
             **charts.clock_ticks(0, duration_s),
         },
@@ -60,6 +62,7 @@ def timeline_figure(space: Workspace, font_size: int = 12) -> go.Figure:
             "fixedrange": True,
             "ticksuffix": " bpm",
             "nticks": 4,
+            "automargin": False,
             "gridcolor": charts.GRID,
             **ticks,
         },
@@ -95,25 +98,32 @@ def timeline_figure(space: Workspace, font_size: int = 12) -> go.Figure:
         hoverinfo="text",
         marker={"color": "rgba(0,0,0,0)", "line": {"width": 0}},
     )
-    end_s = min(duration_s, max(space.end_s, space.start_s + duration_s / 400))
-    chart.add_shape(
-        type="rect",
-        x0=space.start_s,
-        x1=end_s,
-        y0=0,
-        y1=1,
-        yref="paper",
-        line={"color": charts.INK, "width": 1.2},
-        fillcolor="rgba(128,138,150,0.12)",
-    )
     return chart
+
+
+def _show_place(space: Workspace, margin: go.layout.Margin) -> None:
+    """Frame the strip's place from outside the figure.
+
+    Streamlit replaces a figure that changes, which is slow and loses a click made meanwhile.
+    """
+    start, width = (s / space.recording.duration_s for s in (space.start_s, space.width_s))
+    st.html(
+        f'<div class="place" style="inset:{margin.t}px {margin.r}px {margin.b}px {margin.l}px">'
+        f'<div style="left:{start:.3%};width:{min(width, 1):.3%}"></div></div>'
+    )
 
 
 def show_timeline(space: Workspace, font_size: int = 12) -> None:
     def jump() -> None:
+        # A second click on the same spot comes as an empty selection.
         if points := st.session_state["timeline"].selection.points:
-            space.go_to(points[-1]["x"] - space.width_s / 2)
+            st.session_state["timeline_click_s"] = points[-1]["x"]
+        if (click_s := st.session_state.get("timeline_click_s")) is not None:
+            space.go_to(click_s - space.width_s / 2)
 
-    charts.draw(
-        timeline_figure(space, font_size), "timeline", on_select=jump, selection_mode="points"
+    chart = own_memory("timelines", 2).get(
+        (space.analysis, font_size), lambda: timeline_figure(space, font_size)
     )
+    with st.container(key="overview", gap=None):
+        charts.draw(chart, "timeline", on_select=jump, selection_mode="points")
+        follow_place(_show_place, space, chart.layout.margin)

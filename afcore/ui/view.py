@@ -1,6 +1,7 @@
 """The one view of a recording that Home, Records and Upload all show."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -8,6 +9,7 @@ from afcore import summary
 from afcore.detectors import model_version
 from afcore.export import export_files
 from afcore.files import safe_stem
+from afcore.recording import Signal
 from afcore.review import Review
 from afcore.ui import alerts, charts, compare, correcting, explain, tables
 from afcore.ui.controls import show_controls
@@ -16,7 +18,7 @@ from afcore.ui.playback import show_playback
 from afcore.ui.sources import Source
 from afcore.ui.strip import Paper, scale_text, strip_figure
 from afcore.ui.timeline import lanes_of, show_timeline
-from afcore.ui.workspace import Workspace
+from afcore.ui.workspace import Workspace, follow_place
 from afcore.wording import DISCLAIMER, VERDICT_TITLES, counted, duration_text, percent_text
 
 # Each download's label, its kind for `export_files`, and how its file's name ends.
@@ -70,8 +72,7 @@ def _head(space: Workspace, presenting: bool) -> None:
         st.caption(":material/info: " + plain(" ".join(analysis.warnings)))
 
 
-def _strip(space: Workspace) -> None:
-    signal, paper = show_controls(space)
+def _strip(space: Workspace, signal: Signal | None, paper: Paper) -> None:
     chart = strip_figure(space.analysis, signal, space.start_s, space.end_s, paper, lanes_of(space))
     # A new key drops the measurement when the strip moves or is corrected.
     key = f"strip_{space.source.digest[:8]}_{space.start_s:.0f}_{len(space.review.edits)}"
@@ -103,17 +104,17 @@ def _show_downloads(space: Workspace) -> None:
 
 def _tabs(space: Workspace) -> None:
     reference = space.recording.reference
-    parts = {
+    parts: dict[str, Callable[[Workspace], None]] = {
         "Episodes": tables.show_episodes,
         "Segments": tables.show_segments,
-        "Why this verdict": explain.show_evidence,
+        "Why this verdict": partial(follow_place, explain.show_evidence),
         **(
             {"Against the reference": tables.show_record_scores}
             if reference and reference.rhythms
             else {}
         ),
-        "Compare methods": compare.show_comparison,
-        "Review": correcting.show_review,
+        "Compare methods": partial(follow_place, compare.show_comparison),
+        "Review": partial(follow_place, correcting.show_review),
         "Export": _show_downloads,
     }
     for tab, show in zip(
@@ -124,6 +125,15 @@ def _tabs(space: Workspace) -> None:
                 show(space)
 
 
+def _presented_strip(space: Workspace) -> None:
+    if signal := space.recording.signal:
+        show_playback(space, signal)
+    else:
+        lanes = lanes_of(space)
+        chart = strip_figure(space.analysis, None, space.start_s, space.end_s, Paper(), lanes)
+        charts.draw(chart, "strip")
+
+
 def show_recording(source: Source, alert: bool = False) -> None:
     """With `alert`, the model's verdict also goes to the alert board, if there is one."""
     space, presenting = Workspace.open(source), bool(st.session_state.get("presenting"))
@@ -132,18 +142,10 @@ def show_recording(source: Source, alert: bool = False) -> None:
         if alert:
             alerts.announce(space.model)
     show_timeline(space, font_size=18 if presenting else 12)
-    if not presenting:
-        _strip(space)
-        _tabs(space)
-        return
-    st.html(ASSETS / "presenting.css")
-    if signal := space.recording.signal:
-        show_playback(space, signal)
+    if presenting:
+        st.html(ASSETS / "presenting.css")
+        follow_place(_presented_strip, space)
+        st.caption(DISCLAIMER)
     else:
-        charts.draw(
-            strip_figure(
-                space.analysis, None, space.start_s, space.end_s, Paper(), lanes_of(space)
-            ),
-            "strip",
-        )
-    st.caption(DISCLAIMER)
+        follow_place(_strip, space, *show_controls(space))
+        _tabs(space)

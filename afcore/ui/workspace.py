@@ -6,6 +6,7 @@ import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 import streamlit as st
@@ -19,11 +20,20 @@ from afcore.locations import data_folder
 from afcore.recording import Recording
 from afcore.result import Analysis
 from afcore.review import Edit, Review, ReviewFile
+from afcore.ui.page import DRAWN, faults_in_words, redraw_page
 from afcore.ui.sources import Source, own_memory
 
 PAPER_WIDTH_MM = 250
 LEAD_IN = 0.3  # the share of the strip that is shown before an onset
 COOKIE = "afcore_visitor"
+PLACE = "place"
+
+
+@st.fragment(key=PLACE)
+def follow_place(show: Callable[..., None], *arguments: object) -> None:
+    """Show something that depends on the place in view. A move redraws only such parts."""
+    with faults_in_words():
+        show(*arguments)
 
 
 def from_url(name: str, options: tuple[str, ...], default: str) -> str:
@@ -117,18 +127,27 @@ class Workspace:
         )
         return int(np.flatnonzero(seen)[-1]) if seen.any() else None
 
-    def go_to(self, start_s: float) -> None:
+    def _keep_place(self, start_s: float) -> None:
         st.query_params["t"] = f"{max(0.0, start_s):.1f}".removesuffix(".0")
 
-    def show(self, onset_s: float) -> None:
+    # The methods below are for widgets' callbacks, and end them.
+
+    def go_to(self, start_s: float) -> NoReturn:
+        self._keep_place(start_s)
+        # A click can cut the drawing of the page short, and the rest must not stay out of date.
+        st.rerun(PLACE if st.session_state.get(DRAWN) else "app")
+
+    def show(self, onset_s: float) -> NoReturn:
         self.go_to(float(self.places(np.array([onset_s]))[0]))
 
-    def change(self, step: Callable[[Review], Review]) -> None:
-        self.go_to(self.start_s)
+    def change(self, step: Callable[[Review], Review], start_s: float | None = None) -> NoReturn:
+        """Save a changed review and redraw the page, with the strip at `start_s` if given."""
+        self._keep_place(self.start_s if start_s is None else start_s)
         try:
             self.review_file.change(step)
         except AfcoreError as error:
             st.session_state["review_error"] = error
+        redraw_page()
 
-    def edit(self, edit: Edit) -> None:
-        self.change(lambda review: review.adding(edit))
+    def edit(self, edit: Edit, start_s: float | None = None) -> NoReturn:
+        self.change(lambda review: review.adding(edit), start_s)

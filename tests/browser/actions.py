@@ -1,9 +1,7 @@
 """What a person does and sees on a page."""
 
 import re
-from contextlib import suppress
 
-from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 
@@ -50,23 +48,13 @@ def upload(page, *paths):
     page.locator(".st-key-chooser input[type=file]").set_input_files(paths)
 
 
-def expect_strip_at(page, start_s, within_s=0.2, timeout_ms=60_000):
+def expect_strip_at(page, start_s, within_s=0.2):
     page.wait_for_function(
         "([t, slack]) => Math.abs(document.querySelector('.st-key-strip"
         " .js-plotly-plot')?._fullLayout?.xaxis.range[0] - t) < slack",
         arg=[start_s, within_s],
-        timeout=timeout_ms,
     )
     settle(page)
-
-
-def jump(page, act, start_s, within_s=0.2):
-    """`act` again if need be: a chart or a table misses a click while it is being redrawn."""
-    for _ in range(3):
-        act()
-        with suppress(BrowserTimeout):
-            return expect_strip_at(page, start_s, within_s, timeout_ms=8000)
-    return expect_strip_at(page, start_s, within_s)
 
 
 def point_at(page, chart, seconds):
@@ -77,6 +65,10 @@ def point_at(page, chart, seconds):
         return [box.left + x._offset + x.l2p(t), box.top + y._offset + 0.4 * y._length]; }""",
         seconds,
     )
+
+
+def click_timeline(page, seconds):
+    page.mouse.click(*point_at(page, "timeline", seconds), delay=60)
 
 
 def drag(page, start_s, end_s):
@@ -91,9 +83,13 @@ def click_row(page, table, row):
     settle(page)
     grid = page.locator(f".st-key-table_{table}").get_by_test_id("stDataFrame")
     grid.scroll_into_view_if_needed()
-    page.wait_for_timeout(400)
+    expect(grid.locator("canvas").first).to_be_visible()
     box = grid.bounding_box()
-    page.mouse.click(box["x"] + 50, box["y"] + 35 * row + 52, delay=60)
+    spot = box["x"] + 50, box["y"] + 35 * row + 52
+    # Streamlit's table ignores a click until it has seen the pointer arrive, as a hand's does.
+    page.mouse.move(*spot, steps=8)
+    page.wait_for_timeout(400)
+    page.mouse.click(*spot, delay=60)
 
 
 def download(page, label):

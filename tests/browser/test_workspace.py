@@ -8,12 +8,12 @@ from playwright.sync_api import expect
 from tests.browser.actions import (
     choose,
     click_row,
+    click_timeline,
     download,
     drag,
     expect_strip_at,
     expect_verdict,
     figure,
-    jump,
     open_tab,
     point_at,
     press,
@@ -49,13 +49,17 @@ def test_every_way_to_jump(page, site):
     expect_strip_at(page, 57, 3)
     press(page, "Next episode")
     expect_strip_at(page, 237, 3)
-    jump(page, lambda: page.keyboard.press("p"), 57, 3)
-    jump(page, lambda: page.mouse.click(*point_at(page, "timeline", 180), delay=60), 175, 1.5)
+    page.keyboard.press("p")
+    expect_strip_at(page, 57, 3)
+    click_timeline(page, 180)
+    expect_strip_at(page, 175, 1.5)
     press(page, "Next disagreement")
     expect_strip_at(page, 197)
-    jump(page, lambda: click_row(page, "episodes", 1), 237, 3)
+    click_row(page, "episodes", 1)
+    expect_strip_at(page, 237, 3)
     open_tab(page, "Segments")
-    jump(page, lambda: click_row(page, "segments", 3), 87)
+    click_row(page, "segments", 3)
+    expect_strip_at(page, 87)
     page.get_by_label("Go to time").fill("5:10")
     page.keyboard.press("Enter")
     expect_strip_at(page, 310)
@@ -68,6 +72,39 @@ def test_every_way_to_jump(page, site):
         "document.querySelector('.st-key-strip .js-plotly-plot').data.some(trace => trace.name =="
         " 'beat-unet mask')"
     )
+
+
+def test_no_click_is_lost(page, site):
+    page.goto(site + RECORD + "&t=10")
+    expect_strip_at(page, 10)
+    timeline = page.locator(".st-key-timeline .js-plotly-plot").element_handle()
+    for click, start_s in (
+        (lambda: click_timeline(page, 180), 175),
+        (lambda: click_timeline(page, 180), 175),  # the same spot again, after leaving it
+        (lambda: click_row(page, "episodes", 1), 237),
+    ):
+        click()
+        expect_strip_at(page, start_s, 3)
+        page.keyboard.press("ArrowRight")
+        expect_strip_at(page, start_s + 10, 3)
+    page.keyboard.press("ArrowRight")
+    click_timeline(page, 100)  # while that move is still being drawn
+    expect_strip_at(page, 95, 1.5)
+    assert timeline.evaluate("plot => plot.isConnected")
+    frame = page.locator(".place div").bounding_box()
+    assert frame["x"] + frame["width"] / 2 == pytest.approx(
+        point_at(page, "timeline", 100)[0], abs=4
+    )
+
+
+def test_a_move_right_after_a_correction_leaves_no_old_figure(page, site):
+    page.goto(site + RECORD)
+    expect_strip_at(page, 57, 3)
+    for key, episodes in (("x", "1"), ("u", "2")):
+        page.keyboard.press(key)
+        page.keyboard.press("ArrowRight")
+        expect(figure(page, "Episodes")).to_have_text(episodes)
+        settle(page)
 
 
 def test_paper_is_square_and_measures(page, site):
