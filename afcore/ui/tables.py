@@ -22,10 +22,6 @@ from afcore.wording import (
 )
 
 MAX_ROWS = 3000  # a day of segments; keeps each move far under a megabyte
-# A clicked table would keep the arrow keys, which the reader now wants for the strip.
-RELEASE_KEYS = """<script>document.body.onclick = ({target}) =>
-    target.closest(".dvn-scroller") && setTimeout(() => document.activeElement.blur(), 50)
-</script>"""
 
 
 def _jump_table(
@@ -50,8 +46,7 @@ def _rows_nearby(
         if cells := st.session_state[key].selection.cells:
             space.show(onsets_s[min(first + cells[0][0], len(onsets_s) - 1)])
 
-    with st.container(key=f"table_{name}", gap=None):
-        st.html(RELEASE_KEYS, unsafe_allow_javascript=True)
+    with st.container(key=f"table_{name}"):
         shown = table[first : first + MAX_ROWS + 500]
         st.dataframe(
             shown,

@@ -31,6 +31,11 @@ DOWNLOADS = (
     ("WFDB annotations", "wfdb", "af"),
 )
 PRESENTED_FIGURES = ("AF burden", "Episodes", "Heart rate", "Readable")
+# A clicked tab or table would keep the arrow keys, which the reader wants for the strip.
+RELEASE_KEYS = """<script>document.body.onpointerup = ({target}) =>
+    target.closest(".dvn-scroller, [role=tab]") &&
+    setTimeout(() => document.activeElement.blur(), 50)
+</script>"""
 
 
 def _head(space: Workspace, presenting: bool) -> None:
@@ -149,3 +154,4 @@ def show_recording(source: Source, alert: bool = False) -> None:
     else:
         follow_place(_strip, space, *show_controls(space))
         _tabs(space)
+        st.html(RELEASE_KEYS, unsafe_allow_javascript=True)

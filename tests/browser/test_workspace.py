@@ -82,11 +82,13 @@ def test_no_click_is_lost(page, site):
         (lambda: click_timeline(page, 180), 175),
         (lambda: click_timeline(page, 180), 175),  # the same spot again, after leaving it
         (lambda: click_row(page, "episodes", 1), 237),
+        (lambda: open_tab(page, "Why this verdict"), 247),
     ):
         click()
         expect_strip_at(page, start_s, 3)
         page.keyboard.press("ArrowRight")
         expect_strip_at(page, start_s + 10, 3)
+    expect(page.get_by_text(re.compile("From 4:1[4-9] to"))).to_be_visible()
     page.keyboard.press("ArrowRight")
     click_timeline(page, 100)  # while that move is still being drawn
     expect_strip_at(page, 95, 1.5)
