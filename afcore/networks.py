@@ -53,6 +53,10 @@ def open_session(path: Path) -> onnxruntime.InferenceSession:
     return onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
 
 
+def input_width(name: str) -> int:
+    return open_session(network_path(name)).get_inputs()[0].shape[-1]
+
+
 def run_network(name: str, *inputs: np.ndarray) -> list[Floats]:
     session = open_session(network_path(name))
     feeds = {

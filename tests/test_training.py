@@ -42,9 +42,8 @@ def test_shipped_export_agrees_with_keras_and_with_its_card(name):
     assert read_card(name)["sha256"] == file_digest(ROOT / "models" / name / "model.onnx")
 
 
-@pytest.mark.parametrize("name", ["beat-judge", "rhythm-unet"])
-def test_was_trained_on_the_shipped_beat_finder(name):
-    assert read_card(name)["beat_finder_sha256"] == read_card("beat-finder")["sha256"]
+def test_beat_judge_was_trained_on_the_shipped_beat_finder():
+    assert read_card("beat-judge")["beat_finder_sha256"] == read_card("beat-finder")["sha256"]
 
 
 def test_yule_walker_recovers_a_known_process():

@@ -13,7 +13,7 @@ from afcore.arrays import Floats, Ints, Mask, Spans
 BRIDGED_GAP_S = 0.045  # shorter than a QRS, so no beat can hide in it
 FLAT_BLOCKS = 6
 CLIPPED_SHARE = 0.35
-NOISE_THRESHOLD = 0.45
+NOISE_THRESHOLD = 0.35
 SHORTEST_READABLE_S = 2.0
 SHORTEST_LULL_S = 8.0  # between two bursts of noise; a shorter one cannot show the rhythm
 LONGEST_PAUSE_S = 10.0

@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from afcore.arrays import Floats
 from afcore.ecg.features import cut_windows
-from afcore.ecg.filtering import WORK_FS
+from afcore.ecg.filtering import LOW_PASS_HZ, WORK_FS
 from afcore.training.corpus import Excerpt
 
 
@@ -21,6 +22,10 @@ def _filter(wave: Floats, response: np.ndarray) -> Floats:
 
 def _frequencies(length: int) -> Floats:
     return fft.rfftfreq(2 * fft.next_fast_len(length // 2 + 64, real=True), 1 / WORK_FS)
+
+
+def _pass_band(frequencies: Floats) -> Floats:
+    return 1 / (1 + (frequencies / LOW_PASS_HZ) ** 16)
 
 
 def stretch(wave: Floats, factor: float) -> Floats:
@@ -59,6 +64,20 @@ def bursts(rng: Generator, length: int) -> Floats:
     return np.clip(slow * step / 30, 0, 1)
 
 
+def other_electrodes(rng: Generator, noise: Floats) -> Floats:
+    """Reshape recorded noise. Half an hour of one pair of electrodes is soon learned by heart."""
+    frequencies = _frequencies(len(noise))
+    corner = log_uniform(rng, 2, 20)
+    response = (1 + 1j * frequencies / corner) ** rng.uniform(-0.3, 1.3)
+    response *= np.exp(1j * rng.uniform(-1.5, 1.5) * (rng.random() < 0.5))
+    if rng.random() < 0.35:  # without the slow sway that gives the movement away
+        response *= frequencies**2 / (frequencies**2 + log_uniform(rng, 1, 4) ** 2)
+    noise = _filter(noise, response)
+    if rng.random() < 0.4:  # stress the jolts, which are what passes for a beat
+        noise *= uniform_filter1d(np.abs(qrs_band(noise)), 25).clip(0) ** rng.uniform(0, 0.8)
+    return _filter(noise, _pass_band(frequencies))
+
+
 class NoiseSource:
     """Real electrode, muscle and baseline noise, and made-up kinds, each of unit size."""
 
@@ -72,14 +91,16 @@ class NoiseSource:
         }
 
     def _recorded(self, rng: Generator, name: str, length: int) -> Floats:
-        wave = self.real[name]
-        positions = rng.uniform(0, len(wave)) + np.arange(length) * log_uniform(rng, 0.7, 1.45)
+        wave, reshaped = self.real[name], rng.random() < 0.65
+        speed = log_uniform(rng, 0.55, 2) if reshaped else log_uniform(rng, 0.7, 1.45)
+        positions = rng.uniform(0, len(wave)) + np.arange(length) * speed
         whole = positions.astype(int)
         part = positions - whole
         noise = (
             wave.take(whole, mode="wrap") * (1 - part) + wave.take(whole + 1, mode="wrap") * part
         )
-        return noise[:: rng.choice([-1, 1], p=[0.25, 0.75])] * rng.choice([-1, 1])
+        noise = noise[:: rng.choice([-1, 1], p=[0.25, 0.75])] * rng.choice([-1, 1])
+        return other_electrodes(rng, noise) if reshaped else noise
 
     def draw(self, rng: Generator, length: int, artificial: bool = False) -> Floats:
         kinds = ["em", "ma", "bw", "coloured", "tone", "steps"]
@@ -88,7 +109,7 @@ class NoiseSource:
         )
         kind = rng.choice(kinds, p=shares)
         frequencies = _frequencies(length)
-        pass_band = 1 / (1 + (frequencies / 34) ** 16)
+        pass_band = _pass_band(frequencies)
         if kind in self.real:
             noise = self._recorded(rng, kind, length)
         elif kind == "tone":

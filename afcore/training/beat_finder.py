@@ -189,9 +189,5 @@ def train(
         "labels": "Beats of svdb and ltafdb are their annotators'. Beats of short strips are "
         "model-labelled, by the agreement of sleepecg and NeuroKit2. Noise labels come from the "
         "noise that was added, and from the '~' class of cinc2017.",
-        "seed": seed,
-        "steps": steps,
-        "patients": corpus.describe([e for e in excerpts if e.database != "noise"]),
-        "history": history,
     }
-    fitting.save(model, folder, card)
+    fitting.save(model, folder, card | fitting.provenance(excerpts, seed, steps, history))

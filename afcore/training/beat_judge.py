@@ -1,49 +1,55 @@
 """Train `beat-judge` on the candidates that the shipped beat finder gives in noise."""
 
+from itertools import islice
 from pathlib import Path
 
 import keras
 import numpy as np
 import tensorflow as tf
-from keras import layers
+from keras import layers, ops
 from numpy.random import Generator
 from rich.progress import track
 
 from afcore.arrays import Floats
 from afcore.ecg import beat_finder, beat_judge, filtering
 from afcore.ecg.beats import beats_at
+from afcore.ecg.features import WINDOW
 from afcore.evaluation.scoring import match_beats
 from afcore.networks import read_card
 from afcore.training import augment, corpus, fitting
 from afcore.training.augment import log_uniform
+from afcore.training.beat_finder import conv
 from afcore.training.mixer import Mixer
 from afcore.training.synthesis import centre_beats
 
-STEPS = 6000
-BATCH = 512
+STEPS = 18_000
+RUNS, RUN_LENGTH = 6, 96  # a batch: runs of consecutive candidates
+WIDTH = 64
+GAP = np.zeros((3, beat_judge.FEATURES + 1), np.float16)  # no layer sees across these rows
 
 
 def build() -> keras.Model:
-    x = table = keras.Input((beat_judge.FEATURES,), name="table")
-    for width in (64, 64, 32):
-        x = layers.Dense(width, "relu")(x)
+    """Sums up each candidate, then weighs it against the eight on each side."""
+    table = keras.Input((beat_judge.FEATURES,), name="table")
+    measures, pictures = ops.split(table, [beat_judge.MEASURES], axis=1)
+    x = ops.transpose(ops.reshape(pictures, (1, -1, beat_judge.PICTURES, WINDOW)), (0, 1, 3, 2))
+    x = conv(conv(conv(x, 16, 6, 2), 24, 4, 2), 24, 4, 2)
+    shapes = layers.Dense(32, "relu")(ops.reshape(x, (-1, WINDOW // 8 * 24)))
+    x = layers.Dense(WIDTH, "relu")(
+        layers.Dense(96, "relu")(ops.concatenate([measures, shapes], 1))
+    )
+    mask = ops.reshape(ops.sign(ops.max(ops.abs(measures), axis=1)), (1, 1, -1, 1))
+    x = ops.reshape(x, (1, 1, -1, WIDTH))
+    for reach in (3, 5, 5, 7):
+        x = x + layers.Conv2D(WIDTH, 1, kernel_initializer="zeros")(conv(x * mask, 48, reach))
+    x = layers.Dense(32, "relu")(ops.reshape(x, (-1, WIDTH)))
     return keras.Model(table, layers.Dense(1)(x), name=beat_judge.NAME)
-
-
-def _noise(rng: Generator, mixer: Mixer, length: int) -> Floats:
-    """Half is faster or sharper than the beat finder has met, as another recorder's may be."""
-    if rng.random() < 0.5:
-        return mixer.noise.draw(rng, length)
-    factor = log_uniform(rng, 0.45, 1)
-    noise = augment.stretch(mixer.noise.draw(rng, int(length / factor) + 4), factor)[:length]
-    noise = noise + rng.uniform(0, 3) * (rng.random() < 0.5) * np.gradient(noise)
-    return noise / (augment.qrs_band(noise).std() + 0.1 * noise.std() + 1e-12)
 
 
 def _recording(rng: Generator, mixer: Mixer) -> tuple[Floats, Floats]:
     """ECG with noise throughout, in bursts or from some time on; and its beat times."""
     source = mixer.holter if rng.random() < 0.55 else mixer.recombine
-    wave, rhythm = source(rng, int(rng.choice([40, 200])))
+    wave, rhythm = source(rng, int(rng.choice([24, 60, 200])))
     factor = log_uniform(rng, 0.8, 1.45)
     wave = augment.stretch(wave, factor)
     beats_s = np.sort(centre_beats(wave, rhythm.times_s * factor))
@@ -52,7 +58,7 @@ def _recording(rng: Generator, mixer: Mixer) -> tuple[Floats, Floats]:
     later = np.arange(len(wave)) > rng.uniform(0.1, 0.5) * len(wave)
     envelope = (1, augment.bursts(rng, len(wave)), later, later[::-1])[rng.integers(4)]
     wave += mixer.noise.draw(rng, len(wave)) * log_uniform(rng, 0.003, 0.08)
-    wave += _noise(rng, mixer, len(wave)) * log_uniform(rng, 0.08, 0.8) * envelope
+    wave += mixer.noise.draw(rng, len(wave)) * log_uniform(rng, 0.08, 0.8) * envelope
     return filtering.normalise(filtering.remove_baseline(wave)), beats_s
 
 
@@ -67,10 +73,14 @@ def _examples(rng: Generator, mixer: Mixer, recordings: int) -> Floats:
         if len(beat_judge.clear_beats(found.confidence, found.noise)) < beat_judge.FEWEST_CLEAR:
             continue
         is_beat = np.isin(np.arange(len(found)), match_beats(beats_s, found.times_s)[1])
-        table = beat_judge.features(found.times_s, found.confidence, found.noise, found.windows)
-        doubtful = beat_judge.is_doubtful(found.confidence, found.noise)
-        tables.append(np.column_stack([table, is_beat[doubtful]]))
-    return np.vstack(tables).astype(np.float32)
+        labels = is_beat[beat_judge.is_doubtful(found.confidence, found.noise)]
+        blocks = beat_judge.feature_blocks(
+            found.times_s, found.confidence, found.noise, found.windows
+        )
+        for table, _ in islice(blocks, 1):
+            tables.append(np.column_stack([table, labels[: len(table)]]).astype(np.float16))
+            tables.append(GAP)
+    return np.vstack(tables)
 
 
 def train(
@@ -79,29 +89,30 @@ def train(
     steps = steps or STEPS
     rng = fitting.seed_everything(seed)
     pool = _examples(rng, Mixer(excerpts), steps + 10)
-    held_out = _examples(rng, Mixer(excerpts, validation=True), steps // 10 + 10)
+    held_out = _examples(rng, Mixer(excerpts, validation=True), steps // 20 + 10).astype(np.float32)
     model = build()
 
     def loss_of(rows: tf.Tensor) -> tuple[tf.Tensor, tf.Tensor]:
         logits, is_beat = model(rows[:, :-1])[:, 0], rows[:, -1]
         right = tf.cast((logits > 0) == (is_beat > 0), tf.float32)
         losses = tf.nn.sigmoid_cross_entropy_with_logits(is_beat, logits)
-        return tf.reduce_mean(losses), tf.reduce_mean(right)
+        real = tf.reduce_any(rows != 0, axis=1)
+        return tf.reduce_mean(losses[real]), tf.reduce_mean(right[real])
+
+    def next_batch() -> Floats:
+        rows = rng.integers(len(pool), size=(RUNS, 1)) + np.arange(RUN_LENGTH)
+        runs = pool.take(rows, axis=0, mode="wrap")
+        runs[:, : len(GAP)] = GAP
+        return runs.reshape(RUNS * RUN_LENGTH, -1).astype(np.float32)
 
     def validate() -> dict[str, float]:
         loss, accuracy = loss_of(tf.constant(held_out))
         return {"val_loss": float(loss), "val_accuracy": float(accuracy)}
 
-    history = fitting.fit(
-        model, loss_of, lambda: pool[rng.integers(len(pool), size=BATCH)], validate, steps
-    )
+    history = fitting.fit(model, loss_of, next_batch, validate, steps)
     card = {
         "purpose": "Decides doubtful beats by their likeness to clear ones and by the rhythm.",
         "labels": "The annotators' beats, in real or recombined ECG with noise added.",
         "beat_finder_sha256": read_card(beat_finder.NAME)["sha256"],
-        "seed": seed,
-        "steps": steps,
-        "patients": corpus.describe([e for e in excerpts if e.database != "noise"]),
-        "history": history,
     }
-    fitting.save(model, folder, card)
+    fitting.save(model, folder, card | fitting.provenance(excerpts, seed, steps, history))

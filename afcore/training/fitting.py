@@ -12,6 +12,7 @@ import tensorflow as tf
 from rich.progress import Progress
 
 from afcore.networks import NETWORK_FILE, file_digest, write_card
+from afcore.training import corpus
 
 KERAS_FILE = "model.keras"
 History = list[dict[str, float]]
@@ -78,6 +79,14 @@ def export(model: keras.Model, path: Path) -> None:
     with warnings.catch_warnings(action="ignore"):
         graph, _ = tf2onnx.convert.from_function(run, input_signature=signature, opset=17)
     onnx.save(graph, path)
+
+
+def provenance(
+    excerpts: list[corpus.Excerpt], seed: int, steps: int, history: History
+) -> dict[str, Any]:
+    """The part of a card that says how to train the network again."""
+    patients = corpus.describe([e for e in excerpts if e.database != "noise"])
+    return {"seed": seed, "steps": steps, "patients": patients, "history": history}
 
 
 def save(model: keras.Model, folder: Path, card: dict[str, Any]) -> None:

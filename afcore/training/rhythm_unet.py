@@ -238,9 +238,5 @@ def train(
         "model-labelled from its beat annotations. Recombined and "
         "simulated ECG is used to fit, never to validate.",
         "beat_finder_sha256": read_card(beat_finder.NAME)["sha256"],
-        "seed": seed,
-        "steps": steps,
-        "patients": corpus.describe([e for e in excerpts if e.database != "noise"]),
-        "history": history,
     }
-    fitting.save(model, folder, card)
+    fitting.save(model, folder, card | fitting.provenance(excerpts, seed, steps, history))
