@@ -92,9 +92,9 @@ def _speed(m: dict[str, Any]) -> Rows:
         ),
         ("The most that a move sends", f"{m['move_kb']:.0f} kB", "1 MB", m["move_kb"] < 1000),
         (
-            "Memory growth over a simulated live day",
-            f"{m['live_growth_mb']:.0f} MB",
-            "flat: under 20 MB",
+            "Change in memory over a simulated live day",
+            f"{m['live_growth_mb']:+.0f} MB",
+            "flat: under +20 MB",
             m["live_growth_mb"] < 20,
         ),
     ]
