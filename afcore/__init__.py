@@ -1,5 +1,6 @@
 """Find atrial fibrillation in ECGs: `analyze(read(path))`."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,10 @@ if TYPE_CHECKING:
     from afcore.reading import read
     from afcore.recording import Recording
     from afcore.result import Analysis
+
+# ONNX Runtime reports to Microsoft unless this is set before it loads. Every module of afcore
+# passes through here first, and worker processes inherit the setting.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __version__ = "0.1.0"
 __all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "read"]

@@ -18,6 +18,9 @@ NETWORK_FILE = "model.onnx"
 CARD_FILE = "card.json"
 CARD_VERSION = 1
 
+# For a program that loaded ONNX Runtime before afcore could set ORT_DISABLE_TELEMETRY.
+onnxruntime.disable_telemetry_events()
+
 
 def file_digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()

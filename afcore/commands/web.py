@@ -46,7 +46,7 @@ def dashboard(
     if alert:
         os.environ["AFCORE_ALERT_URL"] = checked_address(alert)
     # Streamlit finds the theme and the other settings beside app.py.
-    flags = [f"--server.address={host}"]
+    flags = [f"--server.address={host}", "--browser.gatherUsageStats=false"]
     flags += [f"--server.port={port}"] if port else []
     flags += [] if browser else ["--server.headless=true"]
     flags += [] if host == LOOPBACK else ["--server.allowedHosts=*"]
