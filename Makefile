@@ -13,7 +13,8 @@ test: .venv/.all
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/lint-imports
+	$(BIN)/pytest --numprocesses 2 --dist loadscope $(ARGS)
 
 # Scores every detector on DATA, times the default one, and rewrites the figures in the docs.
 figures: .venv/.all

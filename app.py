@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from afcore.ui.page import page
+from afcore.ui.common.page import page
 from afcore.ui.records import choose_sample
-from afcore.ui.view import show_recording
+from afcore.ui.workspace.view import show_recording
 
 with page("Home"):
     with st.container(horizontal=True, vertical_alignment="center", key="chooser"):

@@ -5,11 +5,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from afcore.analysis import analyze
-    from afcore.errors import AfcoreError
-    from afcore.reading import read
+    from afcore.analysis.pipeline import analyze
+    from afcore.analysis.result import Analysis
+    from afcore.base.errors import AfcoreError
+    from afcore.io.reading import read
     from afcore.recording import Recording
-    from afcore.result import Analysis
 
 # ONNX Runtime reports to Microsoft unless this is set before it loads. Every module of afcore
 # passes through here first, and worker processes inherit the setting.
@@ -18,11 +18,11 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 __version__ = "0.1.0"
 __all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "read"]
 _HOMES = {
-    "AfcoreError": "errors",
-    "Analysis": "result",
+    "AfcoreError": "base.errors",
+    "Analysis": "analysis.result",
     "Recording": "recording",
-    "analyze": "analysis",
-    "read": "reading",
+    "analyze": "analysis.pipeline",
+    "read": "io.reading",
 }
 
 

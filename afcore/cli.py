@@ -5,10 +5,10 @@ import sys
 
 import typer
 
+from afcore.base.errors import AfcoreError
+from afcore.base.wording import DISCLAIMER
 from afcore.commands import analyze, devices, models, web
 from afcore.commands.terminal import complain
-from afcore.errors import AfcoreError
-from afcore.wording import DISCLAIMER
 
 app = typer.Typer(
     help=f"Find atrial fibrillation (AF) in ECGs. {DISCLAIMER}",

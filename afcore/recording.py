@@ -1,13 +1,15 @@
-"""What a reader returns: one ECG lead read by window, and what the file said about it."""
+"""What a reader returns: every ECG lead, read by window, and what the file said about them."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from afcore import limits
-from afcore.arrays import Floats, Ints, Spans, as_spans, merge
+from afcore.base import limits
+from afcore.base.arrays import Floats, Ints, Spans, as_spans, merge
 
 AF_RHYTHM = "AFIB"
 UNLABELLED = -1
@@ -80,18 +82,33 @@ class Reference:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """An ECG, or only its beat times when the record has no waveform."""
+    """An ECG, or only its beat times when the record has no waveform.
+
+    `fs` (Hz) and `duration_s` are those of the first lead. `channels` names every signal in the
+    file, also those that are no ECG.
+    """
 
     source: str
     fs: float
     fs_source: str
     duration_s: float
-    signal: Signal | None = None
+    leads: tuple[Signal, ...] = ()  # likeliest first
     beat_times_s: Floats | None = None
     reference: Reference | None = None
     channels: tuple[str, ...] = ()
     skipped_lines: int = 0
     warnings: tuple[str, ...] = ()
+    start_time: str | None = None  # ISO 8601, as much of it as the file gives
+    notes: tuple[str, ...] = ()  # the header's comments
+    files: tuple[Path, ...] = ()  # all on disk that it is read from
+
+    @classmethod
+    def of_leads(
+        cls, leads: Sequence[Signal], fs_source: str, source: str = "", **facts: Any
+    ) -> "Recording":
+        """A recording with a waveform; `facts` are any of the later fields."""
+        first = leads[0]
+        return cls(source, float(first.fs), fs_source, first.duration_s, tuple(leads), **facts)
 
     @classmethod
     def from_samples(cls, values: Sequence[float] | Floats, fs: float) -> "Recording":
@@ -99,4 +116,15 @@ class Recording:
         limits.check_rate(fs)
         signal = Signal.from_array(np.asarray(values, dtype=float), float(fs))
         limits.check_duration(signal.duration_s)
-        return cls("samples", signal.fs, "given", signal.duration_s, signal)
+        return cls.of_leads([signal], "given", "samples")
+
+    @property
+    def signal(self) -> Signal | None:
+        """The first lead. In the recording of an analysis, that is the one it chose."""
+        return self.leads[0] if self.leads else None
+
+    def with_leads(self, leads: Sequence[Signal]) -> "Recording":
+        """The same recording with these leads, whose first gives the rate and the length."""
+        return replace(
+            self, leads=tuple(leads), fs=float(leads[0].fs), duration_s=leads[0].duration_s
+        )

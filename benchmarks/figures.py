@@ -11,8 +11,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from afcore.base.locations import ROOT
 from afcore.detectors import DETECTORS
-from afcore.locations import ROOT
 from benchmarks import browsing, peer, speed, tables
 
 RESULTS = ROOT / "benchmarks" / "results.json"

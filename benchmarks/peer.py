@@ -9,7 +9,7 @@ from rich.progress import track
 from scipy.signal import resample_poly
 
 import afcore
-from afcore.arrays import Mask
+from afcore.base.arrays import Mask
 from afcore.evaluation import datasets, scoring
 from afcore.recording import Recording
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from afcore.locations import ROOT
+from afcore.base.locations import ROOT
 from tests.browser import actions
 from tests.browser.conftest import QUIET, chromium_path, dashboard
 

@@ -15,7 +15,7 @@ import wfdb
 
 import afcore
 from afcore.devices.live import LiveVerdict
-from afcore.samples import simulate
+from afcore.io.samples import simulate
 
 AFCORE = [sys.executable, "-m", "afcore"]
 NEUROKIT = (

@@ -3,9 +3,9 @@
 from typing import Any
 
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
+from afcore.ecg.networks import read_card
 from afcore.evaluation import leaderboard, report
 from afcore.evaluation.report import Rows, value_text
-from afcore.networks import read_card
 
 # Set, metric, goal, and whether the goal is a floor.
 GOALS = (

@@ -1,8 +1,8 @@
 """Records: PhysioNet, the local folder and the samples."""
 
-from afcore.ui.page import page
+from afcore.ui.common.page import page
 from afcore.ui.records import choose_record
-from afcore.ui.view import show_recording
+from afcore.ui.workspace.view import show_recording
 
 with page("Records"):
     if source := choose_record():

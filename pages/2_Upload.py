@@ -1,8 +1,8 @@
 """Upload: the user's own recordings."""
 
-from afcore.ui.page import page
+from afcore.ui.common.page import page
 from afcore.ui.upload import choose_upload
-from afcore.ui.view import show_recording
+from afcore.ui.workspace.view import show_recording
 
 with page("Upload"):
     if source := choose_upload():

@@ -16,7 +16,8 @@ import pytest
 import wfdb
 
 import afcore
-from afcore.samples import simulate
+from afcore.ecg.leads import best_lead
+from afcore.io.samples import simulate
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "ecg"
@@ -49,7 +50,9 @@ def analysed(values, fs=FS, **options):
 
 
 def samples_of(recording):
-    return recording.signal.read(0, recording.signal.length)
+    """Of the lead that an analysis would use."""
+    signal = best_lead(recording.leads)
+    return signal.read(0, signal.length)
 
 
 def real(record, start_s, seconds):

@@ -5,13 +5,14 @@ from hypothesis import strategies as st
 from onnx import TensorProto, helper, numpy_helper
 
 import afcore
-from afcore import arrays, samples
+from afcore.analysis.result import Analysis
+from afcore.base import arrays
+from afcore.base.locations import SAMPLES
 from afcore.detectors import DETECTORS, dash, rhythm_unet
 from afcore.ecg import beat_judge, beats
 from afcore.ecg.quality import Cause, Quality
 from afcore.evaluation.scoring import match_beats
-from afcore.locations import SAMPLES
-from afcore.result import Analysis
+from afcore.io import samples
 from tests.support import FS, SHARED, analysed, ecg, needs_shared, paroxysmal, real
 
 VERDICTS = {"sinus": "no_af", "ectopy": "no_af", "af": "af"}

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
-from afcore import cohort
+from afcore.cohort.output import JOURNAL
 from afcore.detectors import DETECTORS
 from tests.support import (
     SHARED,
@@ -121,7 +121,7 @@ def folder(tmp_path):
 
 
 def finished(out):
-    return {path: path.stat().st_mtime_ns for path in (out / cohort.JOURNAL).rglob("*.json")}
+    return {path: path.stat().st_mtime_ns for path in (out / JOURNAL).rglob("*.json")}
 
 
 def test_killed_run_resumes_and_equals_a_parallel_one(folder, tmp_path, cli):

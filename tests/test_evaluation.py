@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import afcore
-from afcore import arrays
+from afcore.analysis.result import Analysis
+from afcore.base import arrays
 from afcore.detectors import DETECTORS, weight_digests
 from afcore.ecg.quality import Cause, Quality
 from afcore.evaluation import runner, scoring
 from afcore.recording import Reference
-from afcore.result import Analysis
 from tests.support import SHARED, ecg, needs_shared, paroxysmal, write_record
 
 

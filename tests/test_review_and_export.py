@@ -9,12 +9,13 @@ import pytest
 import wfdb
 
 import afcore
-from afcore import summary
+from afcore.analysis import summary
+from afcore.base.files import safe_stem
 from afcore.export import export_files, fonts
 from afcore.export.tables import csv_bytes
-from afcore.files import safe_stem
 from afcore.io.digest import recording_digest
-from afcore.review import Edit, Review, ReviewFile
+from afcore.review.edits import Edit, Review
+from afcore.review.storage import ReviewFile
 from tests.support import FS, analysed, ecg, paroxysmal, write_record
 
 POINTS_PER_MM = 72 / 25.4

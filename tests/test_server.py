@@ -6,7 +6,7 @@ import psutil
 import pytest
 import requests
 
-from afcore.samples import simulate
+from afcore.io.samples import simulate
 from tests.support import board, command, ecg, free_port, serving, wait_until
 
 

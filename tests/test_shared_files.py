@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import afcore
-from afcore.reading import find_recordings
+from afcore.io.reading import find_recordings
 from tests.support import SHARED, needs_shared
 
 pytestmark = needs_shared

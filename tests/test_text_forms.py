@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import afcore
-from afcore.errors import MissingRateError
-from afcore.reading import read_upload
+from afcore.base.errors import MissingRateError
+from afcore.io.reading import read_upload
 from tests.support import counts, samples_of
 
 VALUES = counts(seconds=20).tolist()

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import afcore
+from afcore.base.wording import clock_text
 from afcore.ecg.leads import suggest_rates
-from afcore.reading import read_upload
+from afcore.io.reading import read_upload
 from afcore.recording import Signal
-from afcore.wording import clock_text
 from tests.support import counts, ecg, samples_of
 
 VALUES = counts(seconds=60)

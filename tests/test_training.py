@@ -6,9 +6,9 @@ import pytest
 from scipy.signal import lfilter
 
 import afcore
+from afcore.base.locations import ROOT
 from afcore.commands.models import TRAINABLE
-from afcore.locations import ROOT
-from afcore.networks import file_digest, open_session, read_card
+from afcore.ecg.networks import file_digest, open_session, read_card
 from afcore.training import corpus, dash_dbn, rhythm_unet
 from afcore.training.mixer import Mixer
 from tests.support import SHARED, analysed, ecg, needs_shared

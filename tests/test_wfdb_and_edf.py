@@ -4,9 +4,9 @@ import pytest
 import wfdb
 
 import afcore
-from afcore.errors import AfcoreError
+from afcore.base.errors import AfcoreError
 from afcore.io import physionet
-from afcore.reading import read_upload
+from afcore.io.reading import read_upload
 from tests.support import FS, ecg, loopback_server, physionet_mirror, samples_of, write_record
 
 NOISE = np.random.default_rng(0).normal(0, 0.3, len(ecg()))
@@ -14,9 +14,28 @@ NOISE = np.random.default_rng(0).normal(0, 0.3, len(ecg()))
 
 def test_better_lead_is_chosen_and_other_signals_are_not(tmp_path):
     header = write_record(tmp_path / "odd [1] name", "r", {"ABP": ecg(), "II": NOISE, "V": ecg()})
-    assert afcore.read(header).signal.name == "V"
+    assert [lead.name for lead in afcore.read(header).leads] == ["II", "V"]
+    assert afcore.analyze(afcore.read(header)).to_dict()["channel"] == "V"
     assert afcore.read(header.with_suffix(""), channel="ii").signal.name == "II"
     assert samples_of(afcore.read(header.with_suffix(".dat"))) == pytest.approx(ecg(), abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("clock", "start_time"),
+    [
+        ("", None),
+        ("0:0:0", None),
+        ("15:00:00", "15:00:00"),
+        ("8:05:00 25/04/1989", "1989-04-25T08:05:00"),
+    ],
+)
+def test_recording_knows_its_start_its_notes_and_its_files(tmp_path, clock, start_time):
+    header = write_record(tmp_path, "r", {"II": ecg()}, rhythms=[(0, "N")])
+    first, *rest = header.read_text().splitlines()
+    header.write_text("\n".join([f"{first} {clock}", *rest, "# 69 M", "#Aldomet"]))
+    recording = afcore.read(header)
+    assert (recording.start_time, recording.notes) == (start_time, ("69 M", "Aldomet"))
+    assert sorted(recording.files) == sorted(tmp_path.glob("r.*"))
 
 
 @pytest.mark.parametrize("fmt", ["16", "212", "516"])

@@ -9,9 +9,8 @@ import typer
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, Rate, check_choice, complain, say
-from afcore.errors import AfcoreError
-from afcore.wording import (
+from afcore.base.errors import AfcoreError
+from afcore.base.wording import (
     DISCLAIMER,
     VERDICT_TITLES,
     clock_text,
@@ -20,6 +19,7 @@ from afcore.wording import (
     percent_text,
     rate_text,
 )
+from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, Rate, check_choice, complain, say
 
 EXPORTS = ("pdf", "csv", "json", "wfdb")
 LISTED_EPISODES = 10
@@ -101,20 +101,21 @@ def analyze(
     ] = None,
 ) -> None:
     """Give each recording a verdict. The exit status is 2 if any could not be read."""
-    from afcore import cohort
+    from afcore.cohort import runner
+    from afcore.cohort.output import Output
+    from afcore.cohort.table import summary_row, write_summary
+    from afcore.cohort.tasks import Options, list_tasks
     from afcore.detectors import DETECTORS
     from afcore.ecg.beats import BEAT_DETECTORS
 
     check_choice("detector", detector, DETECTORS)
     check_choice("beat detector", beat_detector, BEAT_DETECTORS)
     check_choice("table form", table, ("csv", "parquet"))
-    options = cohort.Options(
-        detector, beat_detector, fs, channel, beats, _export_kinds(export, out)
-    )
-    tasks, output = cohort.list_tasks(paths, out), None
+    options = Options(detector, beat_detector, fs, channel, beats, _export_kinds(export, out))
+    tasks, output = list_tasks(paths, out), None
     if out:
         out.mkdir(parents=True, exist_ok=True)
-        output = cohort.Output(out, options)
+        output = Output(out, options)
         tasks = output.with_own_stems(tasks)
     listing = as_json or not out or len(tasks) == 1
     quiet = len(tasks) == 1 or (listing and (sys.stdout.isatty() or not sys.stderr.isatty()))
@@ -123,9 +124,9 @@ def analyze(
         *columns, console=Console(stderr=True), disable=quiet, redirect_stdout=False
     ) as bar:
         for task, result in bar.track(
-            cohort.run(tasks, options, output, jobs, scheduler), len(tasks), description="Analysing"
+            runner.run(tasks, options, output, jobs, scheduler), len(tasks), description="Analysing"
         ):
-            rows.append(cohort.summary_row(task, result))
+            rows.append(summary_row(task, result))
             if as_json:
                 print(json.dumps(result), flush=True)
             elif "error" in result:
@@ -135,7 +136,7 @@ def analyze(
     failed = sum(bool(row["error"]) for row in rows)
     if out:
         path, with_af = (
-            cohort.write_summary(rows, out, table),
+            write_summary(rows, out, table),
             sum(row["verdict"] == "af" for row in rows),
         )
         (complain if as_json else say)(

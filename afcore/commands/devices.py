@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from afcore.base.errors import AfcoreError
+from afcore.base.wording import rate_text
 from afcore.commands.terminal import (
     DEFAULT_DETECTOR,
     LOOPBACK,
@@ -16,8 +18,6 @@ from afcore.commands.terminal import (
     complain,
     say,
 )
-from afcore.errors import AfcoreError
-from afcore.wording import rate_text
 
 
 def monitor(
@@ -40,7 +40,7 @@ def monitor(
     from afcore.devices import streams
     from afcore.devices.alert import AlertBoard
     from afcore.devices.monitor import Monitor
-    from afcore.reading import read
+    from afcore.io.reading import read
 
     if (port is None) == (replay is None):
         found = ", ".join(streams.serial_ports()) or "none"

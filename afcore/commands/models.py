@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from afcore.base.errors import AfcoreError
+from afcore.base.locations import models_folder
 from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, check_choice, print_table, say
-from afcore.errors import AfcoreError
-from afcore.locations import models_folder
 
 TRAINABLE = (
     "rhythm-unet",

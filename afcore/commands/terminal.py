@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from afcore.errors import AfcoreError
+from afcore.base.errors import AfcoreError
 
 DEFAULT_DETECTOR = "rhythm-unet"
 Detector = Annotated[

@@ -9,14 +9,20 @@ from typing import Annotated
 import typer
 from rich.progress import Progress
 
+from afcore.base.errors import AfcoreError
+from afcore.base.locations import ROOT
 from afcore.commands.terminal import LOOPBACK, Alert, Host, complain, say
-from afcore.errors import AfcoreError
-from afcore.locations import ROOT
 
 
 def _freeze_libraries() -> None:
     """Streamlit collects garbage after every click. Spare it the walk through these libraries."""
-    for name in ("afcore.analysis", "afcore.reading", "pandas", "plotly.graph_objects", "wfdb"):
+    for name in (
+        "afcore.analysis.pipeline",
+        "afcore.io.reading",
+        "pandas",
+        "plotly.graph_objects",
+        "wfdb",
+    ):
         import_module(name)
     gc.freeze()
 

@@ -3,11 +3,11 @@
 import importlib
 from typing import Protocol, cast
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
+from afcore.base.errors import AfcoreError
 from afcore.ecg import beat_finder, beat_judge
 from afcore.ecg.beats import Beats
-from afcore.errors import AfcoreError
-from afcore.networks import file_digest, network_path
+from afcore.ecg.networks import file_digest, network_path
 from afcore.recording import Signal
 
 DEFAULT_DETECTOR = "rhythm-unet"

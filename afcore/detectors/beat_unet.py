@@ -5,13 +5,13 @@ It sees half a second around each R-peak, so it judges shape and cannot see rhyt
 
 import numpy as np
 
-from afcore import arrays
-from afcore.arrays import Floats, Spans
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Spans
 from afcore.detectors import windows
 from afcore.ecg.beats import Beats
 from afcore.ecg.features import cut_windows
 from afcore.ecg.filtering import band_pass
-from afcore.networks import run_batches
+from afcore.ecg.networks import run_batches
 from afcore.recording import Signal
 
 NAME = "beat-unet"

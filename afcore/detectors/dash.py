@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
-from afcore.arrays import Floats, Mask, nearest
+from afcore.base.arrays import Floats, Mask, nearest
 from afcore.detectors.windows import pan_tompkins_beats
 from afcore.ecg.beats import Beats
 from afcore.recording import Signal

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.signal import find_peaks, savgol_filter
 
-from afcore import arrays
-from afcore.arrays import Floats
+from afcore.base import arrays
+from afcore.base.arrays import Floats
 from afcore.detectors import dash, windows
 from afcore.ecg.beats import Beats
 from afcore.ecg.filtering import band_pass
-from afcore.networks import run_batches
+from afcore.ecg.networks import run_batches
 from afcore.recording import Signal
 
 NAME = "dash-dbn"

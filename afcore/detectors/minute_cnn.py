@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import signal as dsp
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.detectors import windows
 from afcore.ecg.beats import Beats
-from afcore.networks import run_batches
+from afcore.ecg.networks import run_batches
 from afcore.recording import Signal
 
 NAME = "minute-cnn"

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.special import expit
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.ecg import features
 from afcore.ecg.beats import Beats, worker_count
-from afcore.networks import run_network
+from afcore.ecg.networks import run_network
 from afcore.recording import Signal
 
 NAME = "rhythm-unet"

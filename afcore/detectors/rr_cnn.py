@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.detectors import windows
 from afcore.ecg.beats import Beats
 from afcore.ecg.classical import CLASSICAL_FINDERS
 from afcore.ecg.filtering import band_pass
-from afcore.networks import run_batches
+from afcore.ecg.networks import run_batches
 from afcore.recording import Signal
 
 NAME = "rr-cnn"

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 from scipy.signal import resample_poly
 
-from afcore import arrays
-from afcore.arrays import Floats, Spans
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Spans
 from afcore.ecg.classical import classical_peaks
 from afcore.ecg.filtering import band_pass, fill_missing
 from afcore.recording import Signal

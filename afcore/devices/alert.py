@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import requests
 
-from afcore.errors import AfcoreError
+from afcore.base.errors import AfcoreError
 
 ROUTES = {"af": "DETECT", "no_af": "UNDETECTED", "inconclusive": "INCONCLUSIVE"}
 TIMEOUT_S = 2

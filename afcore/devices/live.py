@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from afcore.analysis import analyze
-from afcore.errors import AfcoreError
-from afcore.reading import read_upload
+from afcore.analysis.pipeline import analyze
+from afcore.analysis.result import AF, INCONCLUSIVE, Analysis
+from afcore.base.errors import AfcoreError
+from afcore.base.wording import VERDICT_TITLES
+from afcore.io.reading import read_upload
 from afcore.recording import Recording, Signal
-from afcore.result import AF, INCONCLUSIVE, Analysis
-from afcore.wording import VERDICT_TITLES
 
 WINDOW_S = 30.0
 RENEWAL_S = 3.0
@@ -41,11 +41,15 @@ class Status:
 
 
 def _last_seconds(recording: Recording) -> Recording:
-    signal = recording.signal
-    assert signal is not None
-    values = signal.read(signal.length - round(WINDOW_S * signal.fs), signal.length)
-    window = Signal.from_array(values, signal.fs, signal.name, signal.unit)
-    return replace(recording, signal=window, duration_s=window.duration_s)
+    size = round(WINDOW_S * recording.fs)
+    return recording.with_leads(
+        [
+            Signal.from_array(
+                lead.read(lead.length - size, lead.length), lead.fs, lead.name, lead.unit
+            )
+            for lead in recording.leads
+        ]
+    )
 
 
 def _lead_is_off(recording: Recording, seconds: float) -> bool:
@@ -119,6 +123,7 @@ class LiveVerdict:
             return
         self._fs = max(recording.fs, 1)
         analysis = analyze(recording, self._detector)
+        recording = analysis.recording
         self.status = replace(
             self.status, analysis=analysis, lead_off=_lead_is_off(recording, 0.2), renewal=renewal
         )

@@ -7,13 +7,13 @@ import time
 from pathlib import Path
 from typing import Self
 
+from afcore.analysis.result import INCONCLUSIVE
+from afcore.base.errors import AfcoreError
 from afcore.detectors import load_detector
 from afcore.devices.alert import AlertBoard
 from afcore.devices.live import RENEWAL_S, LiveVerdict, Status
 from afcore.devices.recorder import Recorder
 from afcore.devices.streams import Stream
-from afcore.errors import AfcoreError
-from afcore.result import INCONCLUSIVE
 
 REMINDER_S = 30  # a board that restarted or missed a call is put right within this time
 

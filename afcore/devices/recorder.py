@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from typing import BinaryIO
 
-from afcore.errors import AfcoreError
+from afcore.base.errors import AfcoreError
 
 SYNC_S = 0.5
 PART_BYTES = 400 * 1024**2  # each part stays under the upload limit

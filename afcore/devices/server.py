@@ -17,13 +17,13 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse
 from starlette.routing import Route
 
-from afcore.analysis import AF_THRESHOLD, analyze
+from afcore.analysis.pipeline import AF_THRESHOLD, analyze
+from afcore.analysis.result import AF, INCONCLUSIVE, NO_AF, Analysis
+from afcore.base.errors import AfcoreError
 from afcore.detectors import load_detector
 from afcore.devices.alert import ROUTES, AlertBoard
-from afcore.errors import AfcoreError
-from afcore.io.json_table import UPLOAD_FS
+from afcore.io.tables.step2_json import UPLOAD_FS
 from afcore.recording import Recording
-from afcore.result import AF, INCONCLUSIVE, NO_AF, Analysis
 
 MAX_BODY_BYTES = 32 * 1024**2
 ALERT_SCORE = 0.9

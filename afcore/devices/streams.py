@@ -9,7 +9,8 @@ import numpy as np
 import serial
 from serial.tools import list_ports
 
-from afcore.errors import AfcoreError
+from afcore.base.errors import AfcoreError
+from afcore.ecg.leads import with_best_lead_first
 from afcore.recording import Recording
 
 POLL_S = 0.05
@@ -84,6 +85,7 @@ class SerialStream:
 
 class Replay:
     def __init__(self, recording: Recording, start_s: float = 0) -> None:
+        recording = with_best_lead_first(recording)
         if recording.signal is None:
             raise AfcoreError(
                 "This record has beat times and no waveform to replay. Choose another."

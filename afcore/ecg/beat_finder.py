@@ -4,9 +4,9 @@ import numpy as np
 from scipy.signal import find_peaks
 from scipy.special import expit
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.ecg.features import cut_windows
-from afcore.networks import run_network
+from afcore.ecg.networks import run_network
 
 NAME = "beat-finder"
 CELL = 64  # samples that share one noise estimate

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.special import expit, logit, softmax
 
-from afcore.arrays import Floats, Ints, Mask
+from afcore.base.arrays import Floats, Ints, Mask
 from afcore.ecg.beat_finder import REFRACTORY, THRESHOLD
 from afcore.ecg.features import QRS_REGION, WINDOW, WINDOW_BEFORE
 from afcore.ecg.filtering import WORK_FS
-from afcore.networks import input_width, run_network
+from afcore.ecg.networks import input_width, run_network
 
 NAME = "beat-judge"
 MEASURES = 33

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afcore import arrays
-from afcore.arrays import Floats, Mask, Spans
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Mask, Spans
+from afcore.base.errors import AfcoreError
 from afcore.ecg import beat_finder, beat_judge, features, filtering, quality
 from afcore.ecg.beat_finder import CELL
 from afcore.ecg.classical import CLASSICAL_FINDERS, classical_peaks
 from afcore.ecg.quality import Cause, Quality
-from afcore.errors import AfcoreError
 from afcore.recording import Signal
 
 BEAT_DETECTORS = (beat_finder.NAME, *CLASSICAL_FINDERS)

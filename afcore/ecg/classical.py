@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from afcore.arrays import Floats, Ints
+from afcore.base.arrays import Floats, Ints
 from afcore.ecg.filtering import band_pass
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 
 # A beat's window runs from 400 ms before its R-peak to 240 ms after, at the working rate.
 WINDOW_BEFORE, WINDOW_AFTER = 40, 24

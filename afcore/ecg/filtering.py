@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal as dsp
 
-from afcore.arrays import Floats, Mask
+from afcore.base.arrays import Floats, Mask
 
 WORK_FS = 100.0
 # The stop band starts at 40 Hz, where 60 Hz hum lands when it is sampled at 100 Hz.

@@ -1,14 +1,15 @@
 """Choose the lead that shows beats most clearly, and suggest a rate for a file that has none."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.signal import welch
 
-from afcore import arrays
+from afcore.base import arrays
 from afcore.ecg.beats import find_beats
 from afcore.ecg.filtering import fill_missing
-from afcore.recording import Signal
+from afcore.recording import Recording, Signal
 
 MIN_FS = 50.0
 PROBE_S = 20.0
@@ -32,7 +33,7 @@ def _clarity(probe: Signal) -> tuple[float, float]:
     return float(clarity), 60 / float(np.median(np.diff(beats.times_s)))
 
 
-def best_lead(leads: list[Signal]) -> Signal:
+def best_lead(leads: Sequence[Signal]) -> Signal:
     """The first lead, unless another is clearly better."""
     if len(leads) == 1 or leads[0].fs < MIN_FS:
         return leads[0]
@@ -43,6 +44,14 @@ def best_lead(leads: list[Signal]) -> Signal:
     return next(
         lead for lead, score in zip(leads, scores, strict=True) if score >= max(scores) - 0.06
     )
+
+
+def with_best_lead_first(recording: Recording) -> Recording:
+    """The same recording, with the lead to analyse as its `signal`."""
+    if len(recording.leads) < 2:
+        return recording
+    best = best_lead(recording.leads)
+    return recording.with_leads(sorted(recording.leads, key=lambda lead: lead is not best))
 
 
 def _hum_cycles_per_sample(signal: Signal) -> float | None:

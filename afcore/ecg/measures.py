@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from scipy.signal import welch
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.ecg.features import cut_windows
 from afcore.ecg.trace import Trace
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
 
-from afcore import arrays
-from afcore.arrays import Floats, Ints, Mask, Spans
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Ints, Mask, Spans
 
 BRIDGED_GAP_S = 0.045  # shorter than a QRS, so no beat can hide in it
 FLAT_BLOCKS = 6

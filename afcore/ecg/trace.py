@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.ecg import filtering
 from afcore.recording import Signal
 

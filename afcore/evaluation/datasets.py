@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from afcore.errors import AfcoreError
-from afcore.reading import find_recordings
+from afcore.base.errors import AfcoreError
+from afcore.io.reading import find_recordings
 from afcore.recording import Reference
 
 VALIDATION_PERCENT = 20

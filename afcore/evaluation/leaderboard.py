@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from afcore.base.wording import UNKNOWN, percent_text
 from afcore.detectors import DETECTORS, load_detector
+from afcore.ecg.networks import network_path, read_card
 from afcore.evaluation.report import HEADLINE, LABELS, Rows, value_text
 from afcore.evaluation.runner import load_results
-from afcore.networks import network_path, read_card
-from afcore.wording import UNKNOWN, percent_text
 
 Results = dict[str, dict[str, Any]]  # by detector, then by test set
 

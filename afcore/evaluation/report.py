@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from afcore.wording import UNKNOWN
+from afcore.base.wording import UNKNOWN
 
 LABELS = {
     "accuracy": "Accuracy",

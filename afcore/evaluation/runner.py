@@ -12,18 +12,18 @@ from joblib import Parallel, delayed
 from rich.console import Console
 from rich.progress import track
 
-from afcore.analysis import analyze
+from afcore.analysis.pipeline import analyze
+from afcore.base.errors import AfcoreError
+from afcore.base.files import write_atomically
+from afcore.base.locations import models_folder
 from afcore.detectors import load_detector, weight_digests
 from afcore.ecg.beats import worker_count
-from afcore.errors import AfcoreError
+from afcore.ecg.networks import CARD_FILE, model_folder, read_card, write_card
 from afcore.evaluation import datasets, scoring
 from afcore.evaluation.datasets import Case
 from afcore.evaluation.report import HEADLINE
 from afcore.evaluation.scoring import Score
-from afcore.files import write_atomically
-from afcore.locations import models_folder
-from afcore.networks import CARD_FILE, model_folder, read_card, write_card
-from afcore.reading import read
+from afcore.io.reading import read
 
 RESULTS_FILE = "evaluation.json"
 RESULTS_VERSION = 1

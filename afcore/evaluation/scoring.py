@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from afcore import arrays
-from afcore.arrays import Floats, Ints, Mask, Spans, nearest
+from afcore.analysis.result import AF, EPISODE_S, INCONCLUSIVE, Analysis
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Ints, Mask, Spans, nearest
 from afcore.recording import UNLABELLED, Reference
-from afcore.result import AF, EPISODE_S, INCONCLUSIVE, Analysis
 
 MATCH_WINDOW_S = 0.15
 BINS = 100

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterable
 
-from afcore.result import Analysis
-from afcore.review import Review
+from afcore.analysis.result import Analysis
+from afcore.review.edits import Review
 
 FORMAT_VERSION = 1
 

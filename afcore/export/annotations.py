@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from afcore import arrays
-from afcore.result import Analysis
+from afcore.analysis.result import Analysis
+from afcore.base import arrays
 
 
 def annotation_bytes(analysis: Analysis) -> bytes:

@@ -3,11 +3,11 @@
 import numpy as np
 from fpdf import FPDF
 
-from afcore import arrays
-from afcore.arrays import Floats, Spans
+from afcore.analysis.result import Analysis
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Spans
+from afcore.base.wording import AF_COLOUR, clock_text, round_times
 from afcore.ecg.trace import read_trace
-from afcore.result import Analysis
-from afcore.wording import AF_COLOUR, clock_text, round_times
 
 MM_PER_S, MM_PER_MV = 25, 10
 WIDTH, STRIP_HEIGHT, LANE = 250, 35, 4

@@ -5,12 +5,10 @@ from pathlib import Path
 import numpy as np
 from fpdf import FPDF
 
-from afcore import __version__, summary
-from afcore.detectors import model_version
-from afcore.export import drawing, fonts
-from afcore.result import Analysis
-from afcore.review import ACTIONS, Review
-from afcore.wording import (
+from afcore import __version__
+from afcore.analysis import summary
+from afcore.analysis.result import Analysis
+from afcore.base.wording import (
     DISCLAIMER,
     VERDICT_COLOURS,
     VERDICT_TITLES,
@@ -19,6 +17,9 @@ from afcore.wording import (
     percent_text,
     rate_text,
 )
+from afcore.detectors import model_version
+from afcore.export import drawing, fonts
+from afcore.review.edits import ACTIONS, Review
 
 MAX_STRIPS = 12
 MAX_ROWS = 300

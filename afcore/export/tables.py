@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import pandas as pd
 
-from afcore.result import Analysis, Episode, Segment
+from afcore.analysis.result import Analysis, Episode, Segment
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

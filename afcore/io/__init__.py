@@ -1,1 +1,1 @@
-"""Readers: one module a format or a stage, and the PhysioNet cache."""
+"""From files to Recordings: the formats, the samples and the PhysioNet cache."""

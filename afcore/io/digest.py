@@ -5,7 +5,7 @@ from collections.abc import Callable
 from io import BufferedIOBase
 from pathlib import Path
 
-from afcore.io.headers import named_files
+from afcore.io.formats.wfdb_header import named_files
 
 Opener = Callable[[str], BufferedIOBase | None]  # by file name; None when there is no such file
 

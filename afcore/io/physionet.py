@@ -9,11 +9,11 @@ from pathlib import Path
 
 import requests
 
-from afcore import limits
-from afcore.errors import AfcoreError
-from afcore.files import write_atomically
-from afcore.io.headers import named_files
-from afcore.locations import cache_folder
+from afcore.base import limits
+from afcore.base.errors import AfcoreError
+from afcore.base.files import write_atomically
+from afcore.base.locations import cache_folder
+from afcore.io.formats.wfdb_header import named_files
 
 DEFAULT_ADDRESS = "https://physionet.org/files"
 VERSION = "1.0.0"

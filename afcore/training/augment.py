@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.ecg.features import cut_windows
 from afcore.ecg.filtering import LOW_PASS_HZ, WORK_FS
 from afcore.training.corpus import Excerpt

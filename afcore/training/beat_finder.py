@@ -11,7 +11,7 @@ from numpy.random import Generator
 from rich.progress import track
 from scipy.ndimage import uniform_filter1d
 
-from afcore.arrays import Floats, nearest
+from afcore.base.arrays import Floats, nearest
 from afcore.ecg import filtering
 from afcore.ecg.beat_finder import CELL, NAME, pick_peaks
 from afcore.ecg.filtering import WORK_FS

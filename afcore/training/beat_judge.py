@@ -10,12 +10,12 @@ from keras import layers, ops
 from numpy.random import Generator
 from rich.progress import track
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.ecg import beat_finder, beat_judge, filtering
 from afcore.ecg.beats import beats_at
 from afcore.ecg.features import WINDOW
+from afcore.ecg.networks import read_card
 from afcore.evaluation.scoring import match_beats
-from afcore.networks import read_card
 from afcore.training import augment, corpus, fitting
 from afcore.training.augment import log_uniform
 from afcore.training.beat_finder import conv

@@ -7,7 +7,7 @@ import keras
 import numpy as np
 from keras import layers
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.detectors import windows
 from afcore.detectors.beat_unet import FS, NAME, SAMPLES, beat_windows
 from afcore.ecg.beats import find_beats

@@ -12,13 +12,14 @@ import pandas as pd
 import wfdb
 from rich.progress import track
 
-from afcore.arrays import Floats, Ints
+from afcore.base.arrays import Floats, Ints
+from afcore.base.errors import AfcoreError
+from afcore.base.locations import cache_folder
 from afcore.ecg import filtering
-from afcore.errors import AfcoreError
 from afcore.evaluation import datasets
 from afcore.evaluation.datasets import Case
-from afcore.io.annotations import read_annotations, read_vitaldb
-from afcore.locations import cache_folder
+from afcore.io.formats.vitaldb import read_vitaldb
+from afcore.io.formats.wfdb_annotations import read_annotations
 from afcore.recording import UNLABELLED, Reference
 
 CACHE_VERSION = 1

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from rich.progress import track
 
+from afcore.base.errors import AfcoreError
 from afcore.detectors import dash
-from afcore.errors import AfcoreError
-from afcore.networks import write_card
+from afcore.ecg.networks import write_card
 from afcore.training import corpus, reference
 from afcore.training.corpus import Excerpt
 

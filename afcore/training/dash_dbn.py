@@ -10,12 +10,12 @@ from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 from scipy.special import expit
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
+from afcore.base.errors import AfcoreError
 from afcore.detectors import windows
 from afcore.detectors.dash_dbn import FEATURES, FS, NAME, SEGMENT_S, echo_features
 from afcore.ecg.classical import classical_peaks
 from afcore.ecg.filtering import band_pass
-from afcore.errors import AfcoreError
 from afcore.training import fitting, reference
 from afcore.training.corpus import Excerpt
 

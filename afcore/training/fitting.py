@@ -11,7 +11,7 @@ import numpy as np
 import tensorflow as tf
 from rich.progress import Progress
 
-from afcore.networks import NETWORK_FILE, file_digest, write_card
+from afcore.ecg.networks import NETWORK_FILE, file_digest, write_card
 from afcore.training import corpus
 
 KERAS_FILE = "model.keras"

@@ -10,7 +10,7 @@ import numpy as np
 from keras import layers
 
 from afcore.detectors.minute_cnn import FS, NAME, SEGMENT_S, minute
-from afcore.networks import open_session
+from afcore.ecg.networks import open_session
 from afcore.training import fitting, reference
 from afcore.training.corpus import Excerpt
 

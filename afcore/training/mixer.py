@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
+from afcore.base.errors import AfcoreError
 from afcore.ecg.filtering import WORK_FS
-from afcore.errors import AfcoreError
 from afcore.training import rhythms, synthesis
 from afcore.training.augment import NoiseSource
 from afcore.training.corpus import Excerpt

@@ -7,6 +7,7 @@ give a second score, and decide between variants.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +16,19 @@ import numpy as np
 from numpy.random import Generator
 from rich.progress import Progress, track
 
-from afcore.arrays import Floats, Ints, Mask
-from afcore.errors import AfcoreError
+from afcore.base.arrays import Floats, Ints, Mask
+from afcore.base.errors import AfcoreError
 from afcore.evaluation import scoring
 from afcore.evaluation.report import HEADLINE
-from afcore.io.folders import Folder
-from afcore.io.wfdb_record import read_wfdb
+from afcore.io.reading import read
 from afcore.recording import Signal
 from afcore.training import corpus, fitting
 from afcore.training.corpus import Excerpt
+
+
+@lru_cache(maxsize=4)  # a long record gives many segments in a row
+def _leads(record: Path) -> tuple[Signal, ...]:
+    return read(record).leads
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +42,7 @@ class Segment:
 
     def signal(self) -> Signal:
         record = self.excerpt.record
-        leads = read_wfdb(
-            Folder(record.parent.as_posix()), record.name, None, None, labels=False
-        ).leads
+        leads = _leads(record)
         lead = leads[min(self.excerpt.lead, len(leads) - 1)]
         return Signal.from_array(
             lead.read(round(self.start_s * lead.fs), round(self.end_s * lead.fs)), lead.fs

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from rich.progress import track
 
-from afcore.arrays import Floats, Ints, nearest
+from afcore.base.arrays import Floats, Ints, nearest
 from afcore.detectors.rhythm_unet import COLUMNS, network_inputs
 from afcore.ecg import beat_finder, filtering
 from afcore.ecg.beats import Beats, beats_at

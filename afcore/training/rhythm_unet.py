@@ -9,12 +9,12 @@ import tensorflow as tf
 from keras import layers, ops
 from numpy.random import Generator
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.detectors.rhythm_unet import COLUMNS, HAS_WAVEFORM, NAME, STRIDE
 from afcore.ecg import beat_finder
 from afcore.ecg.beats import Beats
 from afcore.ecg.features import WINDOW
-from afcore.networks import read_card
+from afcore.ecg.networks import read_card
 from afcore.training import corpus, fitting
 from afcore.training.beat_finder import conv
 from afcore.training.mixer import Mixer

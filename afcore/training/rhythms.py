@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from afcore.arrays import Floats, Ints
+from afcore.base.arrays import Floats, Ints
 from afcore.training.corpus import Excerpt
 from afcore.training.synthesis import ATRIAL, NORMAL, VENTRICULAR, Rhythm, origins_of
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import keras
 from keras import layers
 
-from afcore.arrays import Floats
+from afcore.base.arrays import Floats
 from afcore.detectors.rr_cnn import INTERVALS, NAME, SEGMENT_S, padded_intervals, r_peaks_s
 from afcore.training import fitting, reference
 from afcore.training.corpus import Excerpt

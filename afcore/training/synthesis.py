@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
 
-from afcore.arrays import Floats, Ints
+from afcore.base.arrays import Floats, Ints
 from afcore.ecg.features import cut_windows
 from afcore.ecg.filtering import WORK_FS
 from afcore.training.corpus import Excerpt

@@ -5,16 +5,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from afcore.base.wording import clock_text
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS, weight_digests
+from afcore.ecg.networks import read_card
 from afcore.evaluation import leaderboard, report
 from afcore.evaluation.runner import load_results
 from afcore.io import physionet
-from afcore.networks import read_card
-from afcore.ui import charts, records, scores
-from afcore.ui.controls import url_choice
-from afcore.ui.page import plain
-from afcore.ui.workspace import from_url
-from afcore.wording import clock_text
+from afcore.ui import records
+from afcore.ui.common import charts, scores
+from afcore.ui.common.page import plain
+from afcore.ui.workspace.controls import url_choice
+from afcore.ui.workspace.state import from_url
 
 
 def show_rows(rows: report.Rows) -> None:

@@ -5,19 +5,19 @@ from pathlib import Path
 
 import streamlit as st
 
+from afcore.analysis.result import Analysis
+from afcore.base.locations import data_folder
+from afcore.base.wording import UNKNOWN, parse_clock, percent_text, rate_text
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import Replay, SerialStream, serial_ports
-from afcore.locations import data_folder
-from afcore.result import Analysis
-from afcore.ui import alerts, charts
-from afcore.ui.controls import url_choice
-from afcore.ui.page import banner, plain
+from afcore.ui.common import alerts, charts
+from afcore.ui.common.page import banner, plain
 from afcore.ui.records import choose_record
-from afcore.ui.strip import Paper, scale_text, strip_figure
 from afcore.ui.upload import choose_upload
-from afcore.ui.workspace import from_url
-from afcore.wording import UNKNOWN, parse_clock, percent_text, rate_text
+from afcore.ui.viewer.strip import Paper, scale_text, strip_figure
+from afcore.ui.workspace.controls import url_choice
+from afcore.ui.workspace.state import from_url
 
 REDRAW_S = 0.4
 PATIENCE_S = 180  # a hidden tab may poll only once a minute

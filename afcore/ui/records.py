@@ -6,13 +6,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from afcore import samples
-from afcore.errors import AfcoreError, MissingRateError
-from afcore.io import physionet
-from afcore.reading import find_recordings
-from afcore.ui.page import show_error
-from afcore.ui.rates import ask_for_rate
-from afcore.ui.sources import Source, file_source, sample_source
+from afcore.base.errors import AfcoreError, MissingRateError
+from afcore.io import physionet, samples
+from afcore.io.reading import find_recordings
+from afcore.ui.common.page import show_error
+from afcore.ui.common.rates import ask_for_rate
+from afcore.ui.common.sources import Source, file_source, sample_source
 
 SAMPLES, LOCAL = "samples", "local"
 

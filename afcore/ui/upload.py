@@ -6,15 +6,15 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from afcore.analysis import analyze
-from afcore.errors import AfcoreError, MissingRateError
-from afcore.limits import MAX_FS
-from afcore.reading import WFDB_PARTS, recordings_among
+from afcore.analysis.pipeline import analyze
+from afcore.base.errors import AfcoreError, MissingRateError
+from afcore.base.limits import MAX_FS
+from afcore.base.wording import VERDICT_TITLES, counted, duration_text, rate_text
+from afcore.io.reading import WFDB_PARTS, recordings_among
 from afcore.recording import Recording
-from afcore.ui.page import plain
-from afcore.ui.rates import ask_for_rate
-from afcore.ui.sources import Source, own_memory, upload_source
-from afcore.wording import VERDICT_TITLES, counted, duration_text, rate_text
+from afcore.ui.common.page import plain
+from afcore.ui.common.rates import ask_for_rate
+from afcore.ui.common.sources import Source, own_memory, upload_source
 
 RATE_SOURCES = {
     "given": "as you gave it",
@@ -191,7 +191,7 @@ def choose_upload() -> Source | None:
         )
         source, digest = _as_set(at_rate), at_rate(None).digest
         try:
-            _settings(source.recording(), digest)
+            _settings(source.on_best_lead(), digest)
         except MissingRateError:
             ask_for_rate(at_rate, f"rate_{digest}")
             return None

@@ -7,7 +7,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from afcore.locations import SAMPLES
+from afcore.base.locations import SAMPLES
 from tests.browser.actions import (
     choose,
     click_row,

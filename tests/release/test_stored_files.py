@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import afcore
+from afcore.ecg.networks import read_card
 from afcore.evaluation import report, runner
 from afcore.io.digest import path_digest
-from afcore.networks import read_card
-from afcore.review import ReviewFile
+from afcore.review.storage import ReviewFile
 from tests.support import ROOT, paroxysmal, write_record
 
 STORED = Path(__file__).parent / "version_1"

@@ -1,0 +1,1 @@
+"""From a Recording to an Analysis: the pipeline, the verdict, the findings and the figures."""

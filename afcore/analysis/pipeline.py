@@ -1,0 +1,126 @@
+"""`analyze`: the only path to a verdict. Beats, then quality, then the detector."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from afcore.analysis.result import INCONCLUSIVE, MIN_READABLE_S, Analysis
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Spans
+from afcore.base.wording import duration_text
+from afcore.detectors import DEFAULT_DETECTOR, load_detector
+from afcore.ecg import beat_finder
+from afcore.ecg.beats import Beats, Progress, find_beats
+from afcore.ecg.leads import MIN_FS, with_best_lead_first
+from afcore.ecg.quality import Cause, Quality, beatless
+from afcore.recording import Recording
+
+AF_THRESHOLD = 0.5
+PLAUSIBLE_BPM = (20, 260)
+USUAL_BPM = (38, 185)
+
+
+def _too_slow(fs: float) -> str:
+    if fs < 2:
+        return (
+            f"One value each {duration_text(1 / fs)} holds no ECG waveform (cloud logs such as "
+            "ThingSpeak are too slow); capture the serial output at 250 Hz instead."
+        )
+    if 8 <= fs <= 11:
+        return (
+            f"At {fs:.3g} Hz the R-peaks fall between samples, as with the common sketch that calls"
+            " delay(100); sample at 250 Hz and 115200 baud, as afcore's own logger sketch does."
+        )
+    return (
+        f"A sampling rate of {fs:.3g} Hz is too slow to show every beat; record at "
+        f"{MIN_FS:.0f} Hz or more, ideally 250 Hz."
+    )
+
+
+def _refused(recording: Recording, detector: str, refusal: str) -> Analysis:
+    nothing = np.empty(0)
+    quality = Quality({Cause.NO_BEATS: arrays.as_spans([0, recording.duration_s])})
+    return Analysis(
+        recording,
+        detector,
+        nothing,
+        nothing,
+        arrays.as_spans([]),
+        quality,
+        refusal,
+        recording.warnings,
+    )
+
+
+def _supplied_beats(times_s: Floats, duration_s: float) -> tuple[Beats, Quality]:
+    faults = {Cause.NO_BEATS: beatless(times_s, duration_s)}
+    return Beats.from_times(times_s), Quality.from_faults(faults, duration_s)
+
+
+def _af_spans(times_s: Floats, probability: Floats, quality: Quality, duration_s: float) -> Spans:
+    """Each readable beat speaks for the readable time that is nearer to it than to another."""
+    readable = ~arrays.contains(quality.unreadable, times_s)
+    times_s, is_af = times_s[readable], probability[readable] > AF_THRESHOLD
+    borders = np.r_[0, (times_s[1:] + times_s[:-1]) / 2, duration_s]
+    return arrays.subtract(arrays.as_spans(borders[arrays.runs(is_af)]), quality.unreadable)
+
+
+def _cautions(analysis: Analysis) -> list[str]:
+    recording, rate, notes = analysis.recording, analysis.heart_rate_bpm, []
+    if recording.signal is None:
+        notes.append("The record has no waveform, so it was analysed from its beat times alone.")
+    if analysis.verdict == INCONCLUSIVE:
+        return notes
+    if recording.signal is not None and recording.fs < 95:
+        notes.append(f"At {recording.fs:.3g} Hz beat times are coarse; 250 Hz is more reliable.")
+    if rate and not USUAL_BPM[0] <= rate <= USUAL_BPM[1]:
+        notes.append(f"The heart rate is unusual ({rate:.0f} bpm); check the sampling rate.")
+    if analysis.readable_fraction < 0.9:
+        share, cause = 1 - analysis.readable_fraction, analysis.quality.main_cause()
+        notes.append(f"{share:.0%} of the recording was not judged; it is mostly {cause}.")
+    doubt = np.abs(analysis.af_probability[analysis.readable] - AF_THRESHOLD) < 0.25
+    if len(doubt) and doubt.mean() > 0.5:
+        notes.append("This is a close call; record again for longer, or have the strip reviewed.")
+    return notes
+
+
+def analyze(
+    recording: Recording,
+    detector: str = DEFAULT_DETECTOR,
+    *,
+    beat_detector: str = beat_finder.NAME,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Find the beats, the unreadable time and the AF in a recording.
+
+    `beat_detector` may also be "neurokit", "xqrs" or "pan-tompkins". `progress` is called with
+    the share done, from 0 to 1.
+    """
+    method, recording = load_detector(detector), with_best_lead_first(recording)
+    signal = recording.signal
+    if signal is None and method.NEEDS_WAVEFORM:
+        refusal = (
+            f"{detector} needs a waveform, and this record has only beat times; use"
+            f" {DEFAULT_DETECTOR}."
+        )
+        return _refused(recording, detector, refusal)
+    if signal is None:
+        supplied = np.empty(0) if recording.beat_times_s is None else recording.beat_times_s
+        beats, quality = _supplied_beats(supplied, recording.duration_s)
+    elif signal.fs < MIN_FS:
+        return _refused(recording, detector, _too_slow(signal.fs))
+    elif signal.duration_s < 1:
+        return _refused(recording, detector, "")
+    else:
+        beats, quality = find_beats(signal, beat_detector, progress)
+    if len(beats) < 3:
+        quality = quality.with_fault(Cause.NO_BEATS, arrays.as_spans([0, recording.duration_s]))
+    probability = method.predict(beats, signal) if len(beats) >= 3 else np.zeros(len(beats))
+    af_spans = _af_spans(beats.times_s, probability, quality, recording.duration_s)
+    analysis = Analysis(recording, detector, beats.times_s, probability, af_spans, quality)
+    if analysis.readable_s < MIN_READABLE_S:
+        analysis = replace(analysis, af_spans=af_spans[:0])
+    elif not PLAUSIBLE_BPM[0] <= (analysis.heart_rate_bpm or 0) <= PLAUSIBLE_BPM[1]:
+        refusal = "The beats found give no believable heart rate; check the sampling rate."
+        analysis = _refused(recording, detector, refusal)
+    return replace(analysis, warnings=(*recording.warnings, *_cautions(analysis)))

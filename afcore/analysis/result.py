@@ -1,0 +1,232 @@
+"""An analysis: beats, AF stretches and unreadable time, and every figure that follows from them."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Mask, Spans
+from afcore.base.wording import counted, duration_text
+from afcore.ecg.beats import intervals
+from afcore.ecg.quality import REMEDIES, Quality
+from afcore.recording import Recording
+
+AF, NO_AF, INCONCLUSIVE = "af", "no_af", "inconclusive"
+EPISODE_S = 30.0
+SEGMENT_S = 30.0
+MIN_READABLE_S = 8.0
+BRIDGED_S = 5.0  # unreadable time that does not end an episode
+
+
+@dataclass(frozen=True)
+class Episode:
+    """`confidence` is the mean AF probability of its beats."""
+
+    start_s: float
+    end_s: float
+    heart_rate_bpm: float | None
+    confidence: float | None
+
+
+@dataclass(frozen=True)
+class Segment:
+    start_s: float
+    end_s: float
+    verdict: str
+    probability: float | None
+
+
+def _verdict(duration_s: float, readable_s: float, af_s: float, has_episode: bool = False) -> str:
+    if readable_s < MIN_READABLE_S:
+        return INCONCLUSIVE
+    if has_episode or af_s >= readable_s / 2:
+        return AF
+    return INCONCLUSIVE if readable_s < duration_s / 3 else NO_AF
+
+
+def _optional(value: float, digits: int) -> float | None:
+    return round(float(value), digits) if np.isfinite(value) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Times are seconds from the start of the recording."""
+
+    recording: Recording
+    detector: str
+    beat_times_s: Floats
+    af_probability: Floats
+    af_spans: Spans  # never overlaps unreadable time
+    quality: Quality
+    refusal: str = ""  # why nothing could be judged, when the cause is not the signal's quality
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def readable(self) -> Mask:
+        return ~arrays.contains(self.quality.unreadable, self.beat_times_s)
+
+    @cached_property
+    def af(self) -> Mask:
+        """For each beat; False where it is unreadable."""
+        return arrays.contains(self.af_spans, self.beat_times_s)
+
+    @cached_property
+    def rr_s(self) -> Floats:
+        """The interval before each beat; NaN where it touches unreadable time."""
+        return intervals(self.beat_times_s, self.quality.unreadable)
+
+    @property
+    def readable_s(self) -> float:
+        unreadable_s = float(arrays.lengths(self.quality.unreadable).sum())
+        return max(0.0, round(self.recording.duration_s - unreadable_s, 6))
+
+    @property
+    def readable_fraction(self) -> float:
+        return min(1.0, self.readable_s / self.recording.duration_s) if self.readable_s else 0.0
+
+    @property
+    def af_s(self) -> float:
+        return float(arrays.lengths(self.af_spans).sum())
+
+    @property
+    def af_burden(self) -> float | None:
+        return min(1.0, self.af_s / self.readable_s) if self.readable_s >= MIN_READABLE_S else None
+
+    @property
+    def heart_rate_bpm(self) -> float | None:
+        whole = arrays.as_spans([0, self.recording.duration_s + 1])
+        return _optional(self.rates_bpm(whole)[0], 1) if self.readable_s >= MIN_READABLE_S else None
+
+    def _means(self, values: Floats, windows: Spans) -> Floats:
+        """The mean of the finite per-beat values in each window; NaN where there are none."""
+        known = np.isfinite(values)
+        edges = np.searchsorted(self.beat_times_s[known], windows)
+        totals = np.r_[0, np.cumsum(values[known], dtype=float)][edges]
+        with np.errstate(invalid="ignore"):
+            return arrays.lengths(totals) / arrays.lengths(edges)
+
+    def rates_bpm(self, windows: Spans) -> Floats:
+        return 60 / self._means(self.rr_s, windows)
+
+    def probabilities(self, windows: Spans) -> Floats:
+        return self._means(np.where(self.readable, self.af_probability, np.nan), windows)
+
+    @cached_property
+    def _runs(self) -> tuple[Spans, Mask]:
+        """Runs of AF, joined across brief unreadable time, and which hold 30 s of AF."""
+        holes = np.column_stack([self.af_spans[:-1, 1], self.af_spans[1:, 0]])
+        hidden = arrays.coverage(self.quality.unreadable, holes) > arrays.lengths(holes) - 0.5
+        bridges = holes[hidden & (arrays.lengths(holes) <= BRIDGED_S)]
+        runs = arrays.merge(np.vstack([self.af_spans, bridges]))
+        return runs, arrays.coverage(self.af_spans, runs) >= EPISODE_S - 1e-6
+
+    @property
+    def run_spans(self) -> Spans:
+        """Episodes and brief runs together."""
+        return self._runs[0]
+
+    @property
+    def episode_spans(self) -> Spans:
+        return self._runs[0][self._runs[1]]
+
+    def _describe(self, spans: Spans) -> list[Episode]:
+        rows = zip(
+            spans.round(3).tolist(), self.rates_bpm(spans), self.probabilities(spans), strict=True
+        )
+        return [Episode(a, b, _optional(rate, 1), _optional(p, 4)) for (a, b), rate, p in rows]
+
+    @cached_property
+    def episodes(self) -> list[Episode]:
+        return self._describe(self.episode_spans)
+
+    @cached_property
+    def brief_runs(self) -> list[Episode]:
+        return self._describe(self._runs[0][~self._runs[1]])
+
+    @cached_property
+    def segments(self) -> list[Segment]:
+        windows = arrays.tile(self.recording.duration_s, SEGMENT_S)
+        if len(windows) > 1 and arrays.lengths(windows)[-1] < 1:  # a watch records 30.02 s
+            windows = np.vstack([windows[:-2], [windows[-2, 0], windows[-1, 1]]])
+        readable_s = arrays.lengths(windows) - arrays.coverage(self.quality.unreadable, windows)
+        af_s = arrays.coverage(self.af_spans, windows)
+        segments = []
+        for (start, end), readable, af, p in zip(
+            windows.tolist(), readable_s, af_s, self.probabilities(windows), strict=True
+        ):
+            verdict = _verdict(end - start, round(readable, 6), af)
+            probability = None if verdict == INCONCLUSIVE else _optional(p, 4)
+            segments.append(Segment(round(start, 3), round(end, 3), verdict, probability))
+        return segments
+
+    @property
+    def verdict(self) -> str:
+        """ "af", "no_af" or "inconclusive"."""
+        return _verdict(self.recording.duration_s, self.readable_s, self.af_s, bool(self.episodes))
+
+    @property
+    def reason(self) -> str:
+        """One sentence for the verdict, with the remedy when it is inconclusive."""
+        if self.verdict == INCONCLUSIVE:
+            return self.refusal or self._why_inconclusive()
+        readable = f"{duration_text(self.readable_s)} of readable signal"
+        if self.verdict == NO_AF:
+            if not self.brief_runs:
+                return f"No AF was found in {readable}."
+            return (
+                f"No AF episode of 30 s or more was found in {readable}, only"
+                f" {counted(len(self.brief_runs), 'brief AF-like run')}."
+            )
+        share = (
+            "AF covers"
+            f" {self.af_s / self.readable_s:.{0 if self.af_s > self.readable_s / 50 else 2}%} of"
+            f" {readable}"
+        )
+        if not self.episodes:
+            return f"{share}."
+        return f"{share}, with {counted(len(self.episodes), 'episode')} of 30 s or more."
+
+    def _why_inconclusive(self) -> str:
+        duration = duration_text(self.recording.duration_s)
+        if self.recording.duration_s < MIN_READABLE_S:
+            return f"The recording is too short to judge ({duration}); record at least 30 s."
+        cause = self.quality.main_cause()
+        readable = f"Only {duration_text(self.readable_s)}" if self.readable_s >= 0.1 else "None"
+        return (
+            f"{readable} of {duration} is readable, because the signal is {cause};"
+            f" {REMEDIES[cause]}."
+        )
+
+    def to_dict(self, beats: bool = False) -> dict[str, Any]:
+        """The object that `afcore analyze --json` prints."""
+        recording = self.recording
+        result = {
+            "source": recording.source,
+            "detector": self.detector,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "fs": recording.fs,
+            "fs_source": recording.fs_source,
+            "channel": recording.signal.name if recording.signal else None,
+            "duration_s": round(recording.duration_s, 3),
+            "readable_fraction": round(self.readable_fraction, 4),
+            "heart_rate_bpm": self.heart_rate_bpm,
+            "af_burden": None if self.af_burden is None else round(self.af_burden, 6),
+            "episodes": [asdict(episode) for episode in self.episodes],
+            "brief_runs": [asdict(run) for run in self.brief_runs],
+            "segments": [vars(segment).copy() for segment in self.segments],
+            "unreadable": [
+                {"start_s": round(start, 3), "end_s": round(end, 3), "cause": cause.name.lower()}
+                for start, end, cause in self.quality.stretches()
+            ],
+            "warnings": list(self.warnings),
+        }
+        if beats:
+            result["beats"] = {
+                "time_s": self.beat_times_s.round(4).tolist(),
+                "af_probability": self.af_probability.astype(float).round(4).tolist(),
+                "af": self.af.tolist(),
+            }
+        return result

@@ -1,0 +1,38 @@
+"""Bounds on input, far above real use, checked before any long work starts."""
+
+import math
+
+from afcore.base.errors import AfcoreError
+
+MAX_FILE_BYTES = 1024**3
+MAX_UPLOAD_BYTES = 500 * 1024**2
+MAX_HEADER_BYTES = 2 * 1024**2
+MAX_DURATION_S = 30 * 86_400
+MAX_FS = 20_000.0
+MAX_JSON_DEPTH = 32
+MAX_COLUMNS = 256
+
+
+def check_size(size_bytes: int, limit_bytes: int = MAX_FILE_BYTES) -> None:
+    if size_bytes > limit_bytes:
+        raise AfcoreError(
+            f"The file is {size_bytes / 1024**2:,.0f} MB, over the limit of "
+            f"{limit_bytes / 1024**2:,.0f} MB. Split it into shorter recordings."
+        )
+
+
+def check_rate(fs: float) -> None:
+    # The tolerance lets a fitted 20 kHz pass.
+    if not (math.isfinite(fs) and 0 < fs <= MAX_FS * 1.00001):
+        raise AfcoreError(
+            f"The sampling rate is {fs:g} Hz; it must be above 0 and within the limit of "
+            f"{MAX_FS:,.0f} Hz. Give the true rate, or downsample the recording."
+        )
+
+
+def check_duration(duration_s: float) -> None:
+    if not duration_s <= MAX_DURATION_S:
+        raise AfcoreError(
+            f"The recording would last {duration_s / 86_400:,.6g} days, over the limit of "
+            f"{MAX_DURATION_S // 86_400} days. Check its length and sampling rate, or split it."
+        )

@@ -1,0 +1,122 @@
+"""Run the tasks of a cohort: in this process, in workers, or on a Dask cluster."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from afcore.analysis.pipeline import analyze
+from afcore.base.errors import AfcoreError
+from afcore.cohort.output import Output
+from afcore.cohort.tasks import Options, Result, Task
+from afcore.export import export_files
+from afcore.io.reading import read
+
+Outcome = tuple[int, Result, dict[str, bytes]]
+
+
+def run_task(task: Task, options: Options) -> Outcome:
+    """A bad file gives a result with an "error". Files come back as bytes: workers never write."""
+    try:
+        if task.error:
+            raise AfcoreError(task.error)
+        recording = replace(read(task.path, options.fs, options.channel), source=task.source)
+        analysis = analyze(recording, options.detector, beat_detector=options.beat_detector)
+        return (
+            task.index,
+            analysis.to_dict(options.beats),
+            export_files(analysis, task.stem, options.exports),
+        )
+    except AfcoreError as error:
+        message = str(error)
+    except Exception as error:  # one strange file must not end a run of thousands
+        logging.getLogger("afcore").debug("%s failed", task.source, exc_info=True)
+        message = f"afcore failed on this file ({type(error).__name__}: {error}). Please report it."
+    return task.index, {"source": task.source, "error": message}, {}
+
+
+def _run_here(tasks: list[Task], options: Options, jobs: int) -> Iterator[Outcome]:
+    if jobs == 1 or len(tasks) < 2:
+        yield from (run_task(task, options) for task in tasks)
+        return
+    from joblib import Parallel, delayed
+    from joblib.externals.loky import BrokenProcessPool
+
+    try:
+        yield from Parallel(jobs, return_as="generator_unordered")(
+            delayed(run_task)(task, options) for task in tasks
+        )
+    except BrokenProcessPool as error:
+        raise AfcoreError(
+            "A worker was killed, perhaps for lack of memory. Run again with fewer --jobs."
+        ) from error
+
+
+def _run_on_cluster(tasks: list[Task], options: Options, scheduler: str) -> Iterator[Outcome]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError as error:
+        raise AfcoreError(
+            '--scheduler needs Dask. In afcore\'s folder, run: pip install ".[cluster]"'
+        ) from error
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise AfcoreError(
+            f"No Dask scheduler answers at {scheduler}. Check the address, and that it runs."
+        ) from error
+    with client:
+        for first in range(0, len(tasks), 2000):  # bounds what the cluster holds at once
+            batch = tasks[first : first + 2000]
+            waiting = dict(
+                zip(
+                    client.map(partial(run_task, options=options), batch, pure=False),
+                    batch,
+                    strict=True,
+                )
+            )
+            for future in as_completed(waiting):
+                task = waiting.pop(future)
+                try:
+                    yield future.result()
+                except KilledWorker:
+                    yield (
+                        task.index,
+                        {
+                            "source": task.source,
+                            "error": "Every worker that took this file died. Run it alone.",
+                        },
+                        {},
+                    )
+                except ImportError as error:
+                    raise AfcoreError(
+                        "A Dask worker lacks afcore. Install the same version on each."
+                    ) from error
+
+
+def run(
+    tasks: list[Task],
+    options: Options,
+    output: Output | None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Iterator[tuple[Task, Result]]:
+    """Each task with its result, in the tasks' order; results are saved as soon as they exist."""
+    done = {task.index for task in tasks if output and output.is_done(task)}
+    todo = [task for task in tasks if task.index not in done]
+    outcomes = (
+        _run_on_cluster(todo, options, scheduler)
+        if scheduler and todo
+        else _run_here(todo, options, jobs)
+    )
+    early: dict[int, Result] = {}
+    for task in tasks:
+        if output and task.index in done:
+            early[task.index] = output.saved_result(task, options.beats)
+        while task.index not in early:
+            index, result, files = next(outcomes)
+            early[index] = result
+            if output and files:
+                output.save(tasks[index], files)
+        yield task, early.pop(task.index)
+    next(outcomes, None)  # lets the pool or the client close

@@ -1,0 +1,36 @@
+"""The summary table: one row a recording."""
+
+from pathlib import Path
+
+from afcore.base.files import write_atomically
+from afcore.cohort.output import RESULT_ENDING
+from afcore.cohort.tasks import Result, Task
+
+COLUMNS = (
+    *("source", "verdict", "af_burden", "episodes", "heart_rate_bpm", "duration_s"),
+    *("readable_fraction", "fs", "detector", "reason", "warnings", "result_file", "error"),
+)
+
+
+def summary_row(task: Task, result: Result) -> Result:
+    row = {name: result.get(name) for name in COLUMNS} | {
+        "source": task.source.encode(errors="replace").decode()
+    }
+    if "error" in result:
+        return row
+    return row | {
+        "episodes": len(result["episodes"]),
+        "warnings": " ".join(result["warnings"]),
+        "result_file": f"{task.stem}{RESULT_ENDING}",
+    }
+
+
+def write_summary(rows: list[Result], folder: Path, form: str) -> Path:
+    import pandas as pd
+
+    from afcore.export.tables import csv_bytes
+
+    table = pd.DataFrame(rows, columns=COLUMNS).astype({"episodes": "Int64"})
+    path = folder / f"summary.{form}"
+    write_atomically(path, csv_bytes(table) if form == "csv" else table.to_parquet(index=False))
+    return path

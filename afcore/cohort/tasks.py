@@ -1,0 +1,66 @@
+"""What a cohort is to do: its options, and one task a recording."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from afcore.base.errors import AfcoreError
+from afcore.base.files import safe_stem
+from afcore.io.reading import find_recordings, header_of
+
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Options:
+    detector: str
+    beat_detector: str
+    fs: float | None = None
+    channel: str | None = None
+    beats: bool = False
+    exports: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Task:
+    """`source` is the path as the user wrote it, and `stem` names its files in the output."""
+
+    index: int
+    source: str
+    path: Path
+    stem: str = ""
+    error: str = ""
+
+
+def list_tasks(paths: list[str], out: Path | None) -> list[Task]:
+    tasks: list[Task] = []
+    for given in paths:
+        folder = Path(given)
+        if not folder.is_dir() or header_of(folder):
+            tasks.append(Task(len(tasks), given, folder.absolute(), safe_stem(given)))
+            continue
+        if out and out.resolve() == folder.resolve():
+            raise AfcoreError(
+                "--out is the folder that is being read. Choose another, or a subfolder of it."
+            )
+        inside = out and out.resolve().is_relative_to(folder.resolve())
+        found = [
+            p
+            for p in find_recordings(folder)
+            if not (out and inside and p.resolve().is_relative_to(out.resolve()))
+        ]
+        for path in found:
+            stem = "/".join(
+                [
+                    *(safe_stem(f"{part}.") for part in path.relative_to(folder).parts[:-1]),
+                    safe_stem(path.name),
+                ]
+            )
+            tasks.append(Task(len(tasks), str(path), path.absolute(), stem))
+        if not found:
+            error = (
+                "The folder holds no recordings. afcore looks for .hea, .edf, .json, .csv and .txt"
+                " files."
+            )
+            tasks.append(Task(len(tasks), given, folder, error=error))
+    return tasks

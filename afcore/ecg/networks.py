@@ -1,0 +1,75 @@
+"""Trained networks at run time: ONNX sessions and their cards."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnxruntime
+
+from afcore.base.arrays import Floats
+from afcore.base.errors import AfcoreError
+from afcore.base.files import write_atomically
+from afcore.base.locations import ROOT, models_folder
+
+NETWORK_FILE = "model.onnx"
+CARD_FILE = "card.json"
+CARD_VERSION = 1
+
+# For a program that loaded ONNX Runtime before afcore could set ORT_DISABLE_TELEMETRY.
+onnxruntime.disable_telemetry_events()
+
+
+def file_digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def model_folder(name: str, holding: str) -> Path:
+    """The user's own folder for a model if it has the file `holding`, else the shipped one."""
+    own = models_folder() / name
+    return own if (own / holding).exists() else ROOT / "models" / name
+
+
+def network_path(name: str) -> Path:
+    path = model_folder(name, NETWORK_FILE) / NETWORK_FILE
+    if not path.exists():
+        raise AfcoreError(f"{path} is missing. Reinstall afcore, or run `afcore train {name}`.")
+    return path
+
+
+def read_card(name: str) -> dict[str, Any]:
+    return json.loads((model_folder(name, CARD_FILE) / CARD_FILE).read_text("utf-8"))
+
+
+def write_card(folder: Path, card: dict[str, Any]) -> None:
+    document = {"format_version": CARD_VERSION, "name": folder.name} | card
+    write_atomically(folder / CARD_FILE, json.dumps(document, indent=1).encode() + b"\n")
+
+
+@cache
+def open_session(path: Path) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    # Callers run chunks side by side, which scales better than threads inside a small network.
+    options.intra_op_num_threads = 1
+    return onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
+
+
+def input_width(name: str) -> int:
+    return open_session(network_path(name)).get_inputs()[0].shape[-1]
+
+
+def run_network(name: str, *inputs: np.ndarray) -> list[Floats]:
+    session = open_session(network_path(name))
+    feeds = {
+        slot.name: np.ascontiguousarray(values, dtype=np.float32)
+        for slot, values in zip(session.get_inputs(), inputs, strict=True)
+    }
+    return session.run(None, feeds)
+
+
+def run_batches(name: str, rows: np.ndarray, size: int = 256) -> Floats:
+    """The first output of a one-input network for any number of rows."""
+    parts = [run_network(name, rows[at : at + size])[0] for at in range(0, len(rows), size)]
+    return np.concatenate(parts) if parts else np.empty((0, 1), np.float32)

@@ -1,0 +1,99 @@
+"""EDF, EDF+ and BDF files, through edfio."""
+
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from afcore.base import limits
+from afcore.base.arrays import Floats
+from afcore.base.errors import AfcoreError
+from afcore.io import channels
+from afcore.io.channels import GIVEN
+from afcore.io.formats import head_of
+from afcore.recording import Recording, Signal
+
+
+def recognises(head: bytes) -> bool:
+    is_dated = re.match(rb"\d\d\D\d\d\D", head[168:])
+    return head.startswith((b"0       ", b"\xffBIOSEMI")) and bool(is_dated)
+
+
+def _lead(signal: Any, name: str, fs: float | None, starts_s: Floats | None) -> Signal:
+    unit = signal.physical_dimension
+    gain = 1000.0 if unit == "V" else channels.millivolts_per(unit)
+    own_fs, values = signal.sampling_frequency, signal.digital
+    low, high = signal.physical_min, signal.physical_max
+    step = (high - low) / (signal.digital_max - signal.digital_min)
+    if starts_s is None:
+        counts = Signal.from_array(values, own_fs)
+    else:
+        firsts = np.round((starts_s - starts_s[0]) * own_fs).astype(int).tolist()
+        records = list(zip(firsts, values.reshape(len(firsts), -1), strict=True))
+        counts = Signal.from_pieces(records, own_fs, name, "")
+
+    def fetch(start: int, stop: int) -> Floats:
+        return ((counts.fetch(start, stop).astype(float) - signal.digital_min) * step + low) * (
+            gain or 1
+        )
+
+    return Signal(fs or own_fs, counts.length, fetch, name, "mV" if gain else "")
+
+
+def _record_starts_s(edf: Any) -> Floats | None:
+    """When each data record of an interrupted (EDF+D) file begins; edfio has no call for it."""
+    if edf.is_continuous:
+        return None
+    records = edf._timekeeping_signal.digital.reshape(edf.num_data_records, -1)
+    return np.array([float(record.tobytes().split(b"\x14")[0]) for record in records])
+
+
+def _check_claimed_length(head: bytes) -> None:
+    limits.check_duration(max(0.0, float(head[236:244]) * float(head[244:252])))
+
+
+def _start_time(edf: Any) -> str | None:
+    """An anonymised file has no date, and then midnight stands for no time either."""
+    try:
+        time = edf.starttime.replace(microsecond=0).isoformat()
+    except ValueError:
+        return None
+    try:
+        return f"{edf.startdate.isoformat()}T{time}"
+    except ValueError:
+        return None if time == "00:00:00" else time
+
+
+def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording:
+    import edfio
+
+    head = head_of(file)
+    try:
+        _check_claimed_length(head)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            parse = edfio.read_bdf if head.startswith(b"\xff") else edfio.read_edf
+            edf = parse(file, header_encoding="latin-1")
+        if not edf.signals:
+            raise AfcoreError(
+                "This EDF file holds annotations and no signal. Open the file with the ECG."
+            )
+        names = channels.unique_names([signal.label or "signal" for signal in edf.signals])
+        starts_s = _record_starts_s(edf)
+        wanted = channels.candidates(names, channel)
+        leads = [_lead(edf.signals[index], names[index], fs, starts_s) for index in wanted]
+    except (ValueError, LookupError, ArithmeticError, UnboundLocalError, OSError) as error:
+        raise AfcoreError(f"This EDF file is damaged ({error}). Export it again.") from error
+    cut_short = any("record" in str(warning.message) for warning in caught)
+    note = "The file's length differs from its header's; it was read as far as it goes."
+    with warnings.catch_warnings(action="ignore"):  # of two dates that differ
+        start_time = _start_time(edf)
+    return Recording.of_leads(
+        leads,
+        GIVEN if fs else "header",
+        channels=tuple(names),
+        warnings=(note,) * cut_short,
+        start_time=start_time,
+    )

@@ -1,0 +1,116 @@
+"""Turn whole columns of text into numbers or clock times."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from afcore.base.arrays import Floats, Mask
+
+CLOCK = "clock"
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+LOCAL_NUMBER = r"[-+]?(?:\d+(?:[.,'\x{a0}\x{202f} ]\d+)*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d days)"
+_ZONE = r"(?: ?[AaPp]\.?[Mm]\.?)?(?:Z| ?UTC| ?GMT| ?[-+]\d\d:\d\d| ?[-+]\d\d[03]0\b)?"
+# What a logger prints in place of a sample.
+MISSING = r"(?i)^(!+|-+|\?|#?n/?a|nan|null|none|-?inf(inity)?|.*leads?[ _-]?off.*)$"
+_PYTHON_NUMBER = re.compile(LOCAL_NUMBER.replace(r"\x{a0}\x{202f}", "\u00a0\u202f"))
+
+
+def clock_pattern(fraction: str = "[.,:]") -> str:
+    """A time of day, or minutes and seconds, with any date and zone around it."""
+    time = rf"(?:\d\d?:\d\d:\d\d(?:{fraction}\d+)?|\d+:\d\d\.\d+)"
+    return rf"(?:{_DATE}[ T_,;\t]+)?{time}{_ZONE}(?: {_DATE})?"
+
+
+def is_number(cell: str) -> bool:
+    return bool(_PYTHON_NUMBER.fullmatch(cell))
+
+
+def is_clock(cell: str) -> bool:
+    return bool(re.fullmatch(rf"\[?{clock_pattern()}\]?", cell))
+
+
+def matches(cells: pa.Array, pattern: str) -> Mask:
+    return np.asarray(pc.match_substring_regex(cells, pattern).fill_null(False))
+
+
+def decimal_mark(cells: list[str]) -> str:
+    """ "," or ".", for one column. The other mark, and any space, then groups thousands."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    for cell in numbers:
+        if "," in cell and "." in cell:
+            return max(",.", key=cell.rindex)
+    for mark, other in (",.", ".,"):
+        if marked := [cell for cell in numbers if mark in cell]:
+            plain = [cell.lstrip("+-") for cell in numbers if mark not in cell]
+            grouped = all(re.fullmatch(rf"-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", c) for c in marked)
+            # 987 beside 1,023 shows that the mark groups thousands.
+            beside_hundreds = sum(len(cell) == 3 for cell in plain) > max(2, 0.3 * len(plain))
+            repeated = any(cell.count(mark) > 1 for cell in marked)
+            return other if grouped and (beside_hundreds or repeated) else mark
+    return "."
+
+
+def _cast(cells: pa.Array, usable: Mask) -> Floats:
+    return pc.cast(pc.if_else(usable, cells, None), pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def undecorated(cells: pa.Array) -> pa.Array:
+    """Without a unit after the number, and with a spreadsheet's (5) or 5- as -5."""
+    cells = pc.replace_substring_regex(cells, r"(\d) ?([mµμun]?[Vs]|sec)$", r"\1")
+    return pc.replace_substring_regex(cells, r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
+
+
+def to_numbers(cells: pa.Array, mark: str = ".") -> Floats:
+    """NaN where a cell is no number."""
+    if mark == ",":
+        cells = pc.replace_substring(pc.replace_substring(cells, ".", ""), ",", ".")
+    plain = np.asarray(pc.ascii_is_decimal(cells))
+    if plain.mean() < 0.5 if len(plain) else False:
+        plain = matches(cells, f"^{NUMBER}$")
+    values = _cast(cells, plain)
+    if len(odd := np.flatnonzero(~plain)):
+        # The few other cells get the slow treatment: grouping marks, quotes and stray bytes.
+        tidy = pc.replace_substring_regex(undecorated(cells.take(odd)), r"[^!-~]|[\"']", "")
+        tidy = pc.replace_substring_regex(tidy, r",(\d\d\d)\b", r"\1")
+        values = values.copy()
+        values[odd] = _cast(tidy, matches(tidy, f"^{NUMBER}$"))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def to_seconds(cells: pa.Array) -> Floats:
+    """Seconds since midnight, or since the full hour; the time base undoes the wrap."""
+    stamps = pc.dictionary_encode(cells)
+    parts = pc.extract_regex(
+        stamps.dictionary, r"(?P<h>\d+):(?P<m>\d\d)(?::(?P<s>\d\d))?(?:[.,:](?P<f>\d+))?"
+    ).flatten()
+    first, second, third = (to_numbers(part.fill_null("")) for part in parts[:3])
+    fraction = to_numbers(pc.utf8_replace_slice(parts[3].fill_null(""), 0, 0, "0."))
+    whole = np.where(np.isnan(third), first * 60 + second, first * 3600 + second * 60 + third)
+    return (whole + fraction)[stamps.indices.to_numpy()]
+
+
+def kind_of(column: list[str]) -> str:
+    """CLOCK, the decimal mark of a column of numbers, or "" for text."""
+    column = undecorated(pa.array(column, pa.string())).to_pylist()
+    filled = [cell for cell in column if cell and not re.match(MISSING, cell)]
+    if sum(map(is_clock, filled)) > len(filled) / 2:
+        return CLOCK
+    is_numeric = sum(map(is_number, filled)) > len(filled) / 2
+    is_flag = (
+        bool(filled) and sum(cell.lower() in ("true", "false") for cell in filled) > len(filled) / 2
+    )
+    return decimal_mark(filled) if is_numeric or is_flag else ""
+
+
+def convert(column: pa.Array, kind: str) -> Floats:
+    if kind == CLOCK:
+        return to_seconds(column)
+    values = to_numbers(column, kind)
+    if np.isnan(values).mean() > 0.5:
+        return np.select(
+            [matches(column, f"(?i)^{word}$") for word in ("false", "true")], [0, 1], values
+        )
+    return values

@@ -1,0 +1,74 @@
+"""Step 2 for files whose samples run along the lines, and not down a column."""
+
+import csv
+import re
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from afcore.base.errors import AfcoreError
+from afcore.io.tables import metadata, parsing
+from afcore.io.tables.line_layout import Layout
+from afcore.io.tables.table import Column, Table
+
+_LIST_CELL = re.compile(r'"\[?([-+\d.,eE ]{600,})\]?"')
+
+
+def _in_lines(lines: list[str]) -> Table | None:
+    """One line a lead, perhaps led by its name."""
+    longest = max(lines, key=len)
+    separator = next((mark for mark in "\t;|, " if longest.count(mark) > 256), None)
+    if separator is None:
+        return None
+    if separator == "," and re.search(r"\d,\d+ -?\d+,\d", longest[:4096]):
+        separator = " "
+    long = [line for line in lines if line.count(separator) > longest.count(separator) / 2]
+    preamble = [line[:4096] for line in lines[: lines.index(long[0])]]
+    columns = []
+    for line in long:
+        layout = Layout(separator=separator, quoted='"' in line)
+        row = pc.ascii_trim(
+            layout.split(pa.array([line.strip().rstrip(separator)])).values, " \t\"'[]{}()"
+        )
+        first = row[0].as_py()
+        named = not (
+            parsing.is_number(first) or parsing.is_clock(first) or re.match(parsing.MISSING, first)
+        )
+        if kind := parsing.kind_of(row[1:2000].to_pylist()):
+            columns.append(
+                Column(
+                    first[:60] if named else "",
+                    parsing.convert(row[int(named) :], kind),
+                    is_clock=kind == parsing.CLOCK,
+                )
+            )
+    if not columns:
+        return None
+    length = min(len(column.values) for column in columns)
+    columns = [Column(c.name, c.values[:length], is_clock=c.is_clock) for c in columns]
+    return Table(columns, metadata.stated_rate(preamble))
+
+
+def _in_one_cell(lines: list[str]) -> Table | None:
+    """A row that describes a recording and holds its samples in one cell, as watch apps export."""
+    found = [(at, cell) for at, line in enumerate(lines) if (cell := _LIST_CELL.search(line))]
+    if not found:
+        return None
+    if len(found) > 1:
+        raise AfcoreError(
+            f"The file holds {len(found)} recordings, one a row. Keep the header and one row."
+        )
+    at, cell = found[0]
+    described = (lines[0], lines[at].replace(cell[0], ""))
+    names, values = (next(csv.reader([line[:4096]])) for line in described)
+    facts = [f"{name}: {value}" for name, value in zip(names, values, strict=False)]
+    samples = parsing.to_numbers(pa.array(re.split("[, ]+", cell[1].strip(", "))))
+    return Table([Column("ECG", samples)], metadata.stated_rate(facts))
+
+
+def read_rows(data: bytes) -> Table | None:
+    """None unless the file has a few very long lines."""
+    if data.count(b"\n") > 200 or len(data) < 600:
+        return None
+    lines = data.decode().split("\n")
+    return _in_one_cell(lines) or _in_lines(lines)

@@ -1,0 +1,160 @@
+"""Step 3: tell time, counters, lead-off flags and signals apart."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afcore.base.arrays import Floats, Mask
+from afcore.base.errors import AfcoreError
+from afcore.io import channels
+from afcore.io.tables.metadata import SECONDS_PER
+from afcore.io.tables.table import Column
+
+_TIME_NAME = re.compile(r"time|zeit|tiempo|tempo|temps|stamp|elapsed|epoch|время|^ts?(\b|_)", re.I)
+_LEAD_OFF_NAME = re.compile(r"leads?[ _-]?off|^lo([ _-]?(plus|minus|pos|neg|[-+pmn12]))?$", re.I)
+_PROBE_ROWS = 200_000
+_BLOCK_ROWS = 32_768  # few enough to stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Roles:
+    signals: list[Column]
+    clocks: list[Column]  # every column that could be the time
+    counter: Column | None
+    lead_off: Mask | None
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.search(name))
+
+
+def _steps(column: Column) -> Floats:
+    values = column.values[:_PROBE_ROWS]
+    return np.diff(values[np.isfinite(values)])
+
+
+def stated_time_unit(column: Column) -> float | None:
+    """Seconds in one unit of the column, if its name or its units row tells."""
+    words = re.findall(
+        r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", f"{column.name} {column.unit}")
+    )
+    if column.is_clock:
+        return 1.0
+    if re.match(r"\d", column.unit):  # "0.004 sec" is the step of a counter, not a unit
+        return None
+    return next(
+        (SECONDS_PER[word.lower()] for word in reversed(words) if word.lower() in SECONDS_PER), None
+    )
+
+
+def _runs_one_way(column: Column) -> bool:
+    steps = _steps(column)
+    rising, falling = np.sum(steps > 0), np.sum(steps < 0)
+    named = is_time_name(column.name) or stated_time_unit(column)
+    return bool(
+        max(rising, falling) > (1 if named else 8)
+        and min(rising, falling) <= (0.25 if named else 0.03) * max(rising, falling)
+    )
+
+
+def _is_counter(column: Column) -> bool:
+    """Steps of exactly one could be milliseconds, but without a unit that would be a guess."""
+    steps = _steps(column)
+    if stated_time_unit(column) or len(steps) < 3 or np.nanmax(column.values[:_PROBE_ROWS]) > 1e11:
+        return False
+    return bool(
+        np.mean(np.abs(steps) == 1) > 0.85
+        and abs(np.mean(np.sign(steps))) > 0.7
+        and not (is_time_name(column.name) and np.mean(steps == 2) > 0.01)
+    )
+
+
+def _is_flag(column: Column) -> bool:
+    values = column.values[:_PROBE_ROWS]
+    return bool(np.isin(values[np.isfinite(values)], (0, 1, 2, 3)).all())
+
+
+def _is_constant(column: Column) -> bool:
+    return not np.fmax.reduce(column.values) > np.fmin.reduce(column.values)
+
+
+def assign_roles(columns: list[Column]) -> Roles:
+    names = channels.unique_names(
+        [column.name or f"column {i + 1}" for i, column in enumerate(columns)]
+    )
+    columns = [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
+    counters = [c for c in columns if not c.is_clock and _is_counter(c)]
+    clocks = [c for c in columns if c not in counters and (c.is_clock or _runs_one_way(c))]
+    flags = [c for c in columns if _LEAD_OFF_NAME.search(c.name) and _is_flag(c)]
+    signals = [c for c in columns if c not in (*counters, *clocks, *flags)]
+    signals = [c for c in signals if not is_time_name(c.name) or channels.is_ecg_name(c.name)]
+    if not signals:
+        raise AfcoreError(
+            "The file holds times or counters, but no column that rises and falls like an ECG. "
+            "Make the logger print the sensor's value too."
+        )
+    lead_off = np.logical_or.reduce([flag.values > 0 for flag in flags]) if flags else None
+    return Roles(signals, clocks, counters[0] if counters else None, lead_off)
+
+
+def unpacked(roles: Roles) -> Roles:
+    """Lines that each hold several successive samples of one lead, as one sample a row."""
+    if len(roles.signals) < 2:
+        return roles
+    probe = np.column_stack([column.values[:5000] for column in roles.signals])
+    probe = probe[np.isfinite(probe).all(axis=1)]
+    if len(probe) < 20:
+        return roles
+    # Only in packets is every cell nearer to the one before it than to the one above.
+    along = np.abs(np.diff(probe.ravel()))[: probe.size - probe.shape[1]]
+    along = along.reshape(-1, probe.shape[1]).mean(axis=0)
+    down = np.abs(np.diff(probe, axis=0)).mean()
+    if not (along.max() < 0.8 * down and along.max() < 2 * along.min()):
+        return roles
+    size = len(roles.signals)
+    samples = np.column_stack([column.values for column in roles.signals]).ravel()
+    clocks = [replace(column, values=column.values.repeat(size)) for column in roles.clocks]
+    lead_off = None if roles.lead_off is None else roles.lead_off.repeat(size)
+    return Roles([Column("ECG", samples)], clocks, None, lead_off)
+
+
+def signal_candidates(signals: list[Column], channel: str | None) -> list[Column]:
+    chosen = [signals[i] for i in channels.candidates([column.name for column in signals], channel)]
+    if len(chosen) == 1:
+        return chosen
+    return [c for c in chosen if not _is_constant(c) and not _is_flag(c)] or chosen[:1]
+
+
+def unit_of(column: Column) -> str:
+    found = re.search(r"[(\[_ ]([mµμu]V)[)\]]?$", column.name, re.I)
+    return found[1] if found else column.unit
+
+
+def without_torn_values(values: Floats) -> Floats:
+    """Blank lone wild samples, such as 47 or 4522 where a line of 474 or 452 was torn."""
+    if len(values) < 500:
+        return values
+    stride = len(values) // 100_000 + 1
+    before, here, after = (values[i : len(values) - 2 + i : stride] for i in range(3))
+    middle = np.median([before, here, after], axis=0)
+    known = np.isfinite(middle)
+    if not known.any():
+        return values
+    spread = np.ptp(np.percentile(middle[known], [0.1, 99.9]))
+    limit = max(0.4 * spread, 4 * np.percentile(np.abs(here - middle)[known], 99.7))
+    jumps = np.concatenate(
+        [
+            at + np.flatnonzero(np.abs(np.diff(values[at : at + _BLOCK_ROWS + 1])) > limit)
+            for at in range(0, len(values), _BLOCK_ROWS)
+        ]
+    )
+    rises = values[jumps + 1] > values[jumps]
+    torn = jumps[1:][(np.diff(jumps) == 1) & (rises[1:] != rises[:-1])]
+    # A capture usually begins and ends in the middle of a line.
+    ends = [0] * (0 in jumps[:1]) + [len(values) - 1] * (len(values) - 2 in jumps[-1:])
+    if not limit or not (len(torn) or ends):
+        return values
+    values = values.copy()
+    values[[*torn, *ends]] = np.nan
+    return values

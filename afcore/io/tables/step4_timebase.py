@@ -1,0 +1,196 @@
+"""Step 4: fit a sampling rate to a time column, and find the gaps in it.
+
+Stamps are of two kinds. A device's own are steady: each says when its sample was taken.
+A computer's are arrival times: late by a varying amount, shared or bunched, and never early.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+from afcore.base import arrays, limits
+from afcore.base.arrays import Floats, Ints, Mask
+from afcore.io.tables.step3_roles import stated_time_unit
+from afcore.io.tables.table import Column
+
+DAY_S = 86_400.0
+CLOCK_PERIODS = (3600.0, DAY_S / 2, DAY_S)
+COUNTER_PERIODS = (2.0**16, 2.0**24, 2.0**30, 2.0**31, 2.0**32)
+WRAP_SLACK_S = 2.0
+REBOOT_GAP_S = 2.0  # nothing in the file tells its true length
+SHORTEST_GAP_S = 0.05
+CATCH_UP_S = 3.0  # a late line that is made up for within this time was only delayed
+
+
+@dataclass(frozen=True, eq=False)
+class TimeBase:
+    """`rows` of the table, in order of time, form unbroken runs that begin at `run_starts`."""
+
+    fs: float
+    rows: Ints
+    run_starts: Ints
+    times_s: Floats  # of each row
+    steady: bool
+    reboots: int
+
+    def place(self, values: Floats) -> list[tuple[int, Floats]]:
+        """A column as (first sample, values) pieces on an even grid."""
+        pieces: list[tuple[int, Floats]] = []
+        end = 0
+        cuts = self.run_starts[1:]
+        for run, times_s in zip(
+            np.split(values[self.rows], cuts), np.split(self.times_s, cuts), strict=True
+        ):
+            drift_s = times_s - times_s[0] - np.arange(len(run)) / self.fs
+            if self.steady and np.ptp(drift_s) > max(1.2 / self.fs, 0.002):
+                run = np.interp(
+                    np.arange(times_s[0], times_s[-1] + 1e-9, 1 / self.fs), times_s, run
+                )
+            earliest = end + max(2, int(SHORTEST_GAP_S * self.fs) + 1) if pieces else 0
+            pieces.append((max(earliest, round((times_s[0] - self.times_s[0]) * self.fs)), run))
+            end = pieces[-1][0] + len(run)
+        return pieces
+
+
+def _mean_step(stamps: Floats) -> float:
+    """The typical advance a row, measured over spans that outlast shared and bunched stamps."""
+    firsts = np.flatnonzero(np.diff(stamps, prepend=np.nan) != 0)
+    firsts = firsts[1:] if len(firsts) > 3 else firsts  # the first stamp may cover a part only
+    if len(firsts) < 2:
+        return 0.0
+    lag = int(np.clip(len(firsts) // 8, 1, max(4, 2000 * len(firsts) / len(stamps))))
+    return float(
+        np.median((stamps[firsts[lag:]] - stamps[firsts[:-lag]]) / (firsts[lag:] - firsts[:-lag]))
+    )
+
+
+def _guess_unit(stamps: Floats, stated_fs: float | None) -> float:
+    """Seconds a unit. ECG rates span less than the factor of 1,000 between two units."""
+    units, size, step = (1.0, 1e-3, 1e-6, 1e-9), float(np.median(stamps)), _mean_step(stamps)
+    for unit in units:
+        # A counter may reach the size of Unix time too, but then its steps are absurd as such.
+        if 1.2e9 < size * unit < 2.5e9 and 2e-5 < step * unit < 120:
+            return unit
+    if 3e4 < size < 6e4 and step < 5e-6:
+        return DAY_S  # a spreadsheet's days
+    return min(units, key=lambda unit: abs(np.log(step * unit * (stated_fs or 170))))
+
+
+def _groups_thousands(stamps: Floats, unit: float) -> bool:
+    """Whether "100,004" ms was read as a fraction, which gives a rate that no ECG has."""
+    three_digits = (stamps % 1).any() and np.allclose(stamps.round(3), stamps, 0, 1e-9)
+    return bool(three_digits and stamps.min() >= 1 and _mean_step(stamps) * unit < 2e-5)
+
+
+def _without_torn(stamps: Floats) -> Floats:
+    """Repair each lone stamp that leaps out of the order and straight back."""
+    steps = np.diff(stamps, prepend=stamps[0], append=stamps[-1])
+    into, out_of = steps[:-1], steps[1:]
+    torn = (into * out_of < 0) & (np.abs(into + out_of) < 0.5 * np.abs(out_of))
+    stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(~torn), stamps[~torn])
+    if (
+        not 0
+        <= stamps[1] - stamps[0]
+        <= max(np.ptp(stamps[1:50]), 2 * np.diff(stamps[1:5000]).max())
+    ):
+        stamps[0] = 2 * stamps[1] - stamps[2]  # the capture began in the middle of this stamp
+    return stamps
+
+
+def _unwrap(stamps: Floats, unit: float, is_clock: bool) -> tuple[Floats, Ints]:
+    """Seconds that never run backwards, and the rows at which the device restarted."""
+    steps = np.diff(_without_torn(stamps)) * unit
+    periods = CLOCK_PERIODS if is_clock else [period * unit for period in COUNTER_PERIODS]
+    reboots = []
+    for row in np.flatnonzero(steps < -1.0):
+        wrapped = [step for period in periods if 0 <= (step := steps[row] + period) < WRAP_SLACK_S]
+        if is_clock and steps[row] < -DAY_S / 2 - WRAP_SLACK_S:  # a gap that holds midnight
+            wrapped = [steps[row] + DAY_S]
+        steps[row] = wrapped[0] if wrapped else REBOOT_GAP_S
+        reboots += [] if wrapped else [row + 1]
+    return np.maximum.accumulate(np.r_[0, np.cumsum(steps)]), np.array(reboots, dtype=int)
+
+
+def _fit_steady(times_s: Floats, is_clock: bool) -> tuple[float, Ints] | None:
+    """The period and the rows after gaps, or None when these are arrival times."""
+    steps = np.diff(times_s)
+    usual = float(np.median(steps))
+    hurried = np.mean(steps < 0.3 * usual) > 0.01
+    bursts = usual < (0.8 if is_clock else 0.2 if usual < 0.002 else 0) * _mean_step(times_s)
+    if usual <= 0 or hurried or bursts:
+        return None
+    gaps = steps > max(3.5 * usual, SHORTEST_GAP_S)
+    regular = steps < 2.2 * usual
+    # A few doubled steps are dropped lines; many are a coarse clock.
+    single = steps < 1.6 * usual
+    dropped = usual > 0.0015 and np.mean(single) > 0.9
+    return float(steps[single if dropped else regular].mean()), np.flatnonzero(gaps) + 1
+
+
+def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, Ints, Floats]:
+    """The period, the rows after gaps, and when each sample was taken."""
+    rows = np.arange(len(times_s))
+    period = _mean_step(times_s)
+    steps = np.diff(times_s)
+    tolerance = max(
+        0.15,
+        1.6 * float(np.percentile(steps[steps > 0.5 * period], 75))
+        if (steps > 0.5 * period).any()
+        else 0,
+    )
+    lateness = times_s - rows * period
+    ahead = int(min(max(CATCH_UP_S, 2 * tolerance) / period, len(rows))) + 1
+    least = minimum_filter1d(lateness, ahead, origin=-(ahead // 2), mode="nearest")
+    starts = np.union1d(np.flatnonzero(np.diff(least) > tolerance) + 1, breaks)
+    # Lines that were waiting in a buffer when the capture began all arrive at once.
+    opening = lateness[: starts[0] if len(starts) else None]
+    settled = np.median(opening[: int(60 / period) + 1])
+    burst = int(np.argmax(opening < settled + tolerance))
+    if burst * period > 2 * tolerance and times_s[burst] < 0.5 * burst * period:
+        starts = np.union1d(starts, [burst])
+        counted = counted & (rows >= burst)
+    run_of = np.searchsorted(starts, rows, side="right")
+    # Each stamp is fitted once, at the row where it changes; a run's first may be partial.
+    knots = np.flatnonzero(
+        (np.diff(times_s, prepend=0) > 0) & (np.diff(run_of, prepend=-1) == 0) & counted
+    )
+    if len(knots) > 3:
+        group = run_of[knots]
+        x, y = (
+            v - (np.bincount(group, v) / np.bincount(group).clip(1))[group]
+            for v in (knots, times_s[knots])
+        )
+        period = float(x @ y / (x @ x)) if x @ y > 0 else period
+    firsts = np.r_[0, starts].astype(int)
+    offsets = np.minimum.reduceat(times_s - rows * period, firsts)
+    return period, starts.astype(int), rows * period + offsets[run_of]
+
+
+def fit_time(column: Column, present: Mask, stated_fs: float | None) -> TimeBase | None:
+    """None when the stamps hardly advance. `present` marks the rows that hold a sample."""
+    rows = np.flatnonzero(np.isfinite(column.values) & (np.abs(column.values) < 1e20))
+    if len(rows) > 2 and np.sum(np.sign(np.diff(column.values[rows]))) < 0:
+        rows = rows[::-1]  # newest first
+    stamps = column.values[rows]
+    if len(rows) < 3 or _mean_step(stamps) <= 0:
+        return None
+    unit = stated_time_unit(column) or _guess_unit(stamps, stated_fs)
+    if unit < 1 and _groups_thousands(stamps, unit):
+        unit *= 1000
+    times_s, reboots = _unwrap(stamps, unit, column.is_clock)
+    limits.check_duration(times_s[-1])
+    if _mean_step(times_s) <= 1e-9:
+        return None
+    if steady := _fit_steady(times_s, column.is_clock):
+        period, starts = steady
+    else:
+        # "!" lines are shorter than samples, so they may come at another pace.
+        absent = arrays.runs(~present[rows])
+        edges = absent[arrays.lengths(absent) > 100].ravel()
+        breaks = np.union1d(reboots, edges[(edges > 0) & (edges < len(rows))])
+        period, starts, times_s = _fit_arrivals(times_s, breaks, present[rows])
+    run_starts = np.union1d([0], np.union1d(starts, reboots)).astype(int)
+    return TimeBase(
+        float(f"{1 / period:.7g}"), rows, run_starts, times_s, bool(steady), len(reboots)
+    )

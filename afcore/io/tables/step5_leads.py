@@ -1,0 +1,132 @@
+"""Step 5: settle the rate, and lay each signal column on the time base as a lead."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from afcore.base import limits
+from afcore.base.arrays import Floats
+from afcore.base.errors import AfcoreError, MissingRateError
+from afcore.base.wording import counted
+from afcore.io import channels
+from afcore.io.channels import GIVEN
+from afcore.io.tables import step3_roles
+from afcore.io.tables.step2_text import NO_SAMPLES
+from afcore.io.tables.step3_roles import Roles
+from afcore.io.tables.step4_timebase import TimeBase, fit_time
+from afcore.io.tables.table import Column, Table
+from afcore.recording import Recording, Signal
+
+RATE_TOLERANCE = 0.02
+MAX_LEADS = 16
+
+
+def _time_base(
+    roles: Roles, signal: Floats, stated_fs: float | None
+) -> tuple[TimeBase, Column] | None:
+    """The most trustworthy time column: a known unit first, then the device's own clock."""
+    present = np.isfinite(signal) if roles.clocks else np.empty(0, bool)
+    known = [column for column in roles.clocks if step3_roles.stated_time_unit(column)]
+    fits = [(base, c) for c in roles.clocks[:6] if (base := fit_time(c, present, stated_fs))]
+    steady = [fit for fit in fits if fit[0].steady]
+    # An unnamed counter may run on any unit; it is the clock when another column agrees.
+    agreed = [
+        f for f in steady if any(c in known and abs(b.fs / f[0].fs - 1) < 0.1 for b, c in fits)
+    ]
+    ranked = (
+        [f for f in steady if f[1] in known] + agreed + [f for f in fits if f[1] in known] + fits
+    )
+    ranked.sort(key=lambda fit: fit[0].steady and fit[1].is_clock and len(agreed) > 1)
+    return ranked[0] if ranked else None
+
+
+def _counted_base(counter: Column | None, signal: Floats, fs: float) -> TimeBase | None:
+    """A sample counter that skips shows lost lines, once the rate is known."""
+    if counter is None or not (np.diff(counter.values) > 1).any():
+        return None
+    base = fit_time(Column("seconds", counter.values / fs), np.isfinite(signal), fs)
+    usable = (
+        base
+        and not base.reboots
+        and abs(base.fs / fs - 1) < 0.1
+        and np.nanmin(np.diff(counter.values)) > -1
+    )
+    return replace(base, fs=fs) if base and usable else None
+
+
+def _choose_rate(
+    table: Table, roles: Roles, signal: Floats, fs: float | None
+) -> tuple[float, str, TimeBase | None, list[str]]:
+    """The rate, its source, the time base that places the rows, and any warnings."""
+    if fit := _time_base(roles, signal, fs or table.stated_fs):
+        base, column = fit
+        other = fs or table.stated_fs or base.fs
+        agree = abs(base.fs / other - 1) <= RATE_TOLERANCE
+        if fs:
+            note = f"The time column gives {base.fs:.4g} Hz, but {fs:g} Hz was used as given."
+            return fs, GIVEN, replace(base, fs=fs) if agree else None, [] if agree else [note]
+        note = (
+            f"The header says {other:g} Hz but the time column gives {base.fs:.4g} Hz, which was"
+            " used."
+        )
+        kind = "clock stamps" if column.is_clock else "time column"
+        return base.fs, kind, base, [] if agree else [note]
+    if rate := fs or table.stated_fs:
+        limits.check_rate(rate)
+        return rate, GIVEN if fs else "header", _counted_base(roles.counter, signal, rate), []
+    if rate := table.default_fs:
+        note = f"The file states no sampling rate, so its format's {rate:g} Hz was assumed."
+        return rate, "assumed", None, [note]
+    raise MissingRateError(
+        "The file does not state its sampling rate and has no time column. Give the rate in Hz "
+        "(--fs on the command line), or record with time stamps."
+    )
+
+
+def _samples(column: Column, roles: Roles) -> tuple[Floats, str]:
+    values = step3_roles.without_torn_values(column.values)
+    if roles.lead_off is not None:
+        values = np.where(roles.lead_off, np.nan, values)
+    gain = channels.millivolts_per(step3_roles.unit_of(column))
+    values = values * gain if gain and gain != 1 else values
+    # A heart gives a few mV. More is an amplifier's output, whatever the label says.
+    probe = values[:: len(values) // 50_000 + 1]
+    probe = probe[np.isfinite(probe)]
+    is_real = gain and len(probe) and np.ptp(np.percentile(probe, [1, 99])) < 20
+    return values, "mV" if is_real else ""
+
+
+def _gap_warnings(base: TimeBase | None) -> list[str]:
+    if base is None:
+        return []
+    notes = []
+    if base.reboots:
+        notes.append(
+            f"The device's clock restarted {counted(base.reboots, 'time')}; each restart is a gap"
+            " of unknown length."
+        )
+    if gaps := len(base.run_starts) - 1 - base.reboots:
+        notes.append(f"The time stamps show {counted(gaps, 'gap')}; no interval spans a gap.")
+    return notes
+
+
+def recording_of(table: Table, fs: float | None, channel: str | None) -> Recording:
+    """Run steps 3 to 5 on a table; `fs` (Hz) overrides its rate."""
+    if len(table.columns[0].values) < 2:
+        raise AfcoreError(NO_SAMPLES)
+    roles = step3_roles.unpacked(step3_roles.assign_roles(table.columns))
+    chosen = step3_roles.signal_candidates(roles.signals, channel)
+    rate, source, base, notes = _choose_rate(table, roles, chosen[0].values, fs)
+    limits.check_rate(rate)
+    leads = []
+    for column in chosen[:MAX_LEADS]:
+        values, unit = _samples(column, roles)
+        pieces = base.place(values) if base else [(0, values)]
+        leads.append(Signal.from_pieces(pieces, rate, column.name, unit))
+    return Recording.of_leads(
+        leads,
+        source,
+        channels=tuple(column.name for column in roles.signals),
+        skipped_lines=table.skipped_lines,
+        warnings=(*notes, *_gap_warnings(base)),
+    )

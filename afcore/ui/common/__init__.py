@@ -1,0 +1,1 @@
+"""What the pages share: the frame, charts, sources of recordings and the alert board."""

@@ -1,0 +1,90 @@
+"""What every page shares: the frame, the verdict banner and safe text."""
+
+import html
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NoReturn
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from afcore.base.errors import AfcoreError
+from afcore.base.limits import MAX_UPLOAD_BYTES
+from afcore.base.wording import DISCLAIMER, VERDICT_COLOURS, VERDICT_TITLES
+
+ASSETS = Path(__file__).parent
+HOME, RECORDS, UPLOAD = "app.py", "pages/1_Records.py", "pages/2_Upload.py"
+LIVE, EVALUATION = "pages/3_Live.py", "pages/4_Evaluation.py"
+PAGES = {
+    HOME: ("Home", "home"),
+    RECORDS: ("Records", "database"),
+    UPLOAD: ("Upload", "upload_file"),
+    LIVE: ("Live", "ecg"),
+    EVALUATION: ("Evaluation", "fact_check"),
+}
+DRAWN = "page_drawn"  # whether the last run of the whole page came to its end
+_ICONS = {"af": "⚠&#xFE0E;", "no_af": "✓", "inconclusive": "?"}
+
+# The web server would otherwise pass every upload over 1 MB through a temporary file.
+MultiPartParser.spool_max_size = MAX_UPLOAD_BYTES + 1
+
+
+def plain(text: str) -> str:
+    """Markdown that shows exactly `text`."""
+    return re.sub(r"([\\`*_\[\]<>$~|#&!]|:(?=\S)|(?<=www)\.|@)", r"\\\1", text)
+
+
+def banner(verdict: str, reason: str, subject: str = "", title: str = "") -> None:
+    st.html(
+        f'<div class="banner" role="status" data-verdict="{verdict}" '
+        f'style="background:{VERDICT_COLOURS[verdict]}">'
+        f"<strong>{_ICONS[verdict]} {title or VERDICT_TITLES[verdict]}</strong>"
+        f'<span class="reason">{html.escape(reason)}</span>'
+        f'<span class="subject">{html.escape(subject)}</span></div>'
+    )
+
+
+def show_error(error: Exception) -> None:
+    st.error(plain(str(error)), icon=":material/error:")
+
+
+def _navigation() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="navigation"):
+        st.html('<span class="brand">afcore</span>', width="content")
+        for path, (label, icon) in PAGES.items():
+            st.page_link(path, label=label, icon=f":material/{icon}:")
+        st.space("stretch")
+        st.caption(DISCLAIMER, width="content")
+
+
+def redraw_page() -> NoReturn:
+    """End a callback, and run the whole page even if its widget lies in a fragment."""
+    st.session_state[DRAWN] = False
+    st.rerun()
+
+
+@contextmanager
+def faults_in_words() -> Iterator[None]:
+    try:
+        yield
+    except AfcoreError as error:
+        show_error(error)
+    except Exception:
+        logging.getLogger("afcore").exception("A page failed")
+        st.error("afcore met a fault of its own. Reload the page; the terminal has the details.")
+
+
+@contextmanager
+def page(title: str) -> Iterator[None]:
+    """Frame a page, and turn whatever goes wrong in it into a sentence."""
+    st.session_state[DRAWN] = False
+    # Our own icon: the browser would fetch a named one from the internet.
+    st.set_page_config(f"{title} · afcore", str(ASSETS / "icon.svg"), layout="wide")
+    st.html(ASSETS / "style.css")
+    _navigation()
+    with faults_in_words():
+        yield
+    st.session_state[DRAWN] = True

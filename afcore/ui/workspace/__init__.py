@@ -1,0 +1,1 @@
+"""One open recording, as Home, Records and Upload all show it."""
