@@ -67,6 +67,7 @@ class Reference:
     beat_symbols: np.ndarray
     rhythm_starts_s: Floats
     rhythms: tuple[str, ...]
+    noise_s: Spans = field(default_factory=lambda: as_spans([]))  # marks of poor signal
 
     def af_labels(self, times_s: Floats) -> Ints:
         """1 for AF, 0 for any other rhythm (flutter too), -1 where there is no label."""
@@ -98,6 +99,7 @@ class Recording:
     channels: tuple[str, ...] = ()
     skipped_lines: int = 0
     warnings: tuple[str, ...] = ()
+    marked_noise: Spans = field(default_factory=lambda: as_spans([]))  # by the file itself, in s
     start_time: str | None = None  # ISO 8601, as much of it as the file gives
     notes: tuple[str, ...] = ()  # the header's comments
     files: tuple[Path, ...] = ()  # all on disk that it is read from

@@ -16,8 +16,11 @@ import pytest
 import wfdb
 
 import afcore
+from afcore.base import arrays
 from afcore.ecg.leads import best_lead
+from afcore.ecg.quality import Cause, Quality
 from afcore.io.samples import simulate
+from afcore.recording import Signal
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "ecg"
@@ -168,3 +171,18 @@ def physionet_mirror(folder, cut_short=()):
         return 200, data[: len(data) // 2] if file.name in cut_short else data, len(data)
 
     return loopback_server(answer)
+
+
+def made_up(duration_s, af=(), unreadable=(), p=0.999, beats_s=None, waveform=True, **more):
+    """An analysis without a model: a beat each second, and AF of probability `p` in `af`."""
+    times_s = np.arange(0.5, duration_s) if beats_s is None else np.asarray(beats_s, float)
+    leads = (Signal(FS, round(duration_s * FS), lambda a, b: np.zeros(b - a)),) * waveform
+    recording = afcore.Recording("r", FS, "given", duration_s, leads)
+    spans, lost = arrays.as_spans(af), arrays.as_spans(unreadable)
+    probability = arrays.contains(spans, times_s) * p
+    quality = Quality({Cause.NOISE: lost} if len(lost) else {})
+    return afcore.Analysis(recording, "any", times_s, probability, spans, quality, **more)
+
+
+def kinds(analysis):
+    return [finding.kind for finding in analysis.findings]

@@ -5,12 +5,10 @@ from hypothesis import strategies as st
 from onnx import TensorProto, helper, numpy_helper
 
 import afcore
-from afcore.analysis.result import Analysis
-from afcore.base import arrays
 from afcore.base.locations import SAMPLES
 from afcore.detectors import DETECTORS, dash, rhythm_unet
 from afcore.ecg import beat_judge, beats
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.quality import Cause
 from afcore.evaluation.scoring import match_beats
 from afcore.io import samples
 from tests.support import FS, SHARED, analysed, ecg, needs_shared, paroxysmal, real
@@ -197,32 +195,14 @@ def test_inconclusive_names_cause_and_remedy(values, fs, words):
     assert (analysis.verdict, words in analysis.reason) == ("inconclusive", True)
 
 
-@pytest.mark.parametrize(
-    ("duration_s", "af", "unreadable", "verdict", "episodes"),
-    [
-        (600, [100, 130], [], "af", 1),
-        (600, [100, 129], [], "no_af", 0),
-        (600, [100, 116, 119, 135], [116, 119], "af", 1),
-        (600, [100, 116, 140, 156], [116, 140], "no_af", 0),
-        (20, [0, 10], [], "af", 0),
-        (20, [0, 9], [], "no_af", 0),
-        (60, [], [19, 60], "inconclusive", 0),
-        (60, [0, 19], [19, 60], "af", 0),
-        (60, [0, 7], [7, 60], "inconclusive", 0),
-    ],
-)
-def test_verdict_rules(duration_s, af, unreadable, verdict, episodes):
-    times_s = np.arange(0.5, duration_s)
-    quality = Quality({Cause.NOISE: arrays.as_spans(unreadable)})
-    analysis = Analysis(
-        afcore.Recording("r", FS, "given", duration_s),
-        "any",
-        times_s,
-        0 * times_s,
-        arrays.as_spans(af),
-        quality,
-    )
-    assert (analysis.verdict, len(analysis.episodes)) == (verdict, episodes)
+def test_beats_without_a_believable_rate_are_refused():
+    for rr_s in (0.2, 3.5):
+        recording = afcore.Recording("r", FS, "given", 300, beat_times_s=np.arange(0, 300, rr_s))
+        assert "no believable heart rate" in afcore.analyze(recording).reason
+
+
+def test_coarse_sampling_gets_a_caution():
+    assert "coarse" in analysed(ecg(fs=80), 80).warnings[0]
 
 
 @pytest.mark.parametrize("fs", [128, 250, 976.6])

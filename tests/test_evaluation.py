@@ -8,9 +8,9 @@ from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.detectors import DETECTORS, weight_digests
 from afcore.ecg.quality import Cause, Quality
-from afcore.evaluation import runner, scoring
+from afcore.evaluation import report, runner, scoring
 from afcore.recording import Reference
-from tests.support import SHARED, ecg, needs_shared, paroxysmal, write_record
+from tests.support import SHARED, ecg, made_up, needs_shared, paroxysmal, write_record
 
 
 def test_beats_episodes_and_durations_against_a_worked_example():
@@ -44,6 +44,62 @@ def test_beats_episodes_and_durations_against_a_worked_example():
     assert {name: scoring.metrics(score.counts)[name] for name in expected} == pytest.approx(
         expected
     )
+
+
+def labelled(*rhythms):
+    starts_s, names = np.array(rhythms[::2], float), rhythms[1::2]
+    return Reference(np.empty(0), np.empty(0), starts_s, names)
+
+
+def test_labels_past_the_last_beat_are_not_scored():
+    analysis = made_up(1000, [0, 600], [600, 1000], beats_s=np.arange(0.5, 600), waveform=False)
+    scores = scoring.metrics(scoring.score_beats(analysis, labelled(0, "AFIB")).counts)
+    assert (scores["duration_sensitivity"], scores["inconclusive"]) == (1, 0)
+
+
+def test_missed_af_counts_against_the_episode_score():
+    counts = scoring.score_beats(
+        made_up(600, [0, 60]), labelled(0, "AFIB", 60, "N", 500, "AFIB")
+    ).counts
+    assert (counts["true_episodes"], counts["true_episodes_found"], counts["false_episodes"]) == (
+        2,
+        1,
+        0,
+    )
+
+
+@pytest.mark.parametrize(
+    ("af", "truth", "row"),
+    [
+        ([0, 60], labelled(0, "AFIB", 60, "N"), ["AF of a minute or more", "1", "0", "0", "0"]),
+        ([0, 10], labelled(0, "AFIB", 59, "N"), ["Only shorter AF", "0", "0", "1", "0"]),
+        ([0, 20, 50, 70], labelled(0, "N"), ["No AF", "0", "1", "0", "0"]),
+        ([], labelled(0, "AFL"), ["No AF", "0", "0", "0", "1"]),
+    ],
+)
+def test_banner_is_scored_against_the_truth(af, truth, row):
+    counts = scoring.score_beats(made_up(600, af), truth).counts
+    assert report.banner_rows({"set": {"counts": counts}})[1:] == [["set", *row]]
+
+
+@pytest.mark.parametrize(
+    ("analysis", "kind", "expected"),
+    [
+        (made_up(30, [0, 30]), "af", {"tp", "judgeable", "banner AF red"}),
+        (made_up(30, [0, 30]), "flutter", {"fp", "judgeable", "banner Flutter red"}),
+        (made_up(30, [0, 10]), "af", {"fn", "judgeable", "inconclusive", "banner AF amber"}),
+        (made_up(30), "noisy", {"tn", "noisy", "banner Too noisy green"}),
+    ],
+)
+def test_a_strip_is_scored_by_its_verdict(analysis, kind, expected):
+    counts = scoring.score_strip(analysis, kind).counts
+    assert {name: count for name, count in counts.items() if count} == dict.fromkeys(expected, 1)
+
+
+def test_disagreements_are_both_kinds_of_error_from_2_s():
+    found = made_up(600, [0, 50, 99, 150, 300, 310])
+    spans = scoring.disagreements(found, labelled(10, "N", 100, "AFIB", 200, "N"))
+    assert spans.tolist() == [[10, 50], [150, 200], [300, 310]]
 
 
 def test_r_peaks_match_one_to_one_within_150_ms():

@@ -3,6 +3,7 @@ import subprocess
 import threading
 import time
 from contextlib import contextmanager
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -67,7 +68,25 @@ def test_verdict_is_steady_and_follows_the_rhythm():
     values = np.r_[counts("ectopy", 60), counts("af", 60), counts("sinus", 60)]
     titles = [status.title for status in statuses(logger_lines(values))]
     changes = [title for title, before in zip(titles[1:], titles, strict=False) if title != before]
-    assert changes == ["Collecting", "AF not detected", "AF detected", "AF not detected"]
+    firm = [title.split(",")[0] for title in changes if title not in ("Possible AF", "Checking")]
+    assert [title for title, _ in groupby(firm)] == [
+        "Collecting",
+        "AF not detected",
+        "AF detected",
+        "AF not detected",
+    ]
+    assert len(changes) <= 9
+
+
+def test_green_goes_at_once_when_something_is_found():
+    values = counts("sinus", 90).copy()
+    values[40 * 250 : 45 * 250] = 400 + np.random.default_rng(0).integers(-2, 3, 5 * 250)
+    seen = statuses(logger_lines(values))
+    assert [banner for banner, _ in groupby(status.banner for status in seen)][-2:] == [
+        "neutral",
+        "green",
+    ]
+    assert (seen[48].banner, "pause" in seen[48].reason) == ("neutral", True)
 
 
 def test_lead_off_and_a_stall_never_leave_the_last_verdict():
@@ -160,9 +179,9 @@ def test_slow_board_holds_nothing_up_loses_no_alarm_and_is_reported():
         lambda path: (release.wait(30), (404 if path == "/INCONCLUSIVE" else 200, b""))[1]
     ) as (address, asked):
         alert = AlertBoard(address, faults.append)
-        alert.show("no_af")
+        alert.show("green")
         wait_until(lambda: asked)
-        for verdict in ("no_af", "af", "no_af", "inconclusive"):
+        for verdict in ("green", "red", "green", "neutral"):
             alert.show(verdict)
         wait_until(lambda: faults)
         release.set()

@@ -13,10 +13,10 @@ from afcore.analysis import summary
 from afcore.base.files import safe_stem
 from afcore.export import export_files, fonts
 from afcore.export.tables import csv_bytes
-from afcore.io.digest import recording_digest
+from afcore.io.digest import path_digest, recording_digest
 from afcore.review.edits import Edit, Review
 from afcore.review.storage import ReviewFile
-from tests.support import FS, analysed, ecg, paroxysmal, write_record
+from tests.support import FS, analysed, ecg, kinds, paroxysmal, write_record
 
 POINTS_PER_MM = 72 / 25.4
 
@@ -40,7 +40,7 @@ def test_corrections_change_the_figures_and_not_the_model(model):
     assert (hidden.readable_fraction, len(hidden.episodes)) == (0.5, 1)
     paused = reviewed(model, Edit("remove_beats", 10, 14))
     assert summary.key_figures(paused)["Pauses ≥ 3 s"] == "1"
-    assert len(summary.pauses(reviewed(paused, Edit("add_beat", 12, 12)))) == 0
+    assert "pause" not in kinds(reviewed(paused, Edit("add_beat", 12, 12)))
     assert model.to_dict(beats=True) == before
 
 
@@ -122,6 +122,23 @@ def test_command_line_exports_read_back(tmp_path, cli):
             "not a medical device",
         )
     )
+
+
+def test_command_line_lays_a_review_over_the_result_and_its_exports(tmp_path, cli):
+    header, saved = write_record(tmp_path, "r", {"II": paroxysmal()}), tmp_path / "review.json"
+    saved.write_bytes(
+        Review(path_digest(header), (Edit("reject", 0, 230), Edit("reject", 255, 360))).to_bytes()
+    )
+    options = ("--review", saved, "--out", tmp_path / "out", "--export", "csv", "--json")
+    for _ in ("fresh", "resumed"):
+        result = json.loads(cli("analyze", header.with_suffix(""), *options)[1])
+        assert (result["verdict"], result["model_result"]["verdict"]) == ("no_af", "af")
+    assert pd.read_csv(tmp_path / "out/r.findings.csv").kind.tolist() == ["brief_af"]
+    row = pd.read_csv(tmp_path / "out/summary.csv").iloc[0]
+    assert (row.banner, row.findings) == ("neutral", "brief_af: 1")
+    other = write_record(tmp_path, "other", {"II": ecg()})
+    assert "another recording" in cli("analyze", other, "--review", saved)[2]
+    assert "one recording" in cli("analyze", other, header, "--review", saved)[2]
 
 
 def test_pdf_strip_is_a_vector_at_true_scale(tmp_path):

@@ -91,3 +91,10 @@ def test_twenty_clients_each_get_their_own_answer(server):
         assert list(pool.map(ask, range(20))) == [
             (20 + c, "af" if c % 2 else "no_af") for c in range(20)
         ]
+
+
+def test_a_finding_keeps_the_old_words_but_never_lights_green(server):
+    answer = post(server, json={"signal": simulate([("sinus", 30)], bpm=35).tolist()}).json()
+    assert (answer["prediction"], answer["esp32_status"]) == ("Normal Rhythm", "UNDETECTED")
+    assert [finding["kind"] for finding in answer["analysis"]["findings"]] == ["slow"]
+    wait_until(lambda: server[1][-1:] == ["/INCONCLUSIVE"])

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from afcore.analysis.result import INCONCLUSIVE, MIN_READABLE_S, Analysis
+from afcore.analysis.result import Analysis
+from afcore.analysis.verdict import MIN_READABLE_S
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Spans
 from afcore.base.wording import duration_text
 from afcore.detectors import DEFAULT_DETECTOR, load_detector
 from afcore.ecg import beat_finder
-from afcore.ecg.beats import Beats, Progress, find_beats
+from afcore.ecg.beats import Progress, find_beats, supplied_beats
 from afcore.ecg.leads import MIN_FS, with_best_lead_first
-from afcore.ecg.quality import Cause, Quality, beatless
+from afcore.ecg.quality import Cause, Quality
 from afcore.recording import Recording
 
 AF_THRESHOLD = 0.5
@@ -52,11 +53,6 @@ def _refused(recording: Recording, detector: str, refusal: str) -> Analysis:
     )
 
 
-def _supplied_beats(times_s: Floats, duration_s: float) -> tuple[Beats, Quality]:
-    faults = {Cause.NO_BEATS: beatless(times_s, duration_s)}
-    return Beats.from_times(times_s), Quality.from_faults(faults, duration_s)
-
-
 def _af_spans(times_s: Floats, probability: Floats, quality: Quality, duration_s: float) -> Spans:
     """Each readable beat speaks for the readable time that is nearer to it than to another."""
     readable = ~arrays.contains(quality.unreadable, times_s)
@@ -65,11 +61,12 @@ def _af_spans(times_s: Floats, probability: Floats, quality: Quality, duration_s
     return arrays.subtract(arrays.as_spans(borders[arrays.runs(is_af)]), quality.unreadable)
 
 
-def _cautions(analysis: Analysis) -> list[str]:
+def cautions(analysis: Analysis) -> list[str]:
+    """What a reader should know beside the verdict."""
     recording, rate, notes = analysis.recording, analysis.heart_rate_bpm, []
     if recording.signal is None:
         notes.append("The record has no waveform, so it was analysed from its beat times alone.")
-    if analysis.verdict == INCONCLUSIVE:
+    if analysis.af_burden is None:
         return notes
     if recording.signal is not None and recording.fs < 95:
         notes.append(f"At {recording.fs:.3g} Hz beat times are coarse; 250 Hz is more reliable.")
@@ -106,7 +103,7 @@ def analyze(
         return _refused(recording, detector, refusal)
     if signal is None:
         supplied = np.empty(0) if recording.beat_times_s is None else recording.beat_times_s
-        beats, quality = _supplied_beats(supplied, recording.duration_s)
+        beats, quality = supplied_beats(supplied, recording.duration_s, recording.marked_noise)
     elif signal.fs < MIN_FS:
         return _refused(recording, detector, _too_slow(signal.fs))
     elif signal.duration_s < 1:
@@ -123,4 +120,4 @@ def analyze(
     elif not PLAUSIBLE_BPM[0] <= (analysis.heart_rate_bpm or 0) <= PLAUSIBLE_BPM[1]:
         refusal = "The beats found give no believable heart rate; check the sampling rate."
         analysis = _refused(recording, detector, refusal)
-    return replace(analysis, warnings=(*recording.warnings, *_cautions(analysis)))
+    return replace(analysis, warnings=(*recording.warnings, *cautions(analysis)))

@@ -1,23 +1,31 @@
 """An analysis: beats, AF stretches and unreadable time, and every figure that follows from them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from afcore.analysis.findings import Finding, find_all, sentence
+from afcore.analysis.verdict import (
+    AF,
+    EPISODE_S,
+    MIN_READABLE_S,
+    MIN_READABLE_SHARE,
+    are_firm,
+    reason_of,
+    segment_verdict,
+    verdict_of,
+)
 from afcore.base import arrays
-from afcore.base.arrays import Floats, Mask, Spans
-from afcore.base.wording import counted, duration_text
-from afcore.ecg.beats import intervals
-from afcore.ecg.quality import REMEDIES, Quality
+from afcore.base.arrays import Floats, Mask, Spans, optional
+from afcore.base.wording import AF_LIKE, POSSIBLE_AF, headline
+from afcore.ecg.intervals import intervals
+from afcore.ecg.quality import Quality
 from afcore.recording import Recording
 
-AF, NO_AF, INCONCLUSIVE = "af", "no_af", "inconclusive"
-EPISODE_S = 30.0
 SEGMENT_S = 30.0
-MIN_READABLE_S = 8.0
-BRIDGED_S = 5.0  # unreadable time that does not end an episode
+BRIDGED_S = 300.0  # unreadable time between two stretches of AF that does not end an episode
 
 
 @dataclass(frozen=True)
@@ -38,18 +46,6 @@ class Segment:
     probability: float | None
 
 
-def _verdict(duration_s: float, readable_s: float, af_s: float, has_episode: bool = False) -> str:
-    if readable_s < MIN_READABLE_S:
-        return INCONCLUSIVE
-    if has_episode or af_s >= readable_s / 2:
-        return AF
-    return INCONCLUSIVE if readable_s < duration_s / 3 else NO_AF
-
-
-def _optional(value: float, digits: int) -> float | None:
-    return round(float(value), digits) if np.isfinite(value) else None
-
-
 @dataclass(frozen=True, eq=False)
 class Analysis:
     """Times are seconds from the start of the recording."""
@@ -62,6 +58,7 @@ class Analysis:
     quality: Quality
     refusal: str = ""  # why nothing could be judged, when the cause is not the signal's quality
     warnings: tuple[str, ...] = ()
+    confirmed: Spans = field(default_factory=lambda: arrays.as_spans([]))  # as AF, by a person
 
     @cached_property
     def readable(self) -> Mask:
@@ -74,10 +71,10 @@ class Analysis:
 
     @cached_property
     def rr_s(self) -> Floats:
-        """The interval before each beat; NaN where it touches unreadable time."""
+        """The interval before each beat; NaN where unreadable time could hide a beat."""
         return intervals(self.beat_times_s, self.quality.unreadable)
 
-    @property
+    @cached_property
     def readable_s(self) -> float:
         unreadable_s = float(arrays.lengths(self.quality.unreadable).sum())
         return max(0.0, round(self.recording.duration_s - unreadable_s, 6))
@@ -97,7 +94,7 @@ class Analysis:
     @property
     def heart_rate_bpm(self) -> float | None:
         whole = arrays.as_spans([0, self.recording.duration_s + 1])
-        return _optional(self.rates_bpm(whole)[0], 1) if self.readable_s >= MIN_READABLE_S else None
+        return optional(self.rates_bpm(whole)[0], 1) if self.readable_s >= MIN_READABLE_S else None
 
     def _means(self, values: Floats, windows: Spans) -> Floats:
         """The mean of the finite per-beat values in each window; NaN where there are none."""
@@ -113,9 +110,13 @@ class Analysis:
     def probabilities(self, windows: Spans) -> Floats:
         return self._means(np.where(self.readable, self.af_probability, np.nan), windows)
 
+    def af_confidence(self, windows: Spans) -> Floats:
+        """The mean probability of the beats in each window that are called AF."""
+        return self._means(np.where(self.af, self.af_probability, np.nan), windows)
+
     @cached_property
     def _runs(self) -> tuple[Spans, Mask]:
-        """Runs of AF, joined across brief unreadable time, and which hold 30 s of AF."""
+        """Runs of AF, joined across unreadable time, and which hold 30 s of AF."""
         holes = np.column_stack([self.af_spans[:-1, 1], self.af_spans[1:, 0]])
         hidden = arrays.coverage(self.quality.unreadable, holes) > arrays.lengths(holes) - 0.5
         bridges = holes[hidden & (arrays.lengths(holes) <= BRIDGED_S)]
@@ -131,11 +132,15 @@ class Analysis:
     def episode_spans(self) -> Spans:
         return self._runs[0][self._runs[1]]
 
+    @property
+    def brief_spans(self) -> Spans:
+        return self._runs[0][~self._runs[1]]
+
     def _describe(self, spans: Spans) -> list[Episode]:
         rows = zip(
             spans.round(3).tolist(), self.rates_bpm(spans), self.probabilities(spans), strict=True
         )
-        return [Episode(a, b, _optional(rate, 1), _optional(p, 4)) for (a, b), rate, p in rows]
+        return [Episode(a, b, optional(rate, 1), optional(p, 4)) for (a, b), rate, p in rows]
 
     @cached_property
     def episodes(self) -> list[Episode]:
@@ -143,7 +148,7 @@ class Analysis:
 
     @cached_property
     def brief_runs(self) -> list[Episode]:
-        return self._describe(self._runs[0][~self._runs[1]])
+        return self._describe(self.brief_spans)
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -152,52 +157,54 @@ class Analysis:
             windows = np.vstack([windows[:-2], [windows[-2, 0], windows[-1, 1]]])
         readable_s = arrays.lengths(windows) - arrays.coverage(self.quality.unreadable, windows)
         af_s = arrays.coverage(self.af_spans, windows)
+        firm = are_firm(self, windows) | (self.verdict == AF)
+        rows = zip(
+            windows.tolist(),
+            readable_s.round(6),
+            af_s,
+            firm,
+            self.probabilities(windows),
+            strict=True,
+        )
         segments = []
-        for (start, end), readable, af, p in zip(
-            windows.tolist(), readable_s, af_s, self.probabilities(windows), strict=True
-        ):
-            verdict = _verdict(end - start, round(readable, 6), af)
-            probability = None if verdict == INCONCLUSIVE else _optional(p, 4)
-            segments.append(Segment(round(start, 3), round(end, 3), verdict, probability))
+        for (start, end), readable, af, is_firm, p in rows:
+            verdict = segment_verdict(end - start, readable, af, is_firm)
+            judged = readable >= MIN_READABLE_S
+            segments.append(
+                Segment(round(start, 3), round(end, 3), verdict, optional(p, 4) if judged else None)
+            )
         return segments
 
-    @property
+    @cached_property
     def verdict(self) -> str:
         """ "af", "no_af" or "inconclusive"."""
-        return _verdict(self.recording.duration_s, self.readable_s, self.af_s, bool(self.episodes))
+        return verdict_of(self)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """All that was found besides the verdict, in time order."""
+        return find_all(self)
+
+    @property
+    def headline(self) -> tuple[str, str]:
+        """The banner's colour and title."""
+        return headline(self.verdict, {finding.kind for finding in self.findings})
 
     @property
     def reason(self) -> str:
-        """One sentence for the verdict, with the remedy when it is inconclusive."""
-        if self.verdict == INCONCLUSIVE:
-            return self.refusal or self._why_inconclusive()
-        readable = f"{duration_text(self.readable_s)} of readable signal"
-        if self.verdict == NO_AF:
-            if not self.brief_runs:
-                return f"No AF was found in {readable}."
-            return (
-                f"No AF episode of 30 s or more was found in {readable}, only"
-                f" {counted(len(self.brief_runs), 'brief AF-like run')}."
-            )
-        share = (
-            "AF covers"
-            f" {self.af_s / self.readable_s:.{0 if self.af_s > self.readable_s / 50 else 2}%} of"
-            f" {readable}"
+        """A sentence for the verdict, with any remedy, and one for the most serious findings."""
+        told = (
+            AF_LIKE
+            if self.headline[1] == POSSIBLE_AF and self.readable_fraction >= MIN_READABLE_SHARE
+            else ()
         )
-        if not self.episodes:
-            return f"{share}."
-        return f"{share}, with {counted(len(self.episodes), 'episode')} of 30 s or more."
+        others = [finding for finding in self.findings if finding.kind not in told]
+        return f"{reason_of(self)} {sentence(others)}".strip()
 
-    def _why_inconclusive(self) -> str:
-        duration = duration_text(self.recording.duration_s)
-        if self.recording.duration_s < MIN_READABLE_S:
-            return f"The recording is too short to judge ({duration}); record at least 30 s."
-        cause = self.quality.main_cause()
-        readable = f"Only {duration_text(self.readable_s)}" if self.readable_s >= 0.1 else "None"
-        return (
-            f"{readable} of {duration} is readable, because the signal is {cause};"
-            f" {REMEDIES[cause]}."
-        )
+    @property
+    def start_time(self) -> str | None:
+        """ISO 8601, as much of it as the file gives."""
+        return self.recording.start_time
 
     def to_dict(self, beats: bool = False) -> dict[str, Any]:
         """The object that `afcore analyze --json` prints."""
@@ -210,12 +217,14 @@ class Analysis:
             "fs": recording.fs,
             "fs_source": recording.fs_source,
             "channel": recording.signal.name if recording.signal else None,
+            "start_time": self.start_time,
             "duration_s": round(recording.duration_s, 3),
             "readable_fraction": round(self.readable_fraction, 4),
             "heart_rate_bpm": self.heart_rate_bpm,
             "af_burden": None if self.af_burden is None else round(self.af_burden, 6),
             "episodes": [asdict(episode) for episode in self.episodes],
             "brief_runs": [asdict(run) for run in self.brief_runs],
+            "findings": [asdict(finding) for finding in self.findings],
             "segments": [vars(segment).copy() for segment in self.segments],
             "unreadable": [
                 {"start_s": round(start, 3), "end_s": round(end, 3), "cause": cause.name.lower()}

@@ -4,17 +4,10 @@ import numpy as np
 
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
-from afcore.base.arrays import Floats, Spans
+from afcore.base.arrays import Floats
 from afcore.base.wording import UNKNOWN, duration_text, percent_text, rate_text
 
-PAUSE_S = 3.0
 RATE_BEATS = 8  # the lowest and highest rates are means over this many intervals
-
-
-def pauses(analysis: Analysis) -> Spans:
-    long = analysis.rr_s >= PAUSE_S
-    ends_s = analysis.beat_times_s[long]
-    return np.column_stack([ends_s - analysis.rr_s[long], ends_s])
 
 
 def rate_extremes(analysis: Analysis) -> list[tuple[float, float]]:
@@ -48,6 +41,8 @@ def key_figures(analysis: Analysis) -> dict[str, str]:
         "Lowest to highest": "–".join(f"{bpm:.0f}" for bpm, _ in extremes) + " bpm"
         if extremes
         else UNKNOWN,
-        "Pauses ≥ 3 s": str(len(pauses(analysis))) if judged else UNKNOWN,
+        "Pauses ≥ 3 s": str(sum(f.kind == "pause" for f in analysis.findings))
+        if judged
+        else UNKNOWN,
         "Readable": percent_text(analysis.readable_fraction, 0),
     }

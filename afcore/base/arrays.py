@@ -68,3 +68,8 @@ def tile(duration: float, step: float) -> Spans:
 def nearest(sorted_values: Floats, points: Floats) -> Ints:
     """Index of the value closest to each point."""
     return np.searchsorted((sorted_values[1:] + sorted_values[:-1]) / 2, points)
+
+
+def optional(value: float, digits: int) -> float | None:
+    """Rounded for JSON, where an unknown value is null."""
+    return round(float(value), digits) if np.isfinite(value) else None

@@ -2,31 +2,30 @@
 
 import math
 import re
+from collections.abc import Collection
 
 DISCLAIMER = "afcore is not a medical device and gives no diagnosis."
 VERDICT_TITLES = {"af": "AF detected", "no_af": "AF not detected", "inconclusive": "Inconclusive"}
-VERDICT_COLOURS = {"af": "#c62f3e", "no_af": "#1d7a4b", "inconclusive": "#9a6200"}
-AF_COLOUR = VERDICT_COLOURS["af"]
+RED, AMBER, NEUTRAL, GREEN = BANNERS = ("red", "amber", "neutral", "green")
+BANNER_COLOURS = {RED: "#c62f3e", AMBER: "#9a6200", NEUTRAL: "#44566c", GREEN: "#1d7a4b"}
+AF_COLOUR = BANNER_COLOURS[RED]
+POSSIBLE_AF = "Possible AF"
+AF_LIKE = frozenset({"possible_af", "brief_af"})  # kinds of finding
 UNKNOWN = "–"
 _TICK_STEPS_S = (
-    1,
-    2,
-    5,
-    10,
-    15,
-    30,
-    60,
-    120,
-    300,
-    600,
-    900,
-    1800,
-    3600,
-    7200,
-    21_600,
-    86_400,
-    432_000,
+    *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800),
+    *(3600, 7200, 21_600, 86_400, 432_000),
 )
+
+
+def headline(verdict: str, finding_kinds: Collection[str]) -> tuple[str, str]:
+    """The banner's colour and title. Green means that nothing at all was found."""
+    title = VERDICT_TITLES[verdict]
+    if verdict == "af":
+        return RED, title
+    if verdict == "inconclusive":
+        return AMBER, POSSIBLE_AF if AF_LIKE & set(finding_kinds) else title
+    return (NEUTRAL, f"{title}, other findings") if finding_kinds else (GREEN, title)
 
 
 def counted(count: int, noun: str) -> str:

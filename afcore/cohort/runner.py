@@ -9,8 +9,10 @@ from afcore.analysis.pipeline import analyze
 from afcore.base.errors import AfcoreError
 from afcore.cohort.output import Output
 from afcore.cohort.tasks import Options, Result, Task
-from afcore.export import export_files
-from afcore.io.reading import read
+from afcore.export import export_files, result_document
+from afcore.io.digest import path_digest
+from afcore.io.reading import header_of, read
+from afcore.review.edits import Review
 
 Outcome = tuple[int, Result, dict[str, bytes]]
 
@@ -22,11 +24,12 @@ def run_task(task: Task, options: Options) -> Outcome:
             raise AfcoreError(task.error)
         recording = replace(read(task.path, options.fs, options.channel), source=task.source)
         analysis = analyze(recording, options.detector, beat_detector=options.beat_detector)
-        return (
-            task.index,
-            analysis.to_dict(options.beats),
-            export_files(analysis, task.stem, options.exports),
-        )
+        review = None
+        if options.review is not None:
+            digest = path_digest(header_of(task.path) or task.path, options.fs)
+            review = Review.from_bytes(options.review.encode(), digest)
+        result = result_document(analysis, review, options.beats)
+        return task.index, result, export_files(analysis, task.stem, options.exports, review)
     except AfcoreError as error:
         message = str(error)
     except Exception as error:  # one strange file must not end a run of thousands

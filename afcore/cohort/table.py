@@ -1,14 +1,17 @@
 """The summary table: one row a recording."""
 
+from collections import Counter
 from pathlib import Path
 
 from afcore.base.files import write_atomically
+from afcore.base.wording import headline
 from afcore.cohort.output import RESULT_ENDING
 from afcore.cohort.tasks import Result, Task
 
 COLUMNS = (
     *("source", "verdict", "af_burden", "episodes", "heart_rate_bpm", "duration_s"),
     *("readable_fraction", "fs", "detector", "reason", "warnings", "result_file", "error"),
+    *("banner", "findings", "start_time"),
 )
 
 
@@ -18,7 +21,10 @@ def summary_row(task: Task, result: Result) -> Result:
     }
     if "error" in result:
         return row
+    kinds = Counter(finding["kind"] for finding in result["findings"])
     return row | {
+        "banner": headline(result["verdict"], kinds)[0],
+        "findings": "; ".join(f"{kind}: {count}" for kind, count in kinds.items()),
         "episodes": len(result["episodes"]),
         "warnings": " ".join(result["warnings"]),
         "result_file": f"{task.stem}{RESULT_ENDING}",

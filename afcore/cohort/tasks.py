@@ -19,6 +19,7 @@ class Options:
     channel: str | None = None
     beats: bool = False
     exports: tuple[str, ...] = ()
+    review: str | None = None  # the text of a saved review
 
 
 @dataclass(frozen=True)

@@ -12,23 +12,44 @@ from rich.progress import MofNCompleteColumn, Progress
 from afcore.base.errors import AfcoreError
 from afcore.base.wording import (
     DISCLAIMER,
-    VERDICT_TITLES,
     clock_text,
     counted,
     duration_text,
+    headline,
     percent_text,
     rate_text,
 )
 from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, Rate, check_choice, complain, say
 
 EXPORTS = ("pdf", "csv", "json", "wfdb")
-LISTED_EPISODES = 10
+LISTED = 10
+
+
+def _listed(name: str | None, stretches: list[dict[str, Any]]) -> list[str]:
+    lines = [
+        f"{name or s['text']} {clock_text(s['start_s'])} to {clock_text(s['end_s'])},"
+        f" {rate_text(s['heart_rate_bpm'])}"
+        for s in stretches[:LISTED]
+    ]
+    return lines + [f"and {len(stretches) - LISTED} more"] * (len(stretches) > LISTED)
+
+
+def _review_text(path: Path | None, recordings: int) -> str | None:
+    from afcore.review.edits import MAX_BYTES
+
+    if path is None:
+        return None
+    if recordings != 1:
+        raise AfcoreError("A review belongs to one recording. Name only that one with --review.")
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    return data.decode(json.detect_encoding(data), "replace")
 
 
 def _readable(result: dict[str, Any]) -> str:
-    episodes = result["episodes"]
+    findings = result["findings"]
     lines = [
-        f"{result['source']}: {VERDICT_TITLES[result['verdict']]}",
+        f"{result['source']}: {headline(result['verdict'], [f['kind'] for f in findings])[1]}",
         result["reason"],
         (
             f"Heart rate {rate_text(result['heart_rate_bpm'])}, AF burden"
@@ -40,16 +61,9 @@ def _readable(result: dict[str, Any]) -> str:
             f"Read {result['channel'] or 'beat times'} at {result['fs']:.6g} Hz"
             f" ({result['fs_source']}); detector {result['detector']}"
         ),
-        *(
-            f"Episode {clock_text(e['start_s'])} to {clock_text(e['end_s'])},"
-            f" {rate_text(e['heart_rate_bpm'])}"
-            for e in episodes[:LISTED_EPISODES]
-        ),
-        *(
-            [f"and {len(episodes) - LISTED_EPISODES} more"]
-            if len(episodes) > LISTED_EPISODES
-            else []
-        ),
+        *_listed("Episode", result["episodes"] if result["verdict"] == "af" else []),
+        *_listed(None, findings),
+        *["A review was applied."] * ("review" in result),
         *(f"Note: {warning}" for warning in result["warnings"]),
     ]
     return "\n  ".join(lines) + "\n"
@@ -83,6 +97,9 @@ def analyze(
     beat_detector: Annotated[
         str, typer.Option(metavar="NAME", help="beat-finder, neurokit, xqrs or pan-tompkins.")
     ] = "beat-finder",
+    review: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Lay this saved review over the result.")
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Save results and a summary table; a rerun resumes."),
@@ -111,8 +128,9 @@ def analyze(
     check_choice("detector", detector, DETECTORS)
     check_choice("beat detector", beat_detector, BEAT_DETECTORS)
     check_choice("table form", table, ("csv", "parquet"))
-    options = Options(detector, beat_detector, fs, channel, beats, _export_kinds(export, out))
     tasks, output = list_tasks(paths, out), None
+    kinds, edits = _export_kinds(export, out), _review_text(review, len(tasks))
+    options = Options(detector, beat_detector, fs, channel, beats, kinds, edits)
     if out:
         out.mkdir(parents=True, exist_ok=True)
         output = Output(out, options)

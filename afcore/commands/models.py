@@ -49,6 +49,7 @@ def evaluate(
         )
     for rows in (
         report.set_rows(sets),
+        report.banner_rows(sets),
         report.confusion_rows(sets),
         report.detail_rows(sets, intervals=False),
     ):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.special import expit
 
-from afcore.base.arrays import Floats
+from afcore.base.arrays import Floats, nearest
 from afcore.ecg import features
 from afcore.ecg.beats import Beats, worker_count
 from afcore.ecg.networks import run_network
@@ -46,10 +46,16 @@ def _logits(beats: Beats) -> Floats:
 
 
 def predict(beats: Beats, signal: Signal | None) -> Floats:
+    # An unknown interval must not pass for an unchanged one, so the network never meets one.
+    known = beats[np.isfinite(beats.rr_s)]
+    if len(known) == 0:
+        return np.zeros(len(beats))
+
     def chunk(start: int) -> Floats:
         first = max(0, start - MARGIN)
-        return _logits(beats[first : start + CHUNK + MARGIN])[start - first :][:CHUNK]
+        return _logits(known[first : start + CHUNK + MARGIN])[start - first :][:CHUNK]
 
     with ThreadPoolExecutor(worker_count()) as pool:
-        logits = np.concatenate(list(pool.map(chunk, range(0, len(beats), CHUNK))))
-    return expit(median_filter(logits, SMOOTHED_BEATS, mode="mirror"))
+        logits = np.concatenate(list(pool.map(chunk, range(0, len(known), CHUNK))))
+    smoothed = median_filter(logits, SMOOTHED_BEATS, mode="mirror")
+    return expit(smoothed[nearest(known.times_s, beats.times_s)])

@@ -7,8 +7,10 @@ from urllib.parse import urlsplit
 import requests
 
 from afcore.base.errors import AfcoreError
+from afcore.base.wording import AMBER, GREEN, NEUTRAL, RED
 
-ROUTES = {"af": "DETECT", "no_af": "UNDETECTED", "inconclusive": "INCONCLUSIVE"}
+# The board has three lights, and green is kept for when nothing at all was found.
+ROUTES = {RED: "DETECT", GREEN: "UNDETECTED", AMBER: "INCONCLUSIVE", NEUTRAL: "INCONCLUSIVE"}
 TIMEOUT_S = 2
 
 
@@ -41,12 +43,10 @@ class AlertBoard:
     def busy(self) -> bool:
         return self._busy
 
-    def show(self, verdict: str) -> None:
-        """Returns at once. Behind a slow board only the newest verdict waits, and any alarm."""
+    def show(self, banner: str) -> None:
+        """Returns at once. Behind a slow board only the newest colour waits, and any alarm."""
         with self._lock:
-            self._waiting = (
-                ["af", verdict] if "af" in self._waiting and verdict != "af" else [verdict]
-            )
+            self._waiting = [RED, banner] if RED in self._waiting and banner != RED else [banner]
             if not self._busy:
                 self._busy = True
                 threading.Thread(target=self._drain).start()

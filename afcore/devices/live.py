@@ -7,9 +7,10 @@ from itertools import islice
 import numpy as np
 
 from afcore.analysis.pipeline import analyze
-from afcore.analysis.result import AF, INCONCLUSIVE, Analysis
+from afcore.analysis.result import Analysis
+from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.base.errors import AfcoreError
-from afcore.base.wording import VERDICT_TITLES
+from afcore.base.wording import AMBER, GREEN, NEUTRAL, RED, VERDICT_TITLES
 from afcore.io.reading import read_upload
 from afcore.recording import Recording, Signal
 
@@ -20,7 +21,7 @@ STALL_S = 2.0
 LEAD_OFF_S = 2.0
 MAX_LINES = 80_000
 NO_SIGNAL = "No signal"
-# How many renewals in a row must agree before the verdict changes.
+# How many renewals in a row must agree before the banner turns red or green, or leaves red.
 TO_CHANGE, TO_LEAVE_AF = 2, 3
 
 
@@ -30,10 +31,14 @@ class Status:
 
     title: str
     reason: str
-    verdict: str = INCONCLUSIVE
+    banner: str = AMBER
     renewal: int = 0
     analysis: Analysis | None = None
     lead_off: bool = False
+
+    @property
+    def verdict(self) -> str:
+        return {RED: AF, NEUTRAL: NO_AF, GREEN: NO_AF}.get(self.banner, INCONCLUSIVE)
 
     @property
     def heart_rate_bpm(self) -> float | None:
@@ -142,25 +147,18 @@ class LiveVerdict:
 
     def _without_verdict(self, title: str, reason: str) -> None:
         self._votes.clear()
-        self.status = replace(self.status, title=title, reason=reason, verdict=INCONCLUSIVE)
+        self.status = replace(self.status, title=title, reason=reason, banner=AMBER)
 
     def _vote(self, analysis: Analysis) -> None:
-        self._votes.append(analysis.verdict)
-        shown, votes = self.status.verdict, list(self._votes)
-        recent = votes[-(TO_LEAVE_AF if shown == AF else TO_CHANGE) :]
-        # A first verdict other than AF stands at once; so does one that repeats what is shown.
-        settled = len(recent) >= TO_CHANGE and set(recent) == {analysis.verdict}
-        if analysis.verdict == shown or settled or (len(votes) == 1 and analysis.verdict != AF):
-            self.status = replace(
-                self.status,
-                title=VERDICT_TITLES[analysis.verdict],
-                reason=analysis.reason,
-                verdict=analysis.verdict,
-            )
-        elif shown not in votes:  # neither the old verdict nor a new one has support
-            self.status = replace(
-                self.status,
-                title="Checking",
-                reason="The rhythm has to be confirmed.",
-                verdict=INCONCLUSIVE,
-            )
+        banner, title = analysis.headline
+        self._votes.append(banner)
+        shown, votes = self.status.banner, list(self._votes)
+        if shown == RED != banner and (RED in votes or len(votes) < TO_LEAVE_AF):
+            return
+        # Doubt and findings show at once; only red and green need a second opinion.
+        agreed = votes[-TO_CHANGE:] == [banner] * TO_CHANGE or votes == [GREEN]
+        if banner in (shown, AMBER, NEUTRAL) or agreed:
+            self.status = replace(self.status, title=title, reason=analysis.reason, banner=banner)
+        elif shown in (GREEN, RED) or len(votes) == 1:
+            reason = "The rhythm has to be confirmed."
+            self.status = replace(self.status, title="Checking", reason=reason, banner=AMBER)

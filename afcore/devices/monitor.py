@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 from typing import Self
 
-from afcore.analysis.result import INCONCLUSIVE
 from afcore.base.errors import AfcoreError
+from afcore.base.wording import AMBER
 from afcore.detectors import load_detector
 from afcore.devices.alert import AlertBoard
 from afcore.devices.live import RENEWAL_S, LiveVerdict, Status
@@ -97,15 +97,15 @@ class Monitor:
             except Exception:  # a dead thread would leave the last verdict standing
                 logging.getLogger("afcore").exception("The live analysis failed")
                 self._live.fall_silent("The analysis failed and is starting again.")
-            verdict = self._live.status.verdict
+            banner = self._live.status.banner
             if self._board and (
-                verdict != told
+                banner != told
                 or batch[1] - told_s > (RENEWAL_S if self._board.fault else REMINDER_S)
             ):
-                self._board.show(verdict)
-                told, told_s = verdict, batch[1]
+                self._board.show(banner)
+                told, told_s = banner, batch[1]
         self._live.fall_silent(
             self.fault or ("Stopped." if self._stopping.is_set() else self._stream.trouble)
         )
         if self._board:
-            self._board.show(INCONCLUSIVE)
+            self._board.show(AMBER)

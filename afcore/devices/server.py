@@ -18,10 +18,12 @@ from starlette.responses import JSONResponse
 from starlette.routing import Route
 
 from afcore.analysis.pipeline import AF_THRESHOLD, analyze
-from afcore.analysis.result import AF, INCONCLUSIVE, NO_AF, Analysis
+from afcore.analysis.result import Analysis
+from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.base.errors import AfcoreError
+from afcore.base.wording import AMBER
 from afcore.detectors import load_detector
-from afcore.devices.alert import ROUTES, AlertBoard
+from afcore.devices.alert import AlertBoard
 from afcore.io.tables.step2_json import UPLOAD_FS
 from afcore.recording import Recording
 
@@ -32,6 +34,7 @@ PREDICTIONS = {
     NO_AF: "Normal Rhythm",
     INCONCLUSIVE: "Inconclusive",
 }
+STATUSES = {AF: "DETECT", NO_AF: "UNDETECTED", INCONCLUSIVE: "INCONCLUSIVE"}
 _FORM = 'Send {"signal": [numbers]}, with "fs" in Hz unless it is 250.'
 
 
@@ -80,11 +83,11 @@ def _answer(body: bytes, detector: str, board: AlertBoard | None) -> dict[str, A
     answer: dict[str, Any] = {
         "prediction": PREDICTIONS[verdict],
         "score": f"{score:.2%}",
-        "esp32_status": ROUTES[NO_AF if doubtful else verdict],
+        "esp32_status": STATUSES[NO_AF if doubtful else verdict],
         "analysis": analysis.to_dict(),
     }
     if board:
-        board.show(INCONCLUSIVE if doubtful else verdict)  # too weak for the alarm, but never green
+        board.show(AMBER if doubtful else analysis.headline[0])  # no alarm, but never green
         answer["alert_fault"] = board.fault or None
     return answer
 

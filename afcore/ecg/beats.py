@@ -2,59 +2,58 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from afcore.base import arrays
-from afcore.base.arrays import Floats, Mask, Spans
+from afcore.base.arrays import Floats, Ints, Mask, Spans
 from afcore.base.errors import AfcoreError
 from afcore.ecg import beat_finder, beat_judge, features, filtering, quality
 from afcore.ecg.beat_finder import CELL
 from afcore.ecg.classical import CLASSICAL_FINDERS, classical_peaks
+from afcore.ecg.intervals import between, intervals
 from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.silences import sort_silences
 from afcore.recording import Signal
 
 BEAT_DETECTORS = (beat_finder.NAME, *CLASSICAL_FINDERS)
 CHUNK = 120_000  # working-rate samples
 MARGIN = 2_400  # more than the filters, the scaling and the network see together
+RIPPLE = 0.1  # of the usual QRS
 Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True, eq=False)
 class Beats:
-    """All that a detector knows of the beats. `windows` is None without a waveform."""
+    """All that a detector knows of the beats. The last fields are None without a waveform."""
 
     times_s: Floats
     rr_s: Floats  # the interval before each beat; NaN where it would span a gap
     confidence: Floats
     noise: Floats
-    windows: Floats | None
+    windows: Floats | None = None
+    sizes: Floats | None = None  # of each QRS, before the signal was normalised
 
     @classmethod
     def from_times(cls, times_s: Floats) -> "Beats":
         rr_s, none = np.diff(times_s, prepend=np.nan), np.zeros(len(times_s), np.float32)
-        return cls(
-            times_s, np.where(rr_s > quality.LONGEST_PAUSE_S, np.nan, rr_s), none, none, None
-        )
+        return cls(times_s, np.where(rr_s > quality.LONGEST_PAUSE_S, np.nan, rr_s), none, none)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Beats"]) -> "Beats":
+        """Parts that are all with, or all without, a waveform, one after the other."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(None if c[0] is None else np.concatenate(c) for c in columns))  # type: ignore[arg-type]
 
     def __len__(self) -> int:
         return len(self.times_s)
 
-    def __getitem__(self, rows: slice | Mask) -> "Beats":
-        windows = None if self.windows is None else self.windows[rows]
-        return Beats(
-            self.times_s[rows], self.rr_s[rows], self.confidence[rows], self.noise[rows], windows
-        )
-
-
-def intervals(times_s: Floats, gaps: Spans) -> Floats:
-    """The interval before each beat, NaN where it touches one of `gaps`."""
-    pairs = np.column_stack([np.r_[times_s[:1], times_s[:-1]], times_s])
-    rr_s = np.diff(times_s, prepend=np.nan)
-    return np.where(arrays.coverage(gaps, pairs) > 1e-6, np.nan, rr_s)
+    def __getitem__(self, rows: slice | Mask | Ints) -> "Beats":
+        return replace(self, **{k: v[rows] for k, v in vars(self).items() if v is not None})
 
 
 def beats_at(wave: Floats, positions: Floats, confidence: Floats, noise: Floats) -> Beats:
@@ -70,7 +69,7 @@ def beats_at(wave: Floats, positions: Floats, confidence: Floats, noise: Floats)
 
 def _no_beats() -> Beats:
     nothing = np.empty(0)
-    return beats_at(np.zeros(1), nothing, nothing, nothing)
+    return replace(beats_at(np.zeros(1), nothing, nothing, nothing), sizes=nothing)
 
 
 def _unit_size(values: Floats) -> Floats:
@@ -105,9 +104,9 @@ def _scan(raw: Floats, fs: float, method: str) -> tuple[Beats, dict[Cause, Spans
     if len(absent):
         raw = np.where(arrays.contains(absent, np.arange(len(raw))), np.nan, raw)
     raw = filtering.fill_missing(raw)
-    wave = filtering.remove_baseline(filtering.to_work_rate(raw, fs))
-    present = ~arrays.contains(absent * ratio, np.arange(len(wave))) if len(absent) else None
-    wave = filtering.normalise(wave, present)
+    unscaled = filtering.remove_baseline(filtering.to_work_rate(raw, fs))
+    present = ~arrays.contains(absent * ratio, np.arange(len(unscaled))) if len(absent) else None
+    wave = filtering.normalise(unscaled, present)
     heat, noise = beat_finder.scan(wave)
     if method == beat_finder.NAME:
         positions, confidence = beat_finder.candidates(heat)
@@ -120,7 +119,8 @@ def _scan(raw: Floats, fs: float, method: str) -> tuple[Beats, dict[Cause, Spans
         [quality.is_hum(raw[min(start, len(raw) - 1) : stop], fs) for start, stop in noisy], bool
     )
     faults |= {Cause.HUM: noisy[hums], Cause.NOISE: noisy[~hums]}
-    beats = replace(beats, times_s=positions / ratio / fs)
+    sizes = np.ptp(features.cut_windows(unscaled, positions, 5, 6), axis=1)
+    beats = replace(beats, times_s=positions / ratio / fs, sizes=sizes)
     return beats[~arrays.contains(absent, positions / ratio)], {
         c: s / fs for c, s in faults.items()
     }
@@ -141,8 +141,7 @@ def _scan_chunk(
 
 
 def _join(parts: list[Beats]) -> Beats:
-    names = ("times_s", "rr_s", "confidence", "noise", "windows")
-    beats = Beats(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+    beats = Beats.joined(parts)
     twins = np.diff(beats.times_s, prepend=-1) < 0.02
     return beats[~twins] if twins.any() else beats
 
@@ -152,7 +151,41 @@ def _judged(found: Beats) -> Beats:
     beats = found[
         beat_judge.true_beats(found.times_s, found.confidence, found.noise, found.windows)
     ]
+    assert beats.sizes is not None
+    # Where no beat sets the scale, the baseline is enlarged until its ripples pass for beats.
+    usual = median_filter(beats.sizes, 61, mode="mirror") if len(beats) else beats.sizes
+    beats = beats[(beats.sizes > RIPPLE * usual) | (beats.noise < beat_judge.QUIET)]
     return replace(beats, confidence=beats.confidence.clip(beat_finder.THRESHOLD))
+
+
+def _with_quality(
+    signal: Signal, beats: Beats, faults: dict[Cause, Spans]
+) -> tuple[Beats, Quality]:
+    """Add the faults that only the beats reveal, and leave out the intervals that they touch."""
+    assert beats.windows is not None
+    times_s = beats.times_s
+    lost = arrays.merge(np.vstack([faults[c] for c in (Cause.MISSING, Cause.FLAT, Cause.CLIPPED)]))
+    pauses, faults[Cause.FAINT] = sort_silences(signal, times_s, lost)
+    faults[Cause.NO_BEATS] = quality.beatless(times_s, signal.duration_s)
+    # A long pause is scaled up for lack of beats, until its baseline passes for noise.
+    for cause in (Cause.NOISE, Cause.HUM, Cause.NO_BEATS):
+        faults[cause] = arrays.subtract(arrays.merge(faults[cause]), arrays.merge(pauses + [-1, 1]))
+    gaps = arrays.merge(np.vstack([lost, faults[Cause.FAINT], faults[Cause.NO_BEATS]]))
+    faults[Cause.SMOOTH] = quality.too_smooth(times_s, beats.windows, filtering.WORK_FS)
+    beats = replace(beats, rr_s=intervals(times_s, gaps))
+    faults[Cause.FRAGMENTED] = quality.fragmented(times_s, beats.rr_s)
+    return beats, Quality.from_faults(faults, signal.duration_s)
+
+
+def supplied_beats(times_s: Floats, duration_s: float, marked: Spans) -> tuple[Beats, Quality]:
+    """For a record without a waveform. A long interval that touches `marked` noise is a dropout."""
+    spans = between(times_s)
+    spans = spans[arrays.lengths(spans) >= quality.PAUSE_S]
+    dropouts = spans[arrays.coverage(marked, spans) > 0] + [0.3, -0.3]
+    gaps = arrays.merge(np.vstack([dropouts, quality.beatless(times_s, duration_s)]))
+    beats = replace(Beats.from_times(times_s), rr_s=intervals(times_s, gaps))
+    faults = {Cause.NO_BEATS: gaps, Cause.FRAGMENTED: quality.fragmented(times_s, beats.rr_s)}
+    return beats, Quality.from_faults(faults, duration_s)
 
 
 def worker_count() -> int:
@@ -182,9 +215,4 @@ def find_beats(
     faults = {
         c: arrays.as_spans(np.vstack([f.get(c, np.empty((0, 2))) for _, f in parts])) for c in Cause
     }
-    faults[Cause.NO_BEATS] = quality.beatless(beats.times_s, signal.duration_s)
-    gaps = np.vstack([faults[c] for c in Cause if c not in (Cause.HUM, Cause.NOISE)])
-    assert beats.windows is not None
-    faults[Cause.SMOOTH] = quality.too_smooth(beats.times_s, beats.windows, filtering.WORK_FS)
-    beats = replace(beats, rr_s=intervals(beats.times_s, arrays.merge(gaps)))
-    return beats, Quality.from_faults(faults, signal.duration_s)
+    return _with_quality(signal, beats, faults)

@@ -16,7 +16,10 @@ CLIPPED_SHARE = 0.35
 NOISE_THRESHOLD = 0.35
 SHORTEST_READABLE_S = 2.0
 SHORTEST_LULL_S = 8.0  # between two bursts of noise; a shorter one cannot show the rhythm
-LONGEST_PAUSE_S = 10.0
+PAUSE_S = 3.0
+LONGEST_PAUSE_S = 10.0  # beyond it, a loose electrode is as likely
+SHORT_HOLE_S = 0.15  # may cut a QRS, but cannot hide it together with its T wave
+FEWEST_KNOWN, KNOWN_AMONG = 0.6, 15  # the rhythm shows only where this share of intervals is known
 # The slopes of even a wide QRS turn at over 8 Hz; those of pressure and pulse waves at under 6.
 SLOWEST_QRS_HZ = 6.6
 
@@ -30,7 +33,9 @@ class Cause(StrEnum):
     HUM = "buried in mains hum"
     NOISE = "noisy"
     SMOOTH = "too smooth for an ECG, like a pulse wave"
+    FAINT = "too faint or unsteady to show a beat"
     NO_BEATS = "without beats"
+    FRAGMENTED = "broken by too many gaps"
     MARKED = "marked as unreadable"
 
 
@@ -41,6 +46,8 @@ REMEDIES = {
     Cause.HUM: "run on battery, move away from mains cables and check the reference electrode",
     Cause.NOISE: "keep still, use fresh electrodes, and check the column and the sampling rate",
     Cause.SMOOTH: "use an ECG sensor, and check the column and the sampling rate",
+    Cause.FAINT: "check the electrode contact",
+    Cause.FRAGMENTED: "check the cable or the radio link, since samples are being lost",
     Cause.NO_BEATS: "check that this is an ECG and that the sampling rate is right",
     Cause.MARKED: "undo the mark, or record again",
 }
@@ -134,10 +141,18 @@ def too_smooth(times_s: Floats, windows: Floats, work_fs: float, group: int = 15
     return edges_s[arrays.runs(median_filter(hertz, 3) < SLOWEST_QRS_HZ)]
 
 
+def fragmented(times_s: Floats, rr_s: Floats) -> Spans:
+    """Stretches in which too few intervals are known; `rr_s` is NaN where one is not."""
+    if len(times_s) < 3:
+        return arrays.as_spans([])
+    known = uniform_filter1d(np.isfinite(rr_s[1:]).astype(float), KNOWN_AMONG, mode="mirror")
+    return times_s[arrays.runs(known < FEWEST_KNOWN - 1e-6)] + [-0.3, 0.3]
+
+
 def beatless(times_s: Floats, duration_s: float) -> Spans:
     """Stretches too long to be a pause of the heart."""
     edges = np.r_[0, times_s, duration_s]
     spans = np.column_stack([np.r_[0, times_s + 0.3], np.r_[times_s - 0.3, duration_s]])
     limit = np.full(len(spans), LONGEST_PAUSE_S)
-    limit[[0, -1]] = 3.0 if len(times_s) else 0.0
+    limit[[0, -1]] = PAUSE_S if len(times_s) else 0.0
     return spans[np.diff(edges) > limit]

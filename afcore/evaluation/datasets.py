@@ -12,20 +12,31 @@ import pandas as pd
 
 from afcore.base.errors import AfcoreError
 from afcore.io.reading import find_recordings
-from afcore.recording import Reference
+from afcore.recording import AF_RHYTHM, Reference
 
 VALIDATION_PERCENT = 20
 CHAPMAN_AF, CHAPMAN_FLUTTER = "164889003", "164890007"
 CHAPMAN_SINUS = {"426783006", "426177001"}
-# These have no rhythm labels. The first two are healthy; svdb is not proven free of AF.
-TAKEN_AS_FREE_OF_AF = {"nsr2db", "nsrdb", "nstdb", "svdb"}
+# These have no rhythm labels. The first three are healthy; qtdb and svdb are not proven
+# free of AF. incartdb marks its few stretches of AF and nothing else.
+TAKEN_AS_FREE_OF_AF = {"mmash", "nsr2db", "nsrdb", "nstdb", "qtdb", "svdb", "incartdb"}
+EDB_SAME_PATIENT = (
+    ("e0118", "e0119", "e0121", "e0122"),
+    ("e0123", "e0124", "e0125", "e0126"),
+    ("e0129", "e0133"),
+    ("e0136", "e0139"),
+    ("e0147", "e0148"),
+    ("e0154", "e0155"),
+    ("e0162", "e0163"),
+)
 NOTES = {
     "afdb": "Scored from the supplied .qrs beat times wherever the waveform is absent.",
     "cinc2017": "A part of the challenge's public set, not its hidden test set. It has no "
     "patient ids, so a patient may also be among the training strips.",
     "vitaldb": "Scored from supplied beat times. Its labels merge AF and flutter.",
     "nsr2db": "Healthy people, scored from supplied beat times.",
-    "nstdb": "Two mitdb records without AF, with electrode motion added.",
+    "nsrdb": "Healthy people, scored from their reviewed beat times.",
+    "nstdb": "Only two patients: mitdb records without AF, with electrode motion added.",
 }
 
 
@@ -48,7 +59,8 @@ def completed(reference: Reference, database: str) -> Reference:
     if database not in TAKEN_AS_FREE_OF_AF:
         return reference
     starts_s = np.r_[0, reference.rhythm_starts_s]
-    return replace(reference, rhythm_starts_s=starts_s, rhythms=("N", *reference.rhythms))
+    rhythms = (AF_RHYTHM if name == "WPWAF" else name for name in reference.rhythms)
+    return replace(reference, rhythm_starts_s=starts_s, rhythms=("N", *rhythms))
 
 
 def _cinc2017(folder: Path) -> Iterator[Case]:
@@ -79,8 +91,27 @@ def _aftdb(folder: Path) -> Iterator[Case]:
             yield Case("aftdb", f"ltafdb/{int(row['ltafdb_record'])}", folder / row["record"], "af")
 
 
+def _ludb(folder: Path) -> Iterator[Case]:
+    for row in pd.read_csv(folder / "ludb.csv").to_dict("records"):
+        rhythm = row["Rhythms"]
+        kind = "sinus" if rhythm.startswith("Sinus") and "\n" not in rhythm else "other"
+        kind = "af" if "fibrillation" in rhythm else "flutter" if "flutter" in rhythm else kind
+        yield Case("ludb", f"ludb/{row['ID']}", folder / str(row["ID"]), kind)
+
+
 def _vitaldb(folder: Path) -> Iterator[Case]:
     return (Case("vitaldb", path.stem, path) for path in sorted(folder.glob("*.csv")))
+
+
+def _patient(database: str, header: Path) -> str:
+    """One name for a person who has several records, in this database or in two."""
+    if database == "incartdb" and (named := re.search(rb"patient (\d+)", header.read_bytes())):
+        return f"incartdb/{named[1].decode()}"
+    if database == "edb" or (database == "qtdb" and header.stem.startswith("sele")):
+        record = header.stem.removeprefix("sel")
+        return f"edb/{next((same[0] for same in EDB_SAME_PATIENT if record in same), record)}"
+    person = re.sub(r"e_?\d+$", "", header.stem).lstrip("0") or "0"  # nstdb: 118e06
+    return "mitdb/201" if (database, person) == ("mitdb", "202") else f"{database}/{person}"
 
 
 def _annotated(folder: Path) -> Iterator[Case]:
@@ -88,9 +119,7 @@ def _annotated(folder: Path) -> Iterator[Case]:
     database = folder.name.removesuffix("-first-hour")
     for header in find_recordings(folder):
         if any(header.with_suffix(end).exists() for end in (".atr", ".ecg")):
-            person = re.sub(r"e_?\d+$", "", header.stem).lstrip("0") or "0"  # nstdb: 118e06
-            person = "201" if (database, person) == ("mitdb", "202") else person
-            yield Case(database, f"{database}/{person}", header.with_suffix(""))
+            yield Case(database, _patient(database, header), header.with_suffix(""))
 
 
 _LISTERS: dict[str, Callable[[Path], Iterator[Case]]] = {
@@ -98,6 +127,7 @@ _LISTERS: dict[str, Callable[[Path], Iterator[Case]]] = {
     "chapman": _chapman,
     "ptbxl": _ptbxl,
     "aftdb": _aftdb,
+    "ludb": _ludb,
     "vitaldb": _vitaldb,
 }
 
@@ -117,6 +147,9 @@ def list_databases(data: Path) -> dict[str, list[Case]]:
         raise AfcoreError(f"{data} is not a folder. Give the folder that holds the databases.")
     is_one = data.name in _LISTERS or any(data.glob("*.hea"))
     folders = [data] if is_one else sorted(path for path in data.iterdir() if path.is_dir())
+    # An excerpt with a waveform would count its patients twice beside the whole database.
+    names = {folder.name for folder in folders}
+    folders = [f for f in folders if not any(f.name == f"{name}-first-hour" for name in names)]
     found = {folder.name: cases for folder in folders if (cases := list_cases(folder))}
     if not found:
         raise AfcoreError(

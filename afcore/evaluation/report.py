@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from afcore.base.wording import UNKNOWN
+from afcore.base.wording import BANNERS, UNKNOWN
+from afcore.evaluation.scoring import BRIEF_AF, LASTING_AF, NO_AF, STRIP_TRUTHS
 
 LABELS = {
     "accuracy": "Accuracy",
@@ -58,6 +59,17 @@ def confusion_rows(sets: Mapping[str, Any]) -> Rows:
         [name, *(f"{result['counts'][cell]:,}" for cell in cells)] for name, result in sets.items()
     ]
     return [["Set", *cells.values()], *rows]
+
+
+def banner_rows(sets: Mapping[str, Any]) -> Rows:
+    """How many records of each truth got each colour."""
+    rows = []
+    for name, result in sets.items():
+        for truth in (LASTING_AF, BRIEF_AF, NO_AF, *STRIP_TRUTHS.values()):
+            counts = [result["counts"].get(f"banner {truth} {colour}", 0) for colour in BANNERS]
+            if any(counts) and " " not in name:
+                rows.append([name, truth, *(f"{count:,.0f}" for count in counts)])
+    return [["Set", "Truth", *map(str.capitalize, BANNERS)], *rows]
 
 
 def detail_rows(sets: Mapping[str, Any], intervals: bool = True) -> Rows:

@@ -5,13 +5,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from afcore.analysis.result import AF, EPISODE_S, INCONCLUSIVE, Analysis
+from afcore.analysis.result import Analysis
+from afcore.analysis.verdict import AF, EPISODE_S, INCONCLUSIVE
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask, Spans, nearest
 from afcore.recording import UNLABELLED, Reference
 
 MATCH_WINDOW_S = 0.15
 BINS = 100
+LASTING_AF, BRIEF_AF, NO_AF = "AF of a minute or more", "Only shorter AF", "No AF"
+STRIP_TRUTHS = {
+    "af": "AF",
+    "flutter": "Flutter",
+    "other": "Another rhythm",
+    "sinus": "Sinus rhythm",
+    "noisy": "Too noisy",
+}
 # Each metric is a ratio of sums of counts, so records add up and can be resampled.
 RATIOS = {
     "accuracy": ("tp tn", "tp tn fp fn"),
@@ -90,10 +99,29 @@ def _score(
     )
 
 
+def _recorded(analysis: Analysis) -> Spans:
+    """The time that has signal or beats. Headers and labels often run on past the last beat."""
+    times_s = analysis.beat_times_s
+    if analysis.recording.leads or not len(times_s):
+        return arrays.as_spans([0, analysis.recording.duration_s])
+    return arrays.as_spans([max(0, times_s[0] - 0.5), times_s[-1] + 0.5])
+
+
+def _truth(af: Spans) -> str:
+    """A long record's row in the table of banners."""
+    longest_s = arrays.lengths(af).max(initial=0)
+    return LASTING_AF if longest_s >= 60 else BRIEF_AF if longest_s else NO_AF
+
+
 def _episode_counts(analysis: Analysis, reference: Reference) -> dict[str, float]:
     """As WFDB's epicmp: an episode is matched by any overlap. Flutter counts against us."""
     duration_s = analysis.recording.duration_s
-    true, unknown = reference.spans(1, duration_s), reference.spans(UNLABELLED, duration_s)
+    outside = arrays.subtract(arrays.as_spans([0, duration_s]), _recorded(analysis))
+    true = arrays.subtract(reference.spans(1, duration_s), outside)
+    unknown = arrays.merge(np.vstack([reference.spans(UNLABELLED, duration_s), outside]))
+    segments = [
+        s for s in analysis.segments if not arrays.contains(outside, (s.start_s + s.end_s) / 2)
+    ]
     found = arrays.subtract(analysis.af_spans, unknown)
     labelled_s = duration_s - arrays.lengths(unknown).sum()
 
@@ -117,8 +145,9 @@ def _episode_counts(analysis: Analysis, reference: Reference) -> dict[str, float
         "days": labelled_s / 86_400,
         "long_records": labelled_s > 0,
         "burden_error": abs(true_s - found_s) / max(labelled_s, 1),
-        "judgeable": len(analysis.segments),
-        "inconclusive": sum(segment.verdict == INCONCLUSIVE for segment in analysis.segments),
+        "judgeable": len(segments),
+        "inconclusive": sum(segment.verdict == INCONCLUSIVE for segment in segments),
+        f"banner {_truth(true)} {analysis.headline[0]}": 1,
     }
     return {name: float(value) for name, value in counts.items()}
 
@@ -150,11 +179,11 @@ def score_strip(analysis: Analysis, kind: str) -> Score:
     unsure = analysis.verdict == INCONCLUSIVE
     names = ("noisy", "noisy_inconclusive") if kind == "noisy" else ("judgeable", "inconclusive")
     whole = arrays.as_spans([0, analysis.recording.duration_s])
-    probability = np.nan_to_num(analysis.probabilities(whole)) * (not unsure)
+    probability = np.nan_to_num(analysis.probabilities(whole)) * (analysis.af_burden is not None)
     truth, called = np.array([kind == "af"]), np.array([analysis.verdict == AF])
-    return _score(
-        np.zeros(1), truth, called, probability, dict(zip(names, (1, int(unsure)), strict=True))
-    )
+    counts = {names[0]: 1.0, names[1]: float(unsure)}
+    counts[f"banner {STRIP_TRUTHS[kind]} {analysis.headline[0]}"] = 1
+    return _score(np.zeros(1), truth, called, probability, counts)
 
 
 def disagreements(analysis: Analysis, reference: Reference) -> Spans:

@@ -2,11 +2,20 @@
 
 import json
 from collections.abc import Iterable
+from typing import Any
 
 from afcore.analysis.result import Analysis
 from afcore.review.edits import Review
 
 FORMAT_VERSION = 1
+
+
+def result_document(model: Analysis, review: Review | None, beats: bool) -> dict[str, Any]:
+    """The JSON result. After a review it holds that too, and the model's own result."""
+    if not (review and review.edits):
+        return model.to_dict(beats)
+    own = {"review": json.loads(review.to_bytes()), "model_result": model.to_dict()}
+    return review.apply(model).to_dict(beats) | own
 
 
 def export_files(
@@ -17,9 +26,7 @@ def export_files(
     analysis = review.apply(model) if review else model
     files = {}
     if "json" in kinds:
-        document = {"format_version": FORMAT_VERSION} | analysis.to_dict(beats=True)
-        if review:
-            document |= {"review": json.loads(review.to_bytes()), "model_result": model.to_dict()}
+        document = {"format_version": FORMAT_VERSION} | result_document(model, review, beats=True)
         files[f"{stem}.analysis.json"] = json.dumps(document).encode()
     if "csv" in kinds:
         from afcore.export import tables

@@ -9,9 +9,8 @@ from afcore import __version__
 from afcore.analysis import summary
 from afcore.analysis.result import Analysis
 from afcore.base.wording import (
+    BANNER_COLOURS,
     DISCLAIMER,
-    VERDICT_COLOURS,
-    VERDICT_TITLES,
     clock_text,
     duration_text,
     percent_text,
@@ -79,13 +78,13 @@ class _Report(FPDF):
 
 def _verdict(pdf: _Report, analysis: Analysis) -> None:
     pdf.ln(2)
-    pdf.set_fill_color(VERDICT_COLOURS[analysis.verdict])
+    pdf.set_fill_color(BANNER_COLOURS[analysis.headline[0]])
     pdf.set_text_color(255)
     pdf.set_font("text", "B", 16)
     pdf.cell(
         drawing.WIDTH,
         11,
-        f"  {VERDICT_TITLES[analysis.verdict]}",
+        f"  {analysis.headline[1]}",
         fill=True,
         new_x="LMARGIN",
         new_y="NEXT",
@@ -162,8 +161,7 @@ def report_bytes(model: Analysis, analysis: Analysis, review: Review | None) -> 
     _verdict(pdf, analysis)
     if review:
         pdf.paragraph(
-            f"Corrected by a review. The model alone: {VERDICT_TITLES[model.verdict]}."
-            f" {model.reason}"
+            f"Corrected by a review. The model alone: {model.headline[1]}. {model.reason}"
         )
     for warning in analysis.warnings:
         pdf.paragraph(f"Note: {warning}", 8)
@@ -180,6 +178,13 @@ def report_bytes(model: Analysis, analysis: Analysis, review: Review | None) -> 
         _strips(pdf, analysis)
     if analysis.episodes:
         _episodes(pdf, analysis, review)
+    if analysis.findings:
+        pdf.heading("Other findings")
+        rows = [
+            [f.text, clock_text(f.start_s), duration_text(f.end_s - f.start_s)]
+            for f in analysis.findings
+        ]
+        pdf.rows([["Finding", "Onset", "Length"], *rows[:MAX_ROWS]])
     if edits:
         pdf.heading("Review")
     for edit in edits:

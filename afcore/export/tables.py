@@ -1,9 +1,10 @@
-"""Beats, segments and episodes as tables that are safe to open in a spreadsheet."""
+"""Beats, segments, episodes and findings as tables that are safe to open in a spreadsheet."""
 
 from dataclasses import fields
 
 import pandas as pd
 
+from afcore.analysis.findings import Finding
 from afcore.analysis.result import Analysis, Episode, Segment
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -25,6 +26,9 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
             map(vars, analysis.segments), columns=[f.name for f in fields(Segment)]
         ),
         "episodes": episodes,
+        "findings": pd.DataFrame(
+            map(vars, analysis.findings), columns=[f.name for f in fields(Finding)]
+        ),
     }
 
 

@@ -48,12 +48,12 @@ class Edit:
 def _apply_edit(analysis: Analysis, edit: Edit) -> Analysis:
     duration_s = analysis.recording.duration_s
     span = arrays.as_spans([edit.start_s, edit.end_s]).clip(0, duration_s)
-    af, quality = analysis.af_spans, analysis.quality
+    af, quality, confirmed = analysis.af_spans, analysis.quality, analysis.confirmed
     times_s, probability = analysis.beat_times_s, analysis.af_probability
     match edit.action:
         case "accept" | "mark_af" | "move":
             af = arrays.subtract(af, arrays.as_spans(edit.was or []))
-            af = arrays.merge(np.vstack([af, span]))
+            af, confirmed = (arrays.merge(np.vstack([spans, span])) for spans in (af, confirmed))
         case "reject":
             af = arrays.subtract(af, span)
         case "unreadable":
@@ -72,7 +72,12 @@ def _apply_edit(analysis: Analysis, edit: Edit) -> Analysis:
             times_s, probability = times_s[kept], probability[kept]
     af = arrays.subtract(af, quality.unreadable)
     return replace(
-        analysis, af_spans=af, quality=quality, beat_times_s=times_s, af_probability=probability
+        analysis,
+        af_spans=af,
+        quality=quality,
+        beat_times_s=times_s,
+        af_probability=probability,
+        confirmed=confirmed,
     )
 
 

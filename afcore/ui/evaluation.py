@@ -177,6 +177,9 @@ def show_detector() -> None:
         "Brackets are 95% intervals, by bootstrap over patients. Flutter, unreadable beats and"
         f" inconclusive strips count as not AF. {notes}"
     )
+    st.subheader("The banner", anchor=False)
+    show_rows(report.banner_rows(sets))
+    st.caption("Records by their truth and by the colour that a user would see.")
     with st.expander("Episodes, burden, inconclusive share and R-peaks"):
         show_rows(report.detail_rows(sets))
         st.caption(

@@ -119,7 +119,9 @@ def _strip(analysis: Analysis) -> None:
 def _show_status(monitor: Monitor) -> None:
     status = monitor.status
     analysis = status.analysis
-    banner(status.verdict, status.reason, st.session_state["live_subject"], status.title)
+    banner(
+        status.verdict, status.banner, status.title, status.reason, st.session_state["live_subject"]
+    )
     with st.container(horizontal=True, key="figures"):
         st.metric("Heart rate", rate_text(status.heart_rate_bpm))
         st.metric("Leads", "✕ Off" if status.lead_off else "✓ On" if analysis else UNKNOWN)

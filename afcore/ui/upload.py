@@ -9,7 +9,7 @@ import streamlit as st
 from afcore.analysis.pipeline import analyze
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.base.limits import MAX_FS
-from afcore.base.wording import VERDICT_TITLES, counted, duration_text, rate_text
+from afcore.base.wording import counted, duration_text, rate_text
 from afcore.io.reading import WFDB_PARTS, recordings_among
 from afcore.recording import Recording
 from afcore.ui.common.page import plain
@@ -93,7 +93,7 @@ def _summary_row(source: Source) -> dict[str, object]:
         return {"Recording": source.title, "Verdict": "Cannot be read", "Reason": str(error)}
     return {
         "Recording": source.title,
-        "Verdict": VERDICT_TITLES[analysis.verdict],
+        "Verdict": analysis.headline[1],
         "AF burden": analysis.af_burden,
         "Heart rate": rate_text(analysis.heart_rate_bpm),
         "Length": duration_text(analysis.recording.duration_s),

@@ -88,6 +88,18 @@ def test_mitdb_202_has_episodes_and_100_has_none(page, site):
     expect(figure(page, "Episodes")).to_have_text("0")
 
 
+@needs_shared
+def test_banner_takes_the_colour_of_what_was_found(page, site):
+    banner = page.locator(".banner")
+    for record, colour in (("100", "green|neutral"), ("202", "red"), ("232", "neutral")):
+        page.goto(f"{site}/Records?db=local&record=mitdb/{record}")
+        expect(banner).to_have_attribute("data-banner", re.compile(colour))
+    expect(banner).to_contain_text("31 pauses")
+    page.goto(f"{site}/Upload")
+    upload(page, SHARED / "brought/af-with-dropouts.csv")
+    expect(banner).to_have_attribute("data-banner", re.compile("red|amber"))
+
+
 def test_logger_file_asks_for_its_rate_and_alerts_the_board(page, site, alerts, tmp_path):
     (tmp_path / "log.csv").write_text("boot\n" + "\n".join(map(str, counts("af"))) + "\n!\n!\n")
     page.goto(f"{site}/Upload")

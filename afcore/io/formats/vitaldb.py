@@ -3,6 +3,7 @@
 from io import BytesIO
 from pathlib import Path
 
+from afcore.base import arrays
 from afcore.base.errors import AfcoreError
 from afcore.recording import AF_RHYTHM, Recording, Reference
 
@@ -23,11 +24,18 @@ def read_vitaldb(source: Path | bytes) -> Reference:
     rows = rows[rows.beat_type.isin(list("NSVUP"))]
     rows = rows.sort_values("time_second").drop_duplicates("time_second")
     rhythms = rows.rhythm_label.fillna("").replace({"AFIB/AFL": AF_RHYTHM, "Noise": ""})
-    rhythms = rhythms.mask(rows.bad_signal_quality.astype(str) == "True", "")
+    noisy = (
+        (rows.bad_signal_quality.astype(str) == "True") | (rows.rhythm_label == "Noise")
+    ).to_numpy()
+    rhythms = rhythms.mask(noisy, "")
     changed = (rhythms != rhythms.shift()).to_numpy()
     times_s = (rows.time_second - rows.time_second.min()).to_numpy()
     return Reference(
-        times_s, rows.beat_type.to_numpy(dtype="U1"), times_s[changed], tuple(rhythms[changed])
+        times_s,
+        rows.beat_type.to_numpy(dtype="U1"),
+        times_s[changed],
+        tuple(rhythms[changed]),
+        arrays.merge(times_s[noisy, None] + [-0.01, 0.01]),
     )
 
 
@@ -41,5 +49,13 @@ def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording
         ) from error
     note = "Times count from the table's first beat."
     return Recording(
-        "", VITALDB_FS, "format", duration_s, (), labels.beat_times_s, labels, warnings=(note,)
+        "",
+        VITALDB_FS,
+        "format",
+        duration_s,
+        (),
+        labels.beat_times_s,
+        labels,
+        warnings=(note,),
+        marked_noise=labels.noise_s,
     )

@@ -13,7 +13,7 @@ import numpy as np
 import wfdb
 
 from afcore.base import limits
-from afcore.base.arrays import Floats
+from afcore.base.arrays import Floats, as_spans
 from afcore.base.errors import AfcoreError
 from afcore.io import channels
 from afcore.io.channels import GIVEN
@@ -238,7 +238,8 @@ def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None) 
             stated_s if beat_times_s is None else max(stated_s, beat_times_s[-1] + 0.3)
         ),
         beat_times_s=beat_times_s,
-        reference=annotations.reference(),
+        reference=(reference := annotations.reference()),
+        marked_noise=reference.noise_s if reference else as_spans([]),
         channels=tuple(names) if leads else (),
         warnings=(*faults, *annotations.warnings),
         start_time=_start_time(header),

@@ -29,5 +29,5 @@ def announce(analysis: Analysis) -> None:
         return
     if st.session_state.get("announced") is not analysis:
         st.session_state["announced"] = analysis
-        board.show(analysis.verdict)
+        board.show(analysis.headline[0])
     st.fragment(run_every=1 if board.busy else None)(show_fault)(board)

@@ -13,7 +13,7 @@ from starlette.formparsers import MultiPartParser
 
 from afcore.base.errors import AfcoreError
 from afcore.base.limits import MAX_UPLOAD_BYTES
-from afcore.base.wording import DISCLAIMER, VERDICT_COLOURS, VERDICT_TITLES
+from afcore.base.wording import AMBER, BANNER_COLOURS, DISCLAIMER, GREEN, NEUTRAL, RED
 
 ASSETS = Path(__file__).parent
 HOME, RECORDS, UPLOAD = "app.py", "pages/1_Records.py", "pages/2_Upload.py"
@@ -26,7 +26,7 @@ PAGES = {
     EVALUATION: ("Evaluation", "fact_check"),
 }
 DRAWN = "page_drawn"  # whether the last run of the whole page came to its end
-_ICONS = {"af": "⚠&#xFE0E;", "no_af": "✓", "inconclusive": "?"}
+_ICONS = {RED: "⚠&#xFE0E;", AMBER: "?", NEUTRAL: "ⓘ", GREEN: "✓"}
 
 # The web server would otherwise pass every upload over 1 MB through a temporary file.
 MultiPartParser.spool_max_size = MAX_UPLOAD_BYTES + 1
@@ -37,11 +37,11 @@ def plain(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>$~|#&!]|:(?=\S)|(?<=www)\.|@)", r"\\\1", text)
 
 
-def banner(verdict: str, reason: str, subject: str = "", title: str = "") -> None:
+def banner(verdict: str, colour: str, title: str, reason: str, subject: str) -> None:
     st.html(
-        f'<div class="banner" role="status" data-verdict="{verdict}" '
-        f'style="background:{VERDICT_COLOURS[verdict]}">'
-        f"<strong>{_ICONS[verdict]} {title or VERDICT_TITLES[verdict]}</strong>"
+        f'<div class="banner" role="status" data-verdict="{verdict}" data-banner="{colour}" '
+        f'style="background:{BANNER_COLOURS[colour]}">'
+        f"<strong>{_ICONS[colour]} {title}</strong>"
         f'<span class="reason">{html.escape(reason)}</span>'
         f'<span class="subject">{html.escape(subject)}</span></div>'
     )

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from afcore.base.wording import VERDICT_TITLES, percent_text
+from afcore.base.wording import percent_text
 from afcore.detectors import DETECTORS
 from afcore.ui.common import charts
 from afcore.ui.viewer.strip import Lane, Paper, strip_figure
@@ -52,7 +52,7 @@ def show_comparison(space: Workspace) -> None:
     rows = [
         (
             name,
-            VERDICT_TITLES[analysis.verdict],
+            analysis.headline[1],
             percent_text(analysis.af_burden),
             f"{1000 * seconds:,.0f} ms",
             analysis.reason,

@@ -113,7 +113,10 @@ class Workspace:
         if math.isfinite(asked):
             return max(0.0, min(asked, self.recording.duration_s - self.width_s))
         onsets_s = np.r_[
-            self.model.episode_spans[:1, 0], self.model.beat_times_s[self.model.readable][:1], 0
+            self.model.episode_spans[:1, 0],
+            [f.start_s for f in self.model.findings[:1]],
+            self.model.beat_times_s[self.model.readable][:1],
+            0,
         ]
         return float(self.places(onsets_s)[0])
 

@@ -82,14 +82,7 @@ def _findings(space: Workspace) -> list[tuple[float, str, str]]:
     return sorted(
         [
             *((at, name, rate_text(bpm)) for name, (bpm, at) in extremes),
-            *(
-                (start, "Pause", f"{end - start:.1f} s")
-                for start, end in summary.pauses(analysis).tolist()
-            ),
-            *(
-                (run.start_s, "Brief AF-like run", duration_text(run.end_s - run.start_s))
-                for run in analysis.brief_runs
-            ),
+            *((f.start_s, f.text, duration_text(f.end_s - f.start_s)) for f in analysis.findings),
         ]
     )
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from afcore.analysis import summary
 from afcore.base.files import safe_stem
-from afcore.base.wording import DISCLAIMER, VERDICT_TITLES, counted, duration_text, percent_text
+from afcore.base.wording import DISCLAIMER, counted, duration_text, percent_text
 from afcore.detectors import model_version
 from afcore.export import export_files
 from afcore.recording import Signal
@@ -26,6 +26,7 @@ from afcore.ui.workspace.state import Workspace, follow_place
 DOWNLOADS = (
     ("PDF report", "pdf", "pdf"),
     ("Episodes CSV", "csv", "episodes.csv"),
+    ("Findings CSV", "csv", "findings.csv"),
     ("Segments CSV", "csv", "segments.csv"),
     ("Beats CSV", "csv", "beats.csv"),
     ("JSON", "json", "analysis.json"),
@@ -43,6 +44,7 @@ def _head(space: Workspace, presenting: bool) -> None:
     analysis, model, edits = space.analysis, space.model, space.review.edits
     banner(
         analysis.verdict,
+        *analysis.headline,
         analysis.reason,
         f"{space.source.title}, {duration_text(space.recording.duration_s)}",
     )
@@ -55,7 +57,7 @@ def _head(space: Workspace, presenting: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(
                 f"With {counted(len(edits), 'change')} by the reader. The model alone:"
-                f" **{VERDICT_TITLES[model.verdict]}**, burden {percent_text(model.af_burden)},"
+                f" **{model.headline[1]}**, burden {percent_text(model.af_burden)},"
                 f" {counted(len(model.episodes), 'episode')}.",
                 width="content",
             )

@@ -1,0 +1,104 @@
+"""Findings and summary figures, on analyses that are made up without a model."""
+
+import numpy as np
+import pytest
+
+from afcore.analysis import summary
+from tests.support import kinds, made_up
+
+
+def beating(*stretches, **more):
+    """Each stretch is (interval in s, count)."""
+    times_s = np.cumsum([0.5, *(rr for rr, count in stretches for _ in range(count))])
+    return made_up(times_s[-1] + 0.5, beats_s=times_s, **more)
+
+
+def test_an_ordinary_rhythm_is_green_and_has_no_findings():
+    analysis = beating((0.8, 100))
+    assert (analysis.headline, analysis.to_dict()["findings"]) == (("green", "AF not detected"), [])
+
+
+def test_a_pause_starts_at_3_s_and_takes_the_green_away():
+    assert kinds(beating((1, 30), (2.99, 1), (1, 30))) == []
+    analysis = beating((1, 30), (3, 1), (1, 30))
+    assert analysis.to_dict()["findings"] == [
+        {
+            "kind": "pause",
+            "start_s": 30.5,
+            "end_s": 33.5,
+            "heart_rate_bpm": 20,
+            "certain": True,
+            "text": "Pause",
+        }
+    ]
+    assert (analysis.verdict, analysis.headline[0]) == ("no_af", "neutral")
+    assert analysis.reason.endswith("Found: 1 pause of 3 s.")
+    assert summary.key_figures(analysis)["Pauses ≥ 3 s"] == "1"
+
+
+@pytest.mark.parametrize(("length_s", "waveform"), [(4, False), (11, True)])
+def test_a_pause_that_could_be_a_dropout_is_unconfirmed(length_s, waveform):
+    analysis = beating((1, 30), (length_s, 1), (1, 30), waveform=waveform)
+    assert [(f.certain, f.text) for f in analysis.findings] == [(False, "Unconfirmed pause")]
+    assert "1 unconfirmed pause" in analysis.reason
+
+
+def test_unreadable_time_is_no_pause():
+    assert kinds(beating((1, 30), (5, 1), (1, 30), unreadable=[32, 33])) == []
+
+
+@pytest.mark.parametrize(
+    ("stretch", "found"),
+    [
+        ((1.5, 20), ["slow"]),
+        ((1.5, 4), []),
+        ((1.3, 20), []),
+        ((0.45, 40), ["fast"]),
+        ((0.45, 25), []),
+        ((0.5, 100), []),
+    ],
+)
+def test_a_rate_must_stay_beyond_its_limit(stretch, found):
+    assert kinds(beating((0.9, 40), stretch, (0.9, 40))) == found
+
+
+def test_a_short_strip_is_fast_when_most_of_it_is():
+    (finding,) = beating((0.4, 25)).findings
+    assert (finding.text, finding.heart_rate_bpm) == ("Stretch over 125 bpm", 150)
+
+
+@pytest.mark.parametrize(("p", "kind"), [(0.99, "brief_af"), (0.8, "possible_af")])
+def test_a_brief_run_is_named_by_its_confidence(p, kind):
+    analysis = made_up(600, [100, 110], p=p)
+    assert (kinds(analysis), analysis.headline[0]) == ([kind], "neutral")
+
+
+def test_findings_are_in_time_order_and_the_banner_names_the_most_serious_first():
+    analysis = beating((0.4, 50), (1, 500), (4, 1), (1, 9), (5, 1), (1, 9), af=[100, 110])
+    assert kinds(analysis) == ["fast", "brief_af", "pause", "pause"]
+    assert analysis.reason.endswith(
+        "Found: 2 pauses, the longest 5 s; 1 brief AF run of 10 s; 1 stretch over 125 bpm of 20 s."
+    )
+
+
+def test_key_figures():
+    analysis = beating(
+        (1.25, 40), (0.5, 40), (1, 329), af=[100, 140, 200, 290], unreadable=[360, 400]
+    )
+    assert summary.key_figures(analysis) == {
+        "AF burden": "36.1%",
+        "Episodes": "2",
+        "Longest episode": "1 min 30 s",
+        "Heart rate": "62 bpm",
+        "Lowest to highest": "48–120 bpm",
+        "Pauses ≥ 3 s": "0",
+        "Readable": "90%",
+    }
+    (_, slowest_s), (_, fastest_s) = summary.rate_extremes(analysis)
+    assert (slowest_s < 50, 50 < fastest_s < 70) == (True, True)
+    assert set(summary.key_figures(made_up(60, [], [0, 60])).values()) == {"–", "0%"}
+
+
+def test_burden_by_hour_is_a_share_of_readable_time():
+    analysis = made_up(4 * 3600, [900, 1800, 3600, 4500], [5400, 10_750])
+    np.testing.assert_allclose(summary.burden_by_hour(analysis), [0.25, 0.5, np.nan, 0])
