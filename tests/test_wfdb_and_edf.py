@@ -38,6 +38,18 @@ def test_recording_knows_its_start_its_notes_and_its_files(tmp_path, clock, star
     assert sorted(recording.files) == sorted(tmp_path.glob("r.*"))
 
 
+@pytest.mark.parametrize("fmt", ["8", "80", "16", "61", "160", "24", "32", "212", "310", "311"])
+def test_every_storage_format_gives_what_wfdb_gives(tmp_path, fmt):
+    data = np.random.default_rng(0).integers(0, 256, 9000, np.uint8)
+    data[3::4] &= 63 if fmt == "311" else 255
+    (tmp_path / "r.dat").write_bytes(data.tobytes())
+    lines = [f"r.dat {fmt}x2+8 50(7)/mV 8 0 3 0 0 II", f"r.dat {fmt}+8 20/mV 8 -4 3 0 0 V1"]
+    (tmp_path / "r.hea").write_text("\n".join(["r 2 250 600", *lines]))
+    theirs = wfdb.rdrecord(str(tmp_path / "r"), smooth_frames=False).e_p_signal
+    for lead, expected in zip(afcore.read(tmp_path / "r").leads, theirs, strict=True):
+        np.testing.assert_allclose(lead.read(101, 500), expected[101:500], rtol=1e-5)
+
+
 @pytest.mark.parametrize("fmt", ["16", "212", "516"])
 def test_short_signal_file_is_read_as_far_as_it_goes(tmp_path, fmt):
     header = write_record(tmp_path, "r", {"II": ecg(seconds=200)}, fmt)

@@ -36,3 +36,11 @@ def check_duration(duration_s: float) -> None:
             f"The recording would last {duration_s / 86_400:,.6g} days, over the limit of "
             f"{MAX_DURATION_S // 86_400} days. Check its length and sampling rate, or split it."
         )
+
+
+def check_columns(count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise AfcoreError(
+            f"The file has {count:,} columns or signals, over the limit of {MAX_COLUMNS}. Export"
+            " only the time and the ECG."
+        )

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
-from afcore.io.folders import Folder, memory_folder
+from afcore.io.folders import Folder
 from afcore.io.formats import format_of
 from afcore.io.formats.wfdb_header import named_files
-from afcore.recording import Recording, Signal
+from afcore.io.formats.wfdb_record import read_wfdb
+from afcore.recording import Recording
 
 RECORDING_SUFFIXES = {
     ".hea",
@@ -25,12 +26,6 @@ RECORDING_SUFFIXES = {
     ".log",
 }
 WFDB_PARTS = {".dat", ".mat", ".atr", ".qrs", ".ecg", ".qrsc", ".wqrs", ".gqrs"}
-
-
-def _read_record(folder: Folder, name: str, fs: float | None, channel: str | None) -> Recording:
-    from afcore.io.formats.wfdb_record import read_wfdb
-
-    return read_wfdb(folder, name, fs, channel)
 
 
 def _checked(source: str, found: Recording) -> Recording:
@@ -62,9 +57,7 @@ def read(
     file = Path(path)
     try:
         if (header := header_of(file)) and header.is_file():
-            found = _read_record(
-                Folder(header.absolute().parent.as_posix()), header.stem, fs, channel
-            )
+            found = read_wfdb(Folder(header.absolute().parent), header.stem, fs, channel)
         elif file.is_file():
             limits.check_size(file.stat().st_size)
             found = replace(format_of(file).read(file, fs, channel), files=(file.absolute(),))
@@ -90,13 +83,7 @@ def read_upload(
         limits.check_rate(fs)
     if not name.endswith(".hea"):
         return _checked(name, format_of(files[name]).read(files[name], fs, channel))
-    with memory_folder(files) as folder:
-        recording = _checked(name, _read_record(folder, name.removesuffix(".hea"), fs, channel))
-        loaded = tuple(
-            Signal.from_array(lead.read(0, lead.length), lead.fs, lead.name, lead.unit)
-            for lead in recording.leads
-        )
-    return replace(recording, leads=loaded, files=())
+    return _checked(name, read_wfdb(Folder(files), name.removesuffix(".hea"), fs, channel))
 
 
 def recordings_among(names: list[str], headers: Mapping[str, bytes]) -> list[str]:

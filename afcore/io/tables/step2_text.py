@@ -73,11 +73,7 @@ def _plan(sample: list[str], head: list[str]) -> _Plan:
     if layout.template:  # lines with other labels hold other things
         rows = [row for row in rows if parsing.is_number(row[0])]
     width = len(layout.labels) or Counter(map(len, rows)).most_common(1)[0][0]
-    if width > limits.MAX_COLUMNS:
-        raise AfcoreError(
-            f"The table has {width} columns, over the limit of {limits.MAX_COLUMNS}. Export only"
-            " the time and the ECG."
-        )
+    limits.check_columns(width)
     # Only its first values, under 1,000, show that the marks in a time column group thousands.
     rows += [row for row in layout.rows(head[30:330]) if all(map(parsing.is_number, row))]
     kinds = [

@@ -7,7 +7,6 @@ A computer's are arrival times: late by a varying amount, shared or bunched, and
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
 from afcore.base import arrays, limits
 from afcore.base.arrays import Floats, Ints, Mask
@@ -130,6 +129,8 @@ def _fit_steady(times_s: Floats, is_clock: bool) -> tuple[float, Ints] | None:
 
 def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, Ints, Floats]:
     """The period, the rows after gaps, and when each sample was taken."""
+    from scipy.ndimage import minimum_filter1d
+
     rows = np.arange(len(times_s))
     period = _mean_step(times_s)
     steps = np.diff(times_s)
