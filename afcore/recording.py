@@ -10,6 +10,7 @@ import numpy as np
 
 from afcore.base import limits
 from afcore.base.arrays import Floats, Ints, Spans, as_spans, merge
+from afcore.base.wording import time_text
 
 AF_RHYTHM = "AFIB"
 UNLABELLED = -1
@@ -53,6 +54,20 @@ class Signal:
     def duration_s(self) -> float:
         return self.length / self.fs
 
+    def excerpt(self, spans: Ints, gap: int) -> tuple["Signal", Ints]:
+        """Sample spans end to end, `gap` missing samples apart; and where each then begins."""
+        firsts = np.cumsum([0, *(spans[:, 1] - spans[:, 0] + gap)])
+
+        def fetch(start: int, stop: int) -> Floats:
+            window = np.full(stop - start, np.nan, np.float64)
+            for index in range(bisect_right(firsts, start) - 1, bisect_left(firsts, stop)):
+                (low, high), shift = spans[index], spans[index, 0] - firsts[index]
+                part = self.read(int(max(low, start + shift)), int(min(high, stop + shift)))
+                window[max(0, firsts[index] - start) :][: len(part)] = part
+            return window
+
+        return Signal(self.fs, int(firsts[-1] - gap), fetch, self.name, self.unit), firsts[:-1]
+
     def read(self, start: int, stop: int) -> Floats:
         """Samples [start, stop), cut to the part that exists."""
         start, stop = max(start, 0), min(stop, self.length)
@@ -68,6 +83,9 @@ class Reference:
     rhythm_starts_s: Floats
     rhythms: tuple[str, ...]
     noise_s: Spans = field(default_factory=lambda: as_spans([]))  # marks of poor signal
+    chaos_s: Spans = field(
+        default_factory=lambda: as_spans([])
+    )  # ventricular flutter or fibrillation
 
     def af_labels(self, times_s: Floats) -> Ints:
         """1 for AF, 0 for any other rhythm (flutter too), -1 where there is no label."""
@@ -79,6 +97,12 @@ class Reference:
         edges = np.r_[0.0, np.minimum(self.rhythm_starts_s, duration_s), duration_s]
         spans = as_spans(np.column_stack([edges[:-1], edges[1:]]))
         return merge(spans[(self.af_labels(spans[:, 0]) == label) & (spans[:, 1] > spans[:, 0])])
+
+    def spans_named(self, names: Sequence[str], duration_s: float) -> Spans:
+        """The stretches, in seconds, of the rhythms with these names."""
+        edges = np.minimum(np.r_[self.rhythm_starts_s, duration_s], duration_s)
+        spans = np.column_stack([edges[:-1], edges[1:]])[np.isin(self.rhythms, names)]
+        return merge(spans[spans[:, 1] > spans[:, 0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +148,10 @@ class Recording:
     def signal(self) -> Signal | None:
         """The first lead. In the recording of an analysis, that is the one it chose."""
         return self.leads[0] if self.leads else None
+
+    def time_text(self, seconds: float) -> str:
+        """A place in this recording, by the clock if its start is known."""
+        return time_text(seconds, self.start_time)
 
     def with_leads(self, leads: Sequence[Signal]) -> "Recording":
         """The same recording with these leads, whose first gives the rate and the length."""

@@ -17,7 +17,7 @@ import wfdb
 
 import afcore
 from afcore.base import arrays
-from afcore.ecg.leads import best_lead
+from afcore.ecg.leads import with_best_lead_first
 from afcore.ecg.quality import Cause, Quality
 from afcore.io.samples import simulate
 from afcore.recording import Signal
@@ -54,7 +54,7 @@ def analysed(values, fs=FS, **options):
 
 def samples_of(recording):
     """Of the lead that an analysis would use."""
-    signal = best_lead(recording.leads)
+    signal = with_best_lead_first(recording).signal
     return signal.read(0, signal.length)
 
 

@@ -6,7 +6,7 @@ from onnx import TensorProto, helper, numpy_helper
 
 import afcore
 from afcore.base.locations import SAMPLES
-from afcore.detectors import DETECTORS, dash, rhythm_unet
+from afcore.detectors import DETECTORS, dash
 from afcore.ecg import beat_judge, beats
 from afcore.ecg.quality import Cause
 from afcore.evaluation.scoring import match_beats
@@ -212,7 +212,7 @@ def test_chunk_borders_change_nothing(monkeypatch, fs):
     values[int(300 * fs) : int(340 * fs)] += artefacts(int(340 * fs) - int(300 * fs), fs)
     whole = analysed(values, fs)
     monkeypatch.setattr(beats, "CHUNK", 6400)
-    monkeypatch.setattr(rhythm_unet, "CHUNK", 64)
+    monkeypatch.setattr(beats, "BEAT_CHUNK", 64)
     pieces = analysed(values, fs)
     assert pieces.beat_times_s == pytest.approx(whole.beat_times_s, abs=1e-4)
     assert pieces.af_probability == pytest.approx(whole.af_probability, abs=2e-3)

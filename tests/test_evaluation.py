@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.detectors import DETECTORS, weight_digests
 from afcore.ecg.quality import Cause, Quality
-from afcore.evaluation import report, runner, scoring
+from afcore.evaluation import other_rhythms, report, runner, scoring
 from afcore.recording import Reference
 from tests.support import SHARED, ecg, made_up, needs_shared, paroxysmal, write_record
 
@@ -100,6 +101,45 @@ def test_disagreements_are_both_kinds_of_error_from_2_s():
     found = made_up(600, [0, 50, 99, 150, 300, 310])
     spans = scoring.disagreements(found, labelled(10, "N", 100, "AFIB", 200, "N"))
     assert spans.tolist() == [[10, 50], [150, 200], [300, 310]]
+
+
+def test_reviewed_beats_give_the_r_peak_score_and_the_calibration_bins():
+    beats_s = np.r_[np.arange(0.5, 50), 50.0]
+    truth = replace(labelled(0, "AFIB", 20, "N"), beat_times_s=beats_s)
+    score = scoring.score_beats(made_up(60, [0, 30], [10, 12], p=0.905), truth)
+    assert scoring.metrics(score.counts)["r_peak_f1"] == pytest.approx(100 / 111)
+    assert score.histogram[:, [0, 90]].tolist() == [[21, 10], [2, 18]]
+    assert score.probability_sums[90] == pytest.approx(28 * 0.905)
+
+
+def test_without_any_af_precision_is_undefined():
+    scores = scoring.metrics({"fp": 5, "tn": 15})
+    assert (scores["precision"], scores["f1"], scores["specificity"]) == (None, None, 0.75)
+    assert scoring.metrics({"fp": 5, "fn": 5})["f1"] == 0
+
+
+def test_labels_and_findings_against_a_worked_example():
+    ours, theirs = "N" * 60 + "VVVNSSSNVN", "N" * 60 + "VVVVNNANFL"
+    truth = replace(
+        labelled(0, "N"), beat_times_s=np.arange(0.5, 70), beat_symbols=np.array(list(theirs))
+    )
+    counts = other_rhythms.beat_and_finding_counts(made_up(70, origins=np.array(list(ours))), truth)
+    scores = scoring.metrics(counts)
+    assert (scores["v_sensitivity"], scores["v_predictivity"], scores["s_f1"]) == (0.75, 1, 0.5)
+    rows = {row[0]: row[1:3] for row in report.finding_rows({"counts": counts | {"days": 0.5}})}
+    assert (rows["ventricular_run"], rows["atrial_run"]) == (["100% (1 of 1)", "0.0"], ["–", "2.0"])
+
+
+def test_seconds_count_flutter_apart_from_af():
+    found = made_up(
+        30, [0, 10], flutter_spans=np.array([[10.0, 25]]), flutter_probability=np.ones(30)
+    )
+    scores = scoring.metrics(
+        other_rhythms.score_seconds(found, labelled(0, "AFL", 5, "AFIB", 20, "N")).counts
+    )
+    assert [
+        scores[name] for name in ("f1", "f1_af_or_flutter", "serious_flagged")
+    ] == pytest.approx([10 / 25, 40 / 45, 1])
 
 
 def test_r_peaks_match_one_to_one_within_150_ms():

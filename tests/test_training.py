@@ -1,4 +1,5 @@
 import json
+from itertools import product
 
 import keras
 import numpy as np
@@ -8,8 +9,9 @@ from scipy.signal import lfilter
 import afcore
 from afcore.base.locations import ROOT
 from afcore.commands.models import TRAINABLE
+from afcore.detectors import SHARED_NETWORKS
 from afcore.ecg.networks import file_digest, open_session, read_card
-from afcore.training import corpus, dash_dbn, rhythm_unet
+from afcore.training import corpus, dash_dbn
 from afcore.training.mixer import Mixer
 from tests.support import SHARED, analysed, ecg, needs_shared
 
@@ -42,8 +44,15 @@ def test_shipped_export_agrees_with_keras_and_with_its_card(name):
     assert read_card(name)["sha256"] == file_digest(ROOT / "models" / name / "model.onnx")
 
 
-def test_beat_judge_was_trained_on_the_shipped_beat_finder():
-    assert read_card("beat-judge")["beat_finder_sha256"] == read_card("beat-finder")["sha256"]
+@pytest.mark.parametrize(
+    ("name", "teacher"),
+    [
+        ("beat-judge", "beat-finder"),
+        *product(("beat-labeller", "rhythm-unet"), ("beat-finder", "wave-reader")),
+    ],
+)
+def test_each_network_learned_from_the_shipped_ones_before_it(name, teacher):
+    assert read_card(name)[f"{teacher.replace('-', '_')}_sha256"] == read_card(teacher)["sha256"]
 
 
 def test_yule_walker_recovers_a_known_process():
@@ -74,7 +83,6 @@ def small_data(tmp_path_factory):
 @pytest.fixture
 def trained(small_data, cli, monkeypatch):
     monkeypatch.setenv("AFCORE_CACHE", str(small_data / "cache"))
-    monkeypatch.setattr(rhythm_unet, "MEMBERS", 1)  # building the graph takes most of the time
 
     def train(name, out):
         status, _, errors = cli("train", name, "--data", small_data, "--steps", 2, "--out", out)
@@ -93,7 +101,7 @@ def test_training_gives_a_model_that_analysis_can_use(name, trained, tmp_path):
     if name in NETWORKS:
         assert_export_agrees(folder)
     assert isinstance(
-        analysed(ecg(), detector="dash" if name in ("beat-finder", "beat-judge") else name),
+        analysed(ecg(), detector="dash" if name in SHARED_NETWORKS else name),
         afcore.Analysis,
     )
 

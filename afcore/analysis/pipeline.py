@@ -4,19 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from afcore.analysis.lead_reading import LeadUse, Reading, judge_beats, read_lead, with_second_lead
 from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import MIN_READABLE_S
 from afcore.base import arrays
-from afcore.base.arrays import Floats, Spans
+from afcore.base.arrays import Mask, Spans
 from afcore.base.wording import duration_text
 from afcore.detectors import DEFAULT_DETECTOR, load_detector
 from afcore.ecg import beat_finder
-from afcore.ecg.beats import Progress, find_beats, supplied_beats
+from afcore.ecg.beats import Progress, supplied_beats
 from afcore.ecg.leads import MIN_FS, with_best_lead_first
 from afcore.ecg.quality import Cause, Quality
 from afcore.recording import Recording
 
 AF_THRESHOLD = 0.5
+FLUTTER_THRESHOLD, LEAST_FLUTTER = 0.5, 0.1
 PLAUSIBLE_BPM = (20, 260)
 USUAL_BPM = (38, 185)
 
@@ -38,9 +40,13 @@ def _too_slow(fs: float) -> str:
     )
 
 
-def _refused(recording: Recording, detector: str, refusal: str) -> Analysis:
-    nothing = np.empty(0)
-    quality = Quality({Cause.NO_BEATS: arrays.as_spans([0, recording.duration_s])})
+def _refused(
+    recording: Recording, detector: str, refusal: str, quality: Quality | None = None
+) -> Analysis:
+    nothing, whole = np.empty(0), arrays.as_spans([0, recording.duration_s])
+    quality = (
+        quality.with_fault(Cause.NO_BEATS, whole) if quality else Quality({Cause.NO_BEATS: whole})
+    )
     return Analysis(
         recording,
         detector,
@@ -53,12 +59,30 @@ def _refused(recording: Recording, detector: str, refusal: str) -> Analysis:
     )
 
 
-def _af_spans(times_s: Floats, probability: Floats, quality: Quality, duration_s: float) -> Spans:
+def _spans(reading: Reading, chosen: Mask, duration_s: float) -> Spans:
     """Each readable beat speaks for the readable time that is nearer to it than to another."""
-    readable = ~arrays.contains(quality.unreadable, times_s)
-    times_s, is_af = times_s[readable], probability[readable] > AF_THRESHOLD
+    times_s, chosen = reading.times_s[reading.readable], chosen[reading.readable]
     borders = np.r_[0, (times_s[1:] + times_s[:-1]) / 2, duration_s]
-    return arrays.subtract(arrays.as_spans(borders[arrays.runs(is_af)]), quality.unreadable)
+    spans = arrays.as_spans(borders[arrays.runs(chosen)])
+    return arrays.subtract(spans, reading.quality.unreadable)
+
+
+def _analysis(recording: Recording, detector: str, reading: Reading) -> Analysis:
+    af, flutter = reading.probability.T
+    is_af = af > AF_THRESHOLD
+    # Where the two share the evidence, it is still one of them.
+    is_flutter = ~is_af & (af + flutter > FLUTTER_THRESHOLD) & (flutter > LEAST_FLUTTER)
+    return Analysis(
+        recording,
+        detector,
+        reading.times_s,
+        af,
+        _spans(reading, is_af, recording.duration_s),
+        reading.quality,
+        flutter_spans=_spans(reading, is_flutter, recording.duration_s),
+        flutter_probability=flutter,
+        origins=reading.labels,
+    )
 
 
 def cautions(analysis: Analysis) -> list[str]:
@@ -75,6 +99,9 @@ def cautions(analysis: Analysis) -> list[str]:
     if analysis.readable_fraction < 0.9:
         share, cause = 1 - analysis.readable_fraction, analysis.quality.main_cause()
         notes.append(f"{share:.0%} of the recording was not judged; it is mostly {cause}.")
+    if stood_in := [use for use in analysis.other_leads if use.why == "unreadable"]:
+        length = duration_text(sum(use.end_s - use.start_s for use in stood_in))
+        notes.append(f"Lead {stood_in[0].channel} stood in for {length} of poor signal.")
     doubt = np.abs(analysis.af_probability[analysis.readable] - AF_THRESHOLD) < 0.25
     if len(doubt) and doubt.mean() > 0.5:
         notes.append("This is a close call; record again for longer, or have the strip reviewed.")
@@ -103,21 +130,24 @@ def analyze(
         return _refused(recording, detector, refusal)
     if signal is None:
         supplied = np.empty(0) if recording.beat_times_s is None else recording.beat_times_s
-        beats, quality = supplied_beats(supplied, recording.duration_s, recording.marked_noise)
+        found = supplied_beats(supplied, recording.duration_s, recording.marked_noise)
+        reading = judge_beats(method, *found, None)
     elif signal.fs < MIN_FS:
         return _refused(recording, detector, _too_slow(signal.fs))
     elif signal.duration_s < 1:
         return _refused(recording, detector, "")
     else:
-        beats, quality = find_beats(signal, beat_detector, progress)
-    if len(beats) < 3:
-        quality = quality.with_fault(Cause.NO_BEATS, arrays.as_spans([0, recording.duration_s]))
-    probability = method.predict(beats, signal) if len(beats) >= 3 else np.zeros(len(beats))
-    af_spans = _af_spans(beats.times_s, probability, quality, recording.duration_s)
-    analysis = Analysis(recording, detector, beats.times_s, probability, af_spans, quality)
+        reading = read_lead(method, signal, beat_detector, progress)
+    uses: tuple[LeadUse, ...] = ()
+    if len(recording.leads) > 1 and recording.leads[1].fs >= MIN_FS:
+        reading, uses = with_second_lead(reading, method, recording.leads[1], beat_detector)
+    if len(reading.times_s) < 3:
+        whole = arrays.as_spans([0, recording.duration_s])
+        reading = replace(reading, quality=reading.quality.with_fault(Cause.NO_BEATS, whole))
+    analysis = replace(_analysis(recording, detector, reading), other_leads=uses)
     if analysis.readable_s < MIN_READABLE_S:
-        analysis = replace(analysis, af_spans=af_spans[:0])
+        analysis = replace(analysis, af_spans=arrays.as_spans([]))
     elif not PLAUSIBLE_BPM[0] <= (analysis.heart_rate_bpm or 0) <= PLAUSIBLE_BPM[1]:
         refusal = "The beats found give no believable heart rate; check the sampling rate."
-        analysis = _refused(recording, detector, refusal)
+        analysis = _refused(recording, detector, refusal, reading.quality)
     return replace(analysis, warnings=(*recording.warnings, *cautions(analysis)))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from afcore.analysis.findings import Finding, find_all, sentence
+from afcore.analysis.lead_reading import LeadUse
 from afcore.analysis.verdict import (
     AF,
     EPISODE_S,
@@ -20,6 +21,7 @@ from afcore.analysis.verdict import (
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Mask, Spans, optional
 from afcore.base.wording import AF_LIKE, POSSIBLE_AF, headline
+from afcore.ecg.beat_labels import ATRIAL, NORMAL, UNJUDGED
 from afcore.ecg.intervals import intervals
 from afcore.ecg.quality import Quality
 from afcore.recording import Recording
@@ -59,6 +61,11 @@ class Analysis:
     refusal: str = ""  # why nothing could be judged, when the cause is not the signal's quality
     warnings: tuple[str, ...] = ()
     confirmed: Spans = field(default_factory=lambda: arrays.as_spans([]))  # as AF, by a person
+    flutter_spans: Spans = field(default_factory=lambda: arrays.as_spans([]))
+    flutter_probability: Floats | None = None
+    origins: np.ndarray | None = None  # the beat labeller's own word for each beat
+    other_leads: tuple[LeadUse, ...] = ()
+    rulings: tuple[tuple[str, float, float, bool], ...] = ()  # kind, start, end, whether it stands
 
     @cached_property
     def readable(self) -> Mask:
@@ -68,6 +75,14 @@ class Analysis:
     def af(self) -> Mask:
         """For each beat; False where it is unreadable."""
         return arrays.contains(self.af_spans, self.beat_times_s)
+
+    @cached_property
+    def beat_labels(self) -> np.ndarray:
+        """N, S, V or Q for each beat. In AF and flutter, no beat is early."""
+        origins = np.full(len(self.beat_times_s), NORMAL) if self.origins is None else self.origins
+        disordered = self.af | arrays.contains(self.flutter_spans, self.beat_times_s)
+        early = origins == (ATRIAL if self.recording.leads else UNJUDGED)
+        return np.select([~self.readable, disordered & early], [UNJUDGED, NORMAL], origins)
 
     @cached_property
     def rr_s(self) -> Floats:
@@ -96,7 +111,7 @@ class Analysis:
         whole = arrays.as_spans([0, self.recording.duration_s + 1])
         return optional(self.rates_bpm(whole)[0], 1) if self.readable_s >= MIN_READABLE_S else None
 
-    def _means(self, values: Floats, windows: Spans) -> Floats:
+    def means(self, values: Floats, windows: Spans) -> Floats:
         """The mean of the finite per-beat values in each window; NaN where there are none."""
         known = np.isfinite(values)
         edges = np.searchsorted(self.beat_times_s[known], windows)
@@ -105,14 +120,14 @@ class Analysis:
             return arrays.lengths(totals) / arrays.lengths(edges)
 
     def rates_bpm(self, windows: Spans) -> Floats:
-        return 60 / self._means(self.rr_s, windows)
+        return 60 / self.means(self.rr_s, windows)
 
     def probabilities(self, windows: Spans) -> Floats:
-        return self._means(np.where(self.readable, self.af_probability, np.nan), windows)
+        return self.means(np.where(self.readable, self.af_probability, np.nan), windows)
 
     def af_confidence(self, windows: Spans) -> Floats:
         """The mean probability of the beats in each window that are called AF."""
-        return self._means(np.where(self.af, self.af_probability, np.nan), windows)
+        return self.means(np.where(self.af, self.af_probability, np.nan), windows)
 
     @cached_property
     def _runs(self) -> tuple[Spans, Mask]:
@@ -185,6 +200,11 @@ class Analysis:
         """All that was found besides the verdict, in time order."""
         return find_all(self)
 
+    def spans_of(self, *kinds: str) -> Spans:
+        """The time (s) that findings of these kinds cover."""
+        rows = [(f.start_s, f.end_s) for f in self.findings if f.kind in kinds]
+        return arrays.merge(arrays.as_spans(rows))
+
     @property
     def headline(self) -> tuple[str, str]:
         """The banner's colour and title."""
@@ -230,6 +250,7 @@ class Analysis:
                 {"start_s": round(start, 3), "end_s": round(end, 3), "cause": cause.name.lower()}
                 for start, end, cause in self.quality.stretches()
             ],
+            "other_leads": [asdict(use) for use in self.other_leads],
             "warnings": list(self.warnings),
         }
         if beats:
@@ -237,5 +258,6 @@ class Analysis:
                 "time_s": self.beat_times_s.round(4).tolist(),
                 "af_probability": self.af_probability.astype(float).round(4).tolist(),
                 "af": self.af.tolist(),
+                "label": self.beat_labels.tolist(),
             }
         return result

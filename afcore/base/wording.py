@@ -41,14 +41,20 @@ def duration_text(seconds: float) -> str:
     return f"{whole // 3600} h {whole % 3600 // 60} min".removesuffix(" 0 min")
 
 
-def clock_text(seconds: float) -> str:
-    """m:ss, or h:mm:ss from one hour on."""
-    minutes, second = divmod(int(seconds + 1e-6), 60)
-    return (
-        f"{minutes // 60}:{minutes % 60:02}:{second:02}"
-        if minutes >= 60
-        else f"{minutes}:{second:02}"
-    )
+def start_of_day_s(start_time: str | None) -> float | None:
+    """Seconds from midnight to an ISO 8601 start; None if it gives no time of day."""
+    found = re.search(r"(\d\d):(\d\d):(\d\d)", start_time or "")
+    return 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3]) if found else None
+
+
+def time_text(seconds: float, start_time: str | None = None) -> str:
+    """Clock time if the start is known, such as "15:04:10"; else elapsed, such as "4m10s"."""
+    clock_s = start_of_day_s(start_time)
+    minutes, second = divmod(int(seconds + (clock_s or 0) + 1e-6), 60)
+    hours, minute = divmod(minutes, 60)
+    if clock_s is not None:
+        return f"{hours % 24:02}:{minute:02}:{second:02}" + f" +{hours // 24}d" * (hours >= 24)
+    return f"{hours}h{minute:02}m{second:02}s" if hours else f"{minute}m{second:02}s"
 
 
 def round_times(start_s: float, end_s: float, most: int) -> list[float]:

@@ -12,12 +12,12 @@ from rich.progress import MofNCompleteColumn, Progress
 from afcore.base.errors import AfcoreError
 from afcore.base.wording import (
     DISCLAIMER,
-    clock_text,
     counted,
     duration_text,
     headline,
     percent_text,
     rate_text,
+    time_text,
 )
 from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, Rate, check_choice, complain, say
 
@@ -25,9 +25,9 @@ EXPORTS = ("pdf", "csv", "json", "wfdb")
 LISTED = 10
 
 
-def _listed(name: str | None, stretches: list[dict[str, Any]]) -> list[str]:
+def _listed(name: str | None, stretches: list[dict[str, Any]], start: str | None) -> list[str]:
     lines = [
-        f"{name or s['text']} {clock_text(s['start_s'])} to {clock_text(s['end_s'])},"
+        f"{name or s['text']} {time_text(s['start_s'], start)} to {time_text(s['end_s'], start)},"
         f" {rate_text(s['heart_rate_bpm'])}"
         for s in stretches[:LISTED]
     ]
@@ -47,7 +47,7 @@ def _review_text(path: Path | None, recordings: int) -> str | None:
 
 
 def _readable(result: dict[str, Any]) -> str:
-    findings = result["findings"]
+    findings, start = result["findings"], result["start_time"]
     lines = [
         f"{result['source']}: {headline(result['verdict'], [f['kind'] for f in findings])[1]}",
         result["reason"],
@@ -61,8 +61,8 @@ def _readable(result: dict[str, Any]) -> str:
             f"Read {result['channel'] or 'beat times'} at {result['fs']:.6g} Hz"
             f" ({result['fs_source']}); detector {result['detector']}"
         ),
-        *_listed("Episode", result["episodes"] if result["verdict"] == "af" else []),
-        *_listed(None, findings),
+        *_listed("Episode", result["episodes"] if result["verdict"] == "af" else [], start),
+        *_listed(None, findings, start),
         *["A review was applied."] * ("review" in result),
         *(f"Note: {warning}" for warning in result["warnings"]),
     ]

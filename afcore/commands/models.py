@@ -1,6 +1,7 @@
 """`afcore evaluate` and `afcore train`."""
 
 import importlib
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -10,10 +11,10 @@ from afcore.base.errors import AfcoreError
 from afcore.base.locations import models_folder
 from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, check_choice, print_table, say
 
+# The networks of the default path. Each learns from the errors of those before it.
+DEFAULT_PATH = ("beat-finder", "beat-judge", "wave-reader", "beat-labeller", "rhythm-unet")
 TRAINABLE = (
-    "rhythm-unet",
-    "beat-finder",
-    "beat-judge",
+    *DEFAULT_PATH,
     "beat-unet",
     "rr-cnn",
     "minute-cnn",
@@ -37,11 +38,16 @@ def evaluate(
             ),
         ),
     ] = False,
+    dev: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also score these, marked as development figures."),
+    ] = None,
 ) -> None:
     """Score a detector on labelled databases, and save the results beside its model."""
     from afcore.evaluation import report, runner
 
     results = runner.evaluate(data, detector, validation)
+    results = runner.with_development(results, dev) if dev else results
     sets = results["sets"]
     if not sets:
         raise AfcoreError(
@@ -54,6 +60,11 @@ def evaluate(
         report.detail_rows(sets, intervals=False),
     ):
         print_table(rows)
+    for name, result in sets.items():
+        for rows in (report.label_rows(result), report.finding_rows(result)):
+            if len(rows) > 1:
+                say(name)
+                print_table(rows)
     say(
         "Brackets are 95% intervals by bootstrap over patients. Flutter, unreadable and"
         " inconclusive count as not AF."
@@ -66,7 +77,9 @@ def evaluate(
 
 
 def train(
-    name: Annotated[str, typer.Argument(help=", ".join(TRAINABLE))],
+    name: Annotated[
+        str, typer.Argument(help=f"{', '.join(TRAINABLE)}; or all, for the first five.")
+    ],
     data: Data,
     out: Annotated[
         Path | None,
@@ -84,16 +97,27 @@ def train(
     ] = None,
 ) -> None:
     """Train a model, and write its Keras weights, its ONNX export and its card."""
-    check_choice("model", name, TRAINABLE)
+    check_choice("model", name, (*TRAINABLE, "all"))
+    if name == "all" and out:
+        os.environ["AFCORE_MODELS"] = str(out)  # so that each learns from the new ones before it
+    for model in DEFAULT_PATH if name == "all" else [name]:
+        _train(model, data, (out or models_folder()) / model, seed, steps, hold_out or [])
+
+
+def _train(
+    name: str, data: Path, folder: Path, seed: int, steps: int | None, hold_out: list[str]
+) -> None:
     try:
         module = importlib.import_module(f"afcore.training.{name.replace('-', '_')}")
     except ModuleNotFoundError as error:
         raise AfcoreError(
             f'Training needs {error.name}. In afcore\'s folder, run: pip install ".[train]"'
         ) from error
-    from afcore.training.corpus import load_corpus
+    from afcore.ecg.networks import open_session
+    from afcore.training import corpus
 
-    folder = (out or models_folder()) / name
     folder.mkdir(parents=True, exist_ok=True)
-    module.train(load_corpus(data, hold_out or []), folder, seed, steps)
+    databases = getattr(module, "DATABASES", corpus.DATABASES)
+    module.train(corpus.load_corpus(data, hold_out, databases), folder, seed, steps)
+    open_session.cache_clear()
     say(f"Saved to {folder}")

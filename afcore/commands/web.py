@@ -21,7 +21,7 @@ def _freeze_libraries() -> None:
         "afcore.io.reading",
         "pandas",
         "plotly.graph_objects",
-        "wfdb",
+        "scipy.signal",
     ):
         import_module(name)
     gc.freeze()

@@ -5,13 +5,15 @@ from typing import Protocol, cast
 
 from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
-from afcore.ecg import beat_finder, beat_judge
+from afcore.ecg import beat_finder, beat_judge, beat_labels, wave_reader
 from afcore.ecg.beats import Beats
 from afcore.ecg.networks import file_digest, network_path
 from afcore.recording import Signal
 
 DEFAULT_DETECTOR = "rhythm-unet"
 DETECTORS = (DEFAULT_DETECTOR, "beat-unet", "rr-cnn", "minute-cnn", "hrv-ann", "dash", "dash-dbn")
+# Every analysis of a waveform runs these, whatever its detector.
+SHARED_NETWORKS = (beat_finder.NAME, beat_judge.NAME, wave_reader.NAME, beat_labels.NAME)
 
 
 class Detector(Protocol):
@@ -21,7 +23,10 @@ class Detector(Protocol):
     NETWORKS: tuple[str, ...]  # the folders of models/ that it runs
 
     def predict(self, beats: Beats, signal: Signal | None) -> Floats:
-        """The probability of AF at each beat; a beat is AF above 0.5."""
+        """The probability of AF at each beat; a beat is AF above 0.5.
+
+        A method that also knows flutter gives its probability in a second column.
+        """
         ...
 
 
@@ -33,7 +38,7 @@ def load_detector(name: str) -> Detector:
 
 def weight_digests(name: str) -> dict[str, str]:
     """SHA-256 of every network that a result of this detector depends on."""
-    networks = (beat_finder.NAME, beat_judge.NAME, *load_detector(name).NETWORKS)
+    networks = (*SHARED_NETWORKS, *load_detector(name).NETWORKS)
     return {network: file_digest(network_path(network)) for network in networks}
 
 

@@ -1,10 +1,9 @@
 """The learned R-peak and noise detector."""
 
 import numpy as np
-from scipy.signal import find_peaks
-from scipy.special import expit
 
 from afcore.base.arrays import Floats
+from afcore.base.numerics import expit, find_peaks
 from afcore.ecg.features import cut_windows
 from afcore.ecg.networks import run_network
 
@@ -19,7 +18,7 @@ _REACH = np.arange(-5, 6)
 
 
 def _peaks(heat: Floats, height: float, distance: int, least: float) -> tuple[Floats, Floats]:
-    peaks = find_peaks(np.pad(heat, 1), height=height, distance=distance)[0] - 1
+    peaks = find_peaks(heat, height, distance)
     windows = cut_windows(heat, peaks.astype(float), 5, 6)
     area = windows.sum(axis=1)
     positions = (peaks + windows @ _REACH / area).clip(0, len(heat) - 1)

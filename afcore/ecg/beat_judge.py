@@ -6,10 +6,9 @@ The beat finder sees a few seconds and knows only the artefacts that it was trai
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.ndimage import median_filter
-from scipy.special import expit, logit, softmax
 
 from afcore.base.arrays import Floats, Ints, Mask
+from afcore.base.numerics import expit, logit, running_median
 from afcore.ecg.beat_finder import REFRACTORY, THRESHOLD
 from afcore.ecg.features import QRS_REGION, WINDOW, WINDOW_BEFORE
 from afcore.ecg.filtering import WORK_FS
@@ -46,7 +45,9 @@ def _correlations(own: Floats, examples: Floats, others: Mask) -> tuple[Floats, 
 
 def _pictures(own: Floats, examples: Floats, alike: Floats) -> Floats:
     """(beats, PICTURES * WINDOW), the same for an inverted or a larger signal."""
-    weights = np.stack([alike > -1, softmax(12 * alike, axis=1)], axis=1).astype(np.float32)
+    weights = np.stack(
+        [alike > -1, np.exp(12 * (alike - alike.max(axis=1, keepdims=True)))], axis=1
+    ).astype(np.float32)
     means = weights / (weights.sum(axis=2, keepdims=True) + 1e-6) @ examples
     qrs = means[:, 0, QRS_REGION]
     gain = np.where((qrs * np.abs(qrs)).sum(axis=1) < 0, -1, 1) / (np.ptp(qrs, axis=1) + 0.02)
@@ -71,8 +72,8 @@ def _rhythm_features(at_s: Floats, likely_s: Floats) -> list[Floats]:
     """The distance to two likely beats on each side, against the usual interval there."""
     rr_s = np.diff(likely_s).clip(0.15, 3)
     place = np.searchsorted(likely_s, at_s).clip(1, len(rr_s)) - 1
-    usual_s = median_filter(rr_s, 25, mode="mirror")[place]
-    unrest = median_filter(np.abs(np.diff(np.log(rr_s), prepend=0)), 25, mode="mirror")[place]
+    usual_s = running_median(rr_s, 25)[place]
+    unrest = running_median(np.abs(np.diff(np.log(rr_s), prepend=0)), 25)[place]
     padded = np.r_[-np.inf, -np.inf, likely_s, np.inf, np.inf]
     before, after = np.searchsorted(padded, at_s) - 1, np.searchsorted(padded, at_s, "right")
     gaps_s = [np.abs(padded[at] - at_s) for at in (before, after, before - 1, after + 1)]

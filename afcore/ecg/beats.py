@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask, Spans
 from afcore.base.errors import AfcoreError
-from afcore.ecg import beat_finder, beat_judge, features, filtering, quality
+from afcore.base.numerics import running_median
+from afcore.ecg import beat_finder, beat_judge, features, filtering, quality, wave_reader
 from afcore.ecg.beat_finder import CELL
 from afcore.ecg.classical import CLASSICAL_FINDERS, classical_peaks
 from afcore.ecg.intervals import between, intervals
@@ -23,7 +23,9 @@ from afcore.recording import Signal
 BEAT_DETECTORS = (beat_finder.NAME, *CLASSICAL_FINDERS)
 CHUNK = 120_000  # working-rate samples
 MARGIN = 2_400  # more than the filters, the scaling and the network see together
+BEAT_CHUNK, BEAT_MARGIN = 4096, 192  # the margin exceeds what any network over beats sees
 RIPPLE = 0.1  # of the usual QRS
+_LOST = (Cause.MISSING, Cause.FLAT, Cause.CLIPPED, Cause.UNCLASSIFIED)  # no interval spans these
 Progress = Callable[[float], object]
 
 
@@ -37,6 +39,7 @@ class Beats:
     noise: Floats
     windows: Floats | None = None
     sizes: Floats | None = None  # of each QRS, before the signal was normalised
+    waves: Floats | None = None  # the wave reader's logits at each beat
 
     @classmethod
     def from_times(cls, times_s: Floats) -> "Beats":
@@ -69,7 +72,11 @@ def beats_at(wave: Floats, positions: Floats, confidence: Floats, noise: Floats)
 
 def _no_beats() -> Beats:
     nothing = np.empty(0)
-    return replace(beats_at(np.zeros(1), nothing, nothing, nothing), sizes=nothing)
+    return replace(
+        beats_at(np.zeros(1), nothing, nothing, nothing),
+        sizes=nothing,
+        waves=np.empty((0, wave_reader.OUTPUTS), np.float32),
+    )
 
 
 def _unit_size(values: Floats) -> Floats:
@@ -120,7 +127,10 @@ def _scan(raw: Floats, fs: float, method: str) -> tuple[Beats, dict[Cause, Spans
     )
     faults |= {Cause.HUM: noisy[hums], Cause.NOISE: noisy[~hums]}
     sizes = np.ptp(features.cut_windows(unscaled, positions, 5, 6), axis=1)
-    beats = replace(beats, times_s=positions / ratio / fs, sizes=sizes)
+    logits = wave_reader.scan(wave)
+    faults[Cause.UNCLASSIFIED] = quality.chaotic_cells(logits[:, wave_reader.CHAOS]) * CELL / ratio
+    waves = wave_reader.at_beats(logits, positions)
+    beats = replace(beats, times_s=positions / ratio / fs, sizes=sizes, waves=waves)
     return beats[~arrays.contains(absent, positions / ratio)], {
         c: s / fs for c, s in faults.items()
     }
@@ -153,7 +163,7 @@ def _judged(found: Beats) -> Beats:
     ]
     assert beats.sizes is not None
     # Where no beat sets the scale, the baseline is enlarged until its ripples pass for beats.
-    usual = median_filter(beats.sizes, 61, mode="mirror") if len(beats) else beats.sizes
+    usual = running_median(beats.sizes, 61)
     beats = beats[(beats.sizes > RIPPLE * usual) | (beats.noise < beat_judge.QUIET)]
     return replace(beats, confidence=beats.confidence.clip(beat_finder.THRESHOLD))
 
@@ -164,7 +174,7 @@ def _with_quality(
     """Add the faults that only the beats reveal, and leave out the intervals that they touch."""
     assert beats.windows is not None
     times_s = beats.times_s
-    lost = arrays.merge(np.vstack([faults[c] for c in (Cause.MISSING, Cause.FLAT, Cause.CLIPPED)]))
+    lost = arrays.merge(np.vstack([faults[c] for c in _LOST]))
     pauses, faults[Cause.FAINT] = sort_silences(signal, times_s, lost)
     faults[Cause.NO_BEATS] = quality.beatless(times_s, signal.duration_s)
     # A long pause is scaled up for lack of beats, until its baseline passes for noise.
@@ -173,7 +183,8 @@ def _with_quality(
     gaps = arrays.merge(np.vstack([lost, faults[Cause.FAINT], faults[Cause.NO_BEATS]]))
     faults[Cause.SMOOTH] = quality.too_smooth(times_s, beats.windows, filtering.WORK_FS)
     beats = replace(beats, rr_s=intervals(times_s, gaps))
-    faults[Cause.FRAGMENTED] = quality.fragmented(times_s, beats.rr_s)
+    outside = ~arrays.contains(gaps, times_s)
+    faults[Cause.FRAGMENTED] = quality.fragmented(times_s[outside], beats.rr_s[outside])
     return beats, Quality.from_faults(faults, signal.duration_s)
 
 
@@ -191,6 +202,19 @@ def supplied_beats(times_s: Floats, duration_s: float, marked: Spans) -> tuple[B
 def worker_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 4)
+
+
+def in_chunks(beats: Beats, work: Callable[[Beats], Floats]) -> Floats:
+    """One row a beat from `work`, which gets overlapping chunks side by side."""
+
+    def chunk(start: int) -> Floats:
+        first = max(0, start - BEAT_MARGIN)
+        return work(beats[first : start + BEAT_CHUNK + BEAT_MARGIN])[start - first :][:BEAT_CHUNK]
+
+    if len(beats) <= BEAT_CHUNK:
+        return work(beats)
+    with ThreadPoolExecutor(worker_count()) as pool:
+        return np.concatenate(list(pool.map(chunk, range(0, len(beats), BEAT_CHUNK))))
 
 
 def find_beats(

@@ -1,9 +1,9 @@
 """Per-beat descriptions of rhythm and atrial activity."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from afcore.base.arrays import Floats
+from afcore.base.numerics import running_median
 
 # A beat's window runs from 400 ms before its R-peak to 240 ms after, at the working rate.
 WINDOW_BEFORE, WINDOW_AFTER = 40, 24
@@ -53,18 +53,20 @@ def p_regions(windows: Floats) -> Floats:
     return rows - rows.mean(axis=1, keepdims=True) - slope[:, None] * ramp
 
 
+def squashed(logits: Floats) -> Floats:
+    """Another network's logits as inputs, where certainty must not drown all else."""
+    return 1.5 * np.tanh(logits.astype(np.float32) / 4)
+
+
 def rhythm_features(rr_s: Floats) -> Floats:
-    """(beats, RHYTHM_FEATURES) from the interval before each beat, NaN where it is unknown."""
+    """(beats, RHYTHM_FEATURES) from the interval (s) before each beat; none may be unknown."""
     log_rr = np.log(rr_s.clip(0.15, 4) / 0.75)
-    known = np.isfinite(log_rr)
-    padded = np.r_[np.full(3, np.nan), log_rr]
-    changes = [log_rr - padded[3 - lag : len(padded) - lag] for lag in (1, 2, 3)]
-    carried = log_rr[np.maximum.accumulate(np.where(known, np.arange(len(known)), 0))]
-    changes.append(log_rr - median_filter(np.nan_to_num(carried), 9, mode="mirror"))
+    changes = [log_rr - _shift(log_rr, lag) for lag in (1, 2, 3)]
+    changes.append(log_rr - running_median(log_rr, 9))
     # arcsinh keeps the small changes of sinus rhythm apart without letting pauses dominate.
-    squashed = [np.arcsinh(change / 0.04) / 2 for change in changes]
-    columns = [known, 2 * log_rr, *squashed, np.abs(squashed[0]), np.abs(squashed[1])]
-    return np.nan_to_num(np.column_stack(columns)).astype(np.float32)
+    steps = [np.arcsinh(change / 0.04) / 2 for change in changes]
+    columns = [np.ones(len(rr_s)), 2 * log_rr, *steps, np.abs(steps[0]), np.abs(steps[1])]
+    return np.column_stack(columns).astype(np.float32)
 
 
 def shape_features(windows: Floats) -> tuple[Floats, Floats]:

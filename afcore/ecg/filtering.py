@@ -1,11 +1,11 @@
 """Bring any lead to one rate, band and size, so that every recorder looks alike."""
 
+import math
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal as dsp
 
 from afcore.base.arrays import Floats, Mask
 
@@ -14,7 +14,7 @@ WORK_FS = 100.0
 LOW_PASS_HZ = 34.0
 HIGH_PASS_HZ = 0.67
 SCALE_BLOCK = 64
-_HIGH_PASS = dsp.butter(2, HIGH_PASS_HZ, "highpass", fs=WORK_FS, output="sos")
+_SETTLING = 400  # samples after which the high-pass has forgotten a step
 
 
 def work_ratio(fs: float) -> Fraction:
@@ -22,13 +22,27 @@ def work_ratio(fs: float) -> Fraction:
     return Fraction(WORK_FS / fs).limit_denominator(max(50, int(fs / 20)))
 
 
-@cache
 def _low_pass_taps(fs: float, up: int) -> Floats:
+    """A windowed sinc at `up` times `fs`, with a gain of 1 in every phase."""
     half = round(0.16 * fs * up)
-    taps = dsp.firwin(2 * half + 1, min(LOW_PASS_HZ, 0.42 * fs), window=("kaiser", 6), fs=fs * up)
-    for phase in range(up):  # equal gain in every phase: an offset must not turn into ripple
-        taps[phase::up] /= taps[phase::up].sum() * up
-    return taps.astype(np.float32)
+    cutoff = min(LOW_PASS_HZ, 0.42 * fs) / (fs * up)
+    taps = np.sinc(2 * cutoff * np.arange(-half, half + 1)) * np.kaiser(2 * half + 1, 6)
+    for phase in range(up):  # or an offset would turn into ripple
+        taps[phase::up] /= taps[phase::up].sum()
+    return taps
+
+
+@lru_cache(maxsize=8)
+def _resampler(fs: float) -> tuple[Floats, int, int]:
+    """A matrix from a window of input to a block of output; the window's step and its lead-in."""
+    up, down = work_ratio(fs).as_integer_ratio()
+    taps = _low_pass_taps(fs, up)
+    half, cycles = len(taps) // 2, max(1, 40 // up)
+    lead_in, step = half // up + 1, cycles * down
+    inputs = np.arange(-lead_in, step + lead_in)[:, None]
+    offsets = half + np.arange(cycles * up) * down - inputs * up
+    matrix = np.where((offsets >= 0) & (offsets < len(taps)), taps.take(offsets, mode="clip"), 0)
+    return matrix.astype(np.float32), step, lead_in
 
 
 def fill_missing(values: Floats) -> Floats:
@@ -45,20 +59,26 @@ def fill_missing(values: Floats) -> Floats:
 
 def to_work_rate(values: Floats, fs: float) -> Floats:
     """Low-pass and resample to `fs * work_ratio(fs)`, in float32 and without the offset."""
-    ratio = work_ratio(fs)
+    matrix, step, lead_in = _resampler(fs)
     centred = (values - values.mean()).astype(np.float32)
-    taps = _low_pass_taps(fs, ratio.numerator)
-    if ratio == 1:  # resample_poly would skip the filter
-        return np.convolve(np.pad(centred, len(taps) // 2, "reflect"), taps, "valid")
-    return dsp.resample_poly(
-        centred, ratio.numerator, ratio.denominator, window=taps, padtype="reflect"
-    )
+    padded = np.pad(centred, (lead_in, lead_in + -len(values) % step), "reflect")
+    windows = np.ascontiguousarray(sliding_window_view(padded, len(matrix))[::step])
+    return (windows @ matrix).ravel()[: math.ceil(len(values) * work_ratio(fs))]
+
+
+@lru_cache(maxsize=8)
+def _high_pass_gain(size: int) -> Floats:
+    """Of a second-order Butterworth filter that runs forwards and backwards."""
+    ratio = (np.tan(np.pi * np.fft.rfftfreq(size)) / np.tan(np.pi * HIGH_PASS_HZ / WORK_FS)) ** 4
+    return (ratio / (1 + ratio)).astype(np.float32)
 
 
 def remove_baseline(values: Floats) -> Floats:
     """Zero-phase high-pass at the working rate."""
-    pad = min(values.shape[-1] - 1, 150)
-    return dsp.sosfiltfilt(_HIGH_PASS, values, padtype="even", padlen=pad).astype(np.float32)
+    size = 2 ** math.ceil(math.log2(len(values) + 2 * _SETTLING))
+    padded = np.pad(values.astype(np.float32), _SETTLING, "reflect")
+    filtered = np.fft.irfft(np.fft.rfft(padded, size) * _high_pass_gain(size), size)
+    return filtered[_SETTLING : _SETTLING + len(values)]
 
 
 def normalise(values: Floats, present: Mask | None = None) -> Floats:
@@ -81,6 +101,8 @@ def band_pass(values: Floats, fs: float, low_hz: float, high_hz: float, order: i
     high_hz = min(high_hz, 0.45 * fs)
     if len(values) < 2 or high_hz <= low_hz:
         return values
+    from scipy import signal as dsp
+
     sections = dsp.butter(order, [low_hz, high_hz], "bandpass", fs=fs, output="sos")
     pad = min(len(values) - 1, round(fs))
     filtered = dsp.sosfiltfilt(sections, fill_missing(values), padtype="even", padlen=pad)

@@ -1,10 +1,10 @@
 """The intervals between beats, and which of them can be trusted."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Spans
+from afcore.base.numerics import running_median
 from afcore.ecg.quality import SHORT_HOLE_S
 
 ROOM_FOR_A_BEAT = 1.6  # times the usual interval
@@ -20,6 +20,6 @@ def intervals(times_s: Floats, gaps: Spans) -> Floats:
     rr_s, lost_s = np.diff(times_s, prepend=np.nan), arrays.coverage(gaps, between(times_s))
     if not lost_s.any():
         return rr_s
-    usual_s = median_filter(np.nan_to_num(rr_s), 15, mode="mirror")
+    usual_s = running_median(np.nan_to_num(rr_s), 15)
     harmless = (lost_s <= SHORT_HOLE_S) & (rr_s < ROOM_FOR_A_BEAT * usual_s)
     return np.where((lost_s < 1e-6) | harmless, rr_s, np.nan)

@@ -1,10 +1,8 @@
 """Choose the lead that shows beats most clearly, and suggest a rate for a file that has none."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.signal import welch
 
 from afcore.base import arrays
 from afcore.ecg.beats import find_beats
@@ -33,29 +31,25 @@ def _clarity(probe: Signal) -> tuple[float, float]:
     return float(clarity), 60 / float(np.median(np.diff(beats.times_s)))
 
 
-def best_lead(leads: Sequence[Signal]) -> Signal:
-    """The first lead, unless another is clearly better."""
-    if len(leads) == 1 or leads[0].fs < MIN_FS:
-        return leads[0]
-    scores = [
-        np.mean([_clarity(probe)[0] for probe in _probes(lead, 8)]) if lead.fs >= MIN_FS else 0
-        for lead in leads
-    ]
-    return next(
-        lead for lead, score in zip(leads, scores, strict=True) if score >= max(scores) - 0.06
-    )
-
-
 def with_best_lead_first(recording: Recording) -> Recording:
-    """The same recording, with the lead to analyse as its `signal`."""
-    if len(recording.leads) < 2:
+    """From clearest to poorest lead; the first stays first unless another is clearly better."""
+    leads = recording.leads
+    if len(leads) < 2 or leads[0].fs < MIN_FS:
         return recording
-    best = best_lead(recording.leads)
-    return recording.with_leads(sorted(recording.leads, key=lambda lead: lead is not best))
+    scores = {
+        lead: np.mean([_clarity(probe)[0] for probe in _probes(lead, 8)])
+        if lead.fs >= MIN_FS
+        else 0
+        for lead in leads
+    }
+    best = next(lead for lead in leads if scores[lead] >= max(scores.values()) - 0.06)
+    return recording.with_leads(sorted(leads, key=lambda lead: (lead is not best, -scores[lead])))
 
 
 def _hum_cycles_per_sample(signal: Signal) -> float | None:
     """The place of a sharp line in the spectrum, well above the heart's own harmonics."""
+    from scipy.signal import welch
+
     values = fill_missing(signal.read(0, 200_000))
     if len(values) < 1024:
         return None

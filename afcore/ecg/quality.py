@@ -5,15 +5,16 @@ from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
 
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask, Spans
+from afcore.base.numerics import running_max, running_mean, running_median
 
 BRIDGED_GAP_S = 0.045  # shorter than a QRS, so no beat can hide in it
 FLAT_BLOCKS = 6
 CLIPPED_SHARE = 0.35
 NOISE_THRESHOLD = 0.35
+CHAOS_EDGE, CHAOS_PEAK, CHAOS_CELLS = -1.0, 1.0, 4  # two logits, and the shortest stretch
 SHORTEST_READABLE_S = 2.0
 SHORTEST_LULL_S = 8.0  # between two bursts of noise; a shorter one cannot show the rhythm
 PAUSE_S = 3.0
@@ -29,6 +30,7 @@ class Cause(StrEnum):
 
     MISSING = "missing or a lead is off"
     FLAT = "flat"
+    UNCLASSIFIED = "made of large, fast waves without normal beats"
     CLIPPED = "clipped"
     HUM = "buried in mains hum"
     NOISE = "noisy"
@@ -42,6 +44,7 @@ class Cause(StrEnum):
 REMEDIES = {
     Cause.MISSING: "check that every electrode sticks and that the connection holds",
     Cause.FLAT: "check the electrodes, the sensor's power and the input pin",
+    Cause.UNCLASSIFIED: "this can be a dangerous rhythm, so check on the person at once",
     Cause.CLIPPED: "check the electrode contact, keep still and lower the gain",
     Cause.HUM: "run on battery, move away from mains cables and check the reference electrode",
     Cause.NOISE: "keep still, use fresh electrodes, and check the column and the sampling rate",
@@ -82,6 +85,11 @@ class Quality:
         joined = arrays.merge(np.vstack([self.by_cause.get(cause, added[:0]), added]))
         return Quality(self.by_cause | {cause: joined}) if len(added) else self
 
+    def without(self, spans: Spans) -> "Quality":
+        """Readable in `spans`."""
+        left = {cause: arrays.subtract(own, spans) for cause, own in self.by_cause.items()}
+        return Quality({cause: own for cause, own in left.items() if len(own)})
+
     def stretches(self) -> list[tuple[float, float, Cause]]:
         rows = self.by_cause.items()
         return sorted((start, end, cause) for cause, spans in rows for start, end in spans.tolist())
@@ -103,15 +111,22 @@ def stuck_blocks(values: Floats, starts: Ints) -> tuple[Mask, Mask]:
     for first, stop in arrays.runs(high == low):
         flat[first:stop] = stop - first >= min(FLAT_BLOCKS, len(starts))
     sizes = np.diff(starts, append=len(values))
-    ceiling = maximum_filter1d(np.nan_to_num(high, nan=-np.inf), 31)
-    floor = minimum_filter1d(np.nan_to_num(low, nan=np.inf), 31)
+    ceiling = running_max(np.nan_to_num(high, nan=-np.inf), 31)
+    floor = -running_max(np.nan_to_num(-low, nan=-np.inf), 31)
     at_rail = (values == np.repeat(ceiling, sizes)) | (values == np.repeat(floor, sizes))
     share = np.add.reduceat(at_rail, starts, dtype=np.int32) / sizes * ~flat
-    return flat, (uniform_filter1d(share, 5) > CLIPPED_SHARE) & ~flat
+    return flat, (running_mean(share, 5) > CLIPPED_SHARE) & ~flat
 
 
 def noisy_cells(noise: Floats) -> Mask:
-    return uniform_filter1d(noise, 3) > NOISE_THRESHOLD
+    return running_mean(noise, 3) > NOISE_THRESHOLD
+
+
+def chaotic_cells(logits: Floats) -> Spans:
+    """Cell spans of ventricular flutter or fibrillation, from the wave reader's logits."""
+    spans = arrays.runs(running_mean(logits, 3) > CHAOS_EDGE)
+    peaks = np.array([logits[start:stop].max() for start, stop in spans])
+    return spans[(arrays.lengths(spans) >= CHAOS_CELLS) & (peaks > CHAOS_PEAK)]
 
 
 def aliased(frequency_hz: float, fs: float) -> float:
@@ -138,14 +153,14 @@ def too_smooth(times_s: Floats, windows: Floats, work_fs: float, group: int = 15
     slopes = np.diff(np.median(windows[members.astype(int), 25:].astype(np.float32), axis=1))
     hertz = np.diff(slopes).std(axis=1) / (slopes.std(axis=1) + 1e-9) * work_fs / (2 * np.pi)
     edges_s = np.r_[times_s[starts] - 0.3, times_s[-1] + 2]
-    return edges_s[arrays.runs(median_filter(hertz, 3) < SLOWEST_QRS_HZ)]
+    return edges_s[arrays.runs(running_median(hertz, 3) < SLOWEST_QRS_HZ)]
 
 
 def fragmented(times_s: Floats, rr_s: Floats) -> Spans:
     """Stretches in which too few intervals are known; `rr_s` is NaN where one is not."""
     if len(times_s) < 3:
         return arrays.as_spans([])
-    known = uniform_filter1d(np.isfinite(rr_s[1:]).astype(float), KNOWN_AMONG, mode="mirror")
+    known = running_mean(np.isfinite(rr_s[1:]).astype(float), KNOWN_AMONG)
     return times_s[arrays.runs(known < FEWEST_KNOWN - 1e-6)] + [-0.3, 0.3]
 
 

@@ -1,6 +1,7 @@
 """A stretch of signal made ready to draw, the same on screen and on paper."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from afcore.base.arrays import Floats
 from afcore.ecg import filtering
 from afcore.recording import Signal
 
-MAX_POINTS_PER_S = 500
+MAX_POINTS_PER_S = 250  # and fewer than twice as many
+_SIZES: WeakKeyDictionary[Signal, float] = WeakKeyDictionary()  # keeps no upload alive
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,30 +21,59 @@ class Trace:
     values: Floats
     calibrated: bool
 
-    def peaks(self, beats_s: Floats) -> tuple[Floats, Floats]:
-        """The time and height of the main deflection within 50 ms of each beat."""
-        if len(self.times_s) < 2:
-            return beats_s, np.zeros(len(beats_s))
-        reach = round(0.05 / (self.times_s[1] - self.times_s[0]))
-        rows = np.searchsorted(self.times_s, beats_s)[:, None] + np.arange(-reach, reach + 1)
-        rows = rows.clip(0, len(self.times_s) - 1)
-        heights = np.nan_to_num(self.values[rows])
-        # The R wave wins unless the S is far deeper, so that marks do not hop between the two.
-        best = rows[np.arange(len(rows)), np.maximum(heights, -heights / 2).argmax(axis=1)]
-        return self.times_s[best], self.values[best]
+    def peaks(self, beats_s: Floats, labels: np.ndarray) -> Floats:
+        """The time of each beat's main deflection.
+
+        All beats of one label are marked on the same wave, so that marks never hop from R to S.
+        """
+        if len(self.times_s) < 2 or len(beats_s) == 0:
+            return beats_s
+        step_s = self.times_s[1] - self.times_s[0]
+        offsets = np.arange(-round(0.06 / step_s), round(0.06 / step_s) + 1)
+        rows = (np.searchsorted(self.times_s, beats_s)[:, None] + offsets).clip(
+            0, len(self.times_s) - 1
+        )
+        heights, best = np.nan_to_num(self.values[rows]), np.zeros(len(rows), int)
+        for label in np.unique(labels):
+            usual = np.median(heights[labels == label], axis=0)
+            at = np.maximum(usual, -usual / 2).argmax()  # the R wave, unless the S is far deeper
+            near = np.abs(offsets - offsets[at]) * step_s <= 0.025
+            best[labels == label] = np.where(
+                near, heights[labels == label] * np.sign(usual[at]), -np.inf
+            ).argmax(axis=1)
+        return self.times_s[rows[np.arange(len(rows)), best]]
+
+
+def _window(signal: Signal, first: int, stop: int) -> Floats:
+    values = signal.read(first, stop).astype(float)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _qrs_size(signal: Signal) -> float:
+    """Of an uncalibrated lead, from places all over it, so that every stretch is drawn alike."""
+    size = round(10 * signal.fs)
+    starts = np.unique(np.linspace(0, max(0, signal.length - size), 9).astype(int))
+    windows = [
+        filtering.band_pass(_window(signal, at, at + size), signal.fs, 0.5, 35) for at in starts
+    ]
+    sizes = [
+        np.nanpercentile(np.abs(w - np.nanmedian(w)), 99.5) for w in windows if np.isfinite(w).any()
+    ]
+    return float(np.median([size for size in sizes if size > 0] or 1))
 
 
 def read_trace(signal: Signal, start_s: float, end_s: float, filtered: bool = True) -> Trace:
     first = max(0, int((start_s - 3) * signal.fs))  # room for the filter to settle
-    values = signal.read(first, int((end_s + 3) * signal.fs) + 1).astype(float)
-    values = np.where(np.isfinite(values), values, np.nan)
+    values = _window(signal, first, int((end_s + 3) * signal.fs) + 1)
     calibrated = signal.unit == "mV"
     if np.isfinite(values).any():
-        clean = filtering.band_pass(values, signal.fs, 0.5, 35, order=4)
-        values = clean if filtered else values
         values = values - np.nanmedian(values)
-        if not calibrated:
-            values = values / (np.nanpercentile(np.abs(values), 99.5) or 1)
+        values = filtering.band_pass(values, signal.fs, 0.5, 35, order=4) if filtered else values
+        values = (
+            values
+            if calibrated
+            else values / _SIZES.setdefault(signal, _SIZES.get(signal) or _qrs_size(signal))
+        )
     times_s = (first + np.arange(len(values))) / signal.fs
     shown = np.flatnonzero((times_s >= start_s) & (times_s <= end_s))
     shown = shown[:: max(1, int(signal.fs // MAX_POINTS_PER_S))]

@@ -29,7 +29,10 @@ EDB_SAME_PATIENT = (
     ("e0154", "e0155"),
     ("e0162", "e0163"),
 )
+PER_SECOND = {"irhythm"}
 NOTES = {
+    "irhythm": "Patch strips of hard and rare rhythms, against a committee of cardiologists."
+    " Thresholds were chosen on it, so these are development figures.",
     "afdb": "Scored from the supplied .qrs beat times wherever the waveform is absent.",
     "cinc2017": "A part of the challenge's public set, not its hidden test set. It has no "
     "patient ids, so a patient may also be among the training strips.",

@@ -1,8 +1,10 @@
 """Saved scores as tables of text, the same for the terminal, the page and the docs."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from afcore.analysis.findings import KIND_BY_NAME
 from afcore.base.wording import BANNERS, UNKNOWN
 from afcore.evaluation.scoring import BRIEF_AF, LASTING_AF, NO_AF, STRIP_TRUTHS
 
@@ -22,11 +24,26 @@ LABELS = {
     "inconclusive": "Inconclusive",
     "inconclusive_of_noisy": "Inconclusive, of noisy strips",
     "r_peak_f1": "R-peak F1",
+    "f1_af_or_flutter": "F1, AF or flutter",
+    "serious_flagged": "Strips with a serious rhythm that are not green",
+    "sinus_green": "Sinus strips that are green",
+    "v_sensitivity": "V beats: sensitivity",
+    "v_predictivity": "V beats: positive predictivity",
+    "s_f1": "S beats: F1",
 }
 HEADLINE = ("accuracy", "precision", "recall", "f1", "specificity")
 DETAIL = tuple(name for name in LABELS if name not in HEADLINE)
-_FORMATS = {"f1": ".3f", "r_peak_f1": ".4f", "false_episodes_per_day": ".2f"}
+_FORMATS = dict.fromkeys(("f1", "f1_af_or_flutter", "s_f1"), ".3f")
+_FORMATS |= {"r_peak_f1": ".4f", "false_episodes_per_day": ".2f"}
+DEVELOPMENT = " (development)"
+# The mean of six single cardiologists against their committee, on the same strips of irhythm.
+CARDIOLOGISTS = {"f1": 0.47, "f1_af_or_flutter": 0.67}
 Rows = list[list[str]]
+
+
+def is_subset(name: str) -> bool:
+    """Whether a set is a part of another, such as "nstdb at 6 and 0 dB"."""
+    return " " in name.removesuffix(DEVELOPMENT)
 
 
 def value_text(name: str, value: float | None) -> str:
@@ -67,9 +84,45 @@ def banner_rows(sets: Mapping[str, Any]) -> Rows:
     for name, result in sets.items():
         for truth in (LASTING_AF, BRIEF_AF, NO_AF, *STRIP_TRUTHS.values()):
             counts = [result["counts"].get(f"banner {truth} {colour}", 0) for colour in BANNERS]
-            if any(counts) and " " not in name:
+            if any(counts) and not is_subset(name):
                 rows.append([name, truth, *(f"{count:,.0f}" for count in counts)])
     return [["Set", "Truth", *map(str.capitalize, BANNERS)], *rows]
+
+
+def label_rows(result: Mapping[str, Any]) -> Rows:
+    """The confusion matrix of the beat labels; only its titles if the set has none."""
+    truths = {"N": "N", "S": "S", "V": "V", "none": "No beat"}
+    rows = [
+        [title, *(f"{result['counts'].get(f'label_{true}_{ours}', 0):,.0f}" for ours in "NSVQ")]
+        for true, title in truths.items()
+    ]
+    titles = ["Reference", "Called N", "Called S", "Called V", "Q or missed"]
+    return [titles, *(rows if "label_N_N" in result["counts"] else [])]
+
+
+def finding_rows(result: Mapping[str, Any]) -> Rows:
+    """One row a kind of finding; only the titles if the set has no reviewed beats."""
+    counts, rows = Counter(result["counts"]), []
+    for name in KIND_BY_NAME if "label_N_N" in counts else ():
+        true, found = counts[f"{name}_true"], counts[f"{name}_found"]
+        rows.append(
+            [
+                name,
+                f"{found / true:.0%} ({found:.0f} of {true:.0f})" if true else UNKNOWN,
+                f"{counts[f'{name}_false'] / counts['days']:.1f}",
+                f"{counts[f'{name}_sure_false']:.0f} of {counts[f'{name}_sure']:.0f}",
+            ]
+        )
+    return [["Finding", "Sensitivity", "False alarms a day", "False among the certain"], *rows]
+
+
+def cardiologist_rows(result: Mapping[str, Any]) -> Rows:
+    """Our figures on irhythm beside the cardiologists'."""
+    titles = {"f1": "F1, AF alone", "f1_af_or_flutter": LABELS["f1_af_or_flutter"]}
+    rows = [
+        [titles[m], cell_text(result, m), f"{theirs:.2f}"] for m, theirs in CARDIOLOGISTS.items()
+    ]
+    return [["Per second", "afcore (development figure)", "A single cardiologist"], *rows]
 
 
 def detail_rows(sets: Mapping[str, Any], intervals: bool = True) -> Rows:

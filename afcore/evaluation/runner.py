@@ -19,9 +19,9 @@ from afcore.base.locations import models_folder
 from afcore.detectors import load_detector, weight_digests
 from afcore.ecg.beats import worker_count
 from afcore.ecg.networks import CARD_FILE, model_folder, read_card, write_card
-from afcore.evaluation import datasets, scoring
+from afcore.evaluation import datasets, other_rhythms, scoring
 from afcore.evaluation.datasets import Case
-from afcore.evaluation.report import HEADLINE
+from afcore.evaluation.report import DEVELOPMENT, HEADLINE
 from afcore.evaluation.scoring import Score
 from afcore.io.reading import read
 
@@ -54,10 +54,12 @@ def _run_case(case: Case, detector: str) -> _Outcome | None:
         score = scoring.score_strip(analysis, case.kind)
     elif recording.reference is None:
         raise AfcoreError(f"{case.path} has damaged reference labels. Download it again.")
+    elif case.database in datasets.PER_SECOND:
+        score = other_rhythms.score_seconds(analysis, recording.reference)
     else:
-        score = scoring.score_beats(
-            analysis, datasets.completed(recording.reference, case.database)
-        )
+        reference = datasets.completed(recording.reference, case.database)
+        score = scoring.score_beats(analysis, reference)
+        score.counts.update(other_rhythms.beat_and_finding_counts(analysis, reference))
     return _Outcome(case, score, recording.duration_s, elapsed_s)
 
 
@@ -98,7 +100,11 @@ def _summarise(outcomes: list[_Outcome], data: Path) -> dict[str, Any]:
     rows = sorted((_record_row(o, data) for o in outcomes), key=lambda row: -row["fp"] - row["fn"])
     first = outcomes[0].case
     return {
-        "unit": "strip" if first.kind else "beat",
+        "unit": "strip"
+        if first.kind
+        else "second"
+        if first.database in datasets.PER_SECOND
+        else "beat",
         "note": datasets.NOTES.get(first.database, ""),
         "records": len(outcomes),
         "patients": len({outcome.case.patient for outcome in outcomes}),
@@ -141,6 +147,12 @@ def evaluate(data: Path, detector: str, validation_only: bool = False) -> dict[s
         "weights": digests,
         "sets": sets,
     }
+
+
+def with_development(results: dict[str, Any], data: Path) -> dict[str, Any]:
+    """With the sets in `data` added, named so that nobody takes them for a test."""
+    sets = evaluate(data, results["detector"])["sets"]
+    return results | {"sets": results["sets"] | {name + DEVELOPMENT: s for name, s in sets.items()}}
 
 
 def save_results(results: dict[str, Any]) -> Path:

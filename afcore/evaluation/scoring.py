@@ -9,6 +9,7 @@ from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import AF, EPISODE_S, INCONCLUSIVE
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask, Spans, nearest
+from afcore.base.wording import GREEN
 from afcore.recording import UNLABELLED, Reference
 
 MATCH_WINDOW_S = 0.15
@@ -38,6 +39,15 @@ RATIOS = {
     "inconclusive": ("inconclusive", "judgeable"),
     "inconclusive_of_noisy": ("noisy_inconclusive", "noisy"),
     "r_peak_f1": ("peaks_matched peaks_matched", "peaks_true peaks_found"),
+    "f1_af_or_flutter": ("either_tp either_tp", "either_tp either_tp either_fp either_fn"),
+    "serious_flagged": ("serious_flagged", "serious"),
+    "sinus_green": ("sinus_green", "sinus"),
+    "v_sensitivity": ("label_V_V", "label_V_N label_V_S label_V_V label_V_Q"),
+    "v_predictivity": ("label_V_V", "label_N_V label_S_V label_V_V label_none_V"),
+    "s_f1": (
+        "label_S_S label_S_S",
+        "label_S_N label_S_S label_S_V label_S_Q label_N_S label_S_S label_V_S label_none_S",
+    ),
 }
 
 
@@ -107,10 +117,11 @@ def _recorded(analysis: Analysis) -> Spans:
     return arrays.as_spans([max(0, times_s[0] - 0.5), times_s[-1] + 0.5])
 
 
-def _truth(af: Spans) -> str:
-    """A long record's row in the table of banners."""
-    longest_s = arrays.lengths(af).max(initial=0)
-    return LASTING_AF if longest_s >= 60 else BRIEF_AF if longest_s else NO_AF
+def banner_count(true_af: Spans, analysis: Analysis) -> str:
+    """The cell in the table of banners for a record with labelled rhythms."""
+    longest_s = arrays.lengths(true_af).max(initial=0)
+    truth = LASTING_AF if longest_s >= 60 else BRIEF_AF if longest_s else NO_AF
+    return f"banner {truth} {analysis.headline[0]}"
 
 
 def _episode_counts(analysis: Analysis, reference: Reference) -> dict[str, float]:
@@ -147,7 +158,7 @@ def _episode_counts(analysis: Analysis, reference: Reference) -> dict[str, float
         "burden_error": abs(true_s - found_s) / max(labelled_s, 1),
         "judgeable": len(segments),
         "inconclusive": sum(segment.verdict == INCONCLUSIVE for segment in segments),
-        f"banner {_truth(true)} {analysis.headline[0]}": 1,
+        banner_count(true, analysis): 1,
     }
     return {name: float(value) for name, value in counts.items()}
 
@@ -165,7 +176,14 @@ def score_beats(analysis: Analysis, reference: Reference) -> Score:
             "peaks_true": len(times_s),
             "peaks_found": len(found_s),
         }
-    labels = reference.af_labels(times_s)
+    return score_times(analysis, reference, times_s, counts)
+
+
+def score_times(
+    analysis: Analysis, reference: Reference, times_s: Floats, counts: dict[str, float]
+) -> Score:
+    """The AF mask against the reference at each labelled time; `counts` are passed on."""
+    labels, found_s = reference.af_labels(times_s), analysis.beat_times_s
     times_s, truth = times_s[labels != UNLABELLED], labels[labels != UNLABELLED] == 1
     probability: Floats = np.zeros(len(times_s))
     if len(found_s):
@@ -183,6 +201,8 @@ def score_strip(analysis: Analysis, kind: str) -> Score:
     truth, called = np.array([kind == "af"]), np.array([analysis.verdict == AF])
     counts = {names[0]: 1.0, names[1]: float(unsure)}
     counts[f"banner {STRIP_TRUTHS[kind]} {analysis.headline[0]}"] = 1
+    if kind == "sinus":
+        counts |= {"sinus": 1, "sinus_green": analysis.headline[0] == GREEN}
     return _score(np.zeros(1), truth, called, probability, counts)
 
 

@@ -33,9 +33,9 @@ def stretch(wave: Floats, factor: float) -> Floats:
     return np.interp(np.arange(int(len(wave) * factor)) / factor, np.arange(len(wave)), wave)
 
 
-def other_recorder(rng: Generator, wave: Floats) -> Floats:
+def recorder_response(rng: Generator, frequencies_hz: Floats) -> np.ndarray:
     """Analogue band limits, from diagnostic width to the AD8232's narrow heart-rate circuit."""
-    s = 1j * _frequencies(len(wave))
+    s = 1j * frequencies_hz
     response = np.ones_like(s)
     if rng.random() < 0.4:
         corner = log_uniform(rng, 0.3, 5 if rng.random() < 0.25 else 1.5)
@@ -44,7 +44,11 @@ def other_recorder(rng: Generator, wave: Floats) -> Floats:
         response /= 1 + np.abs(s / rng.uniform(14, 35)) ** 4
     if rng.random() < 0.25:  # another lead axis changes a QRS much as a phase turn does
         response *= np.exp(1j * rng.uniform(-1.2, 1.2) * np.minimum(np.abs(s) / 8, 1))
-    return _filter(wave, response)
+    return response
+
+
+def other_recorder(rng: Generator, wave: Floats) -> Floats:
+    return _filter(wave, recorder_response(rng, _frequencies(len(wave))))
 
 
 def qrs_band(wave: Floats) -> Floats:

@@ -12,7 +12,7 @@ import pandas as pd
 import wfdb
 from rich.progress import track
 
-from afcore.base.arrays import Floats, Ints
+from afcore.base.arrays import Floats, Ints, Spans
 from afcore.base.errors import AfcoreError
 from afcore.base.locations import cache_folder
 from afcore.ecg import filtering
@@ -31,6 +31,10 @@ DATABASES = (
     *("cinc2017", "chapman", "ptbxl", "aftdb", "vitaldb", "noise", "nstdb"),
     *("ltafdb", "ltafdb-first-hour", "svdb", "nsr2db", "afdb", "nsrdb"),
 )
+# Rhythms and beats other than AF, for the networks that tell them apart.
+ALL_DATABASES = (*DATABASES, "afpdb", "ludb", "qtdb", "cudb", "edb", "incartdb", "mmash")
+AFPDB_FS = 128
+AFPDB_UNSURE_S = 600  # a record that precedes AF can hold some near its end
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +55,7 @@ class Excerpt:
     symbols: np.ndarray | None = None
     af: Ints | None = None
     held_out: bool = False
+    chaos_s: Spans | None = None  # ventricular flutter or fibrillation, where that is annotated
 
     @property
     def validates(self) -> bool:
@@ -95,6 +100,11 @@ def _strip(case: Case) -> Iterator[Excerpt]:
         yield replace(lead, beats_s=None if case.kind == "noisy" else _agreed_beats(raw, fs))
 
 
+def _annotations(record: Path, extension: str) -> Reference:
+    fs = wfdb.rdheader(str(record)).fs
+    return read_annotations(Path(f"{record}.{extension}").read_bytes(), fs)
+
+
 def _labelled(case: Case, beats: Reference, rhythms: Reference) -> Excerpt:
     af = datasets.completed(rhythms, case.database).af_labels(beats.beat_times_s)
     return Excerpt(
@@ -133,9 +143,8 @@ def _long_record(case: Case) -> Iterator[Excerpt]:
     if case.path.suffix == ".csv":
         labels = [read_vitaldb(case.path)]
     else:
-        fs = wfdb.rdheader(str(case.path)).fs
         found = [end for end in ("atr", "ecg", "qrs") if Path(f"{case.path}.{end}").exists()]
-        labels = [read_annotations(case.path, extension, fs) for extension in found]
+        labels = [_annotations(case.path, extension) for extension in found]
     series = [_labelled(case, beats, labels[0]) for beats in labels if len(beats.beat_times_s) > 10]
     if series and Path(f"{case.path}.dat").exists():
         yield from (lead for lead, _, _ in _leads(case.path, series.pop(0)))
@@ -150,9 +159,46 @@ def _noise(folder: Path) -> Iterator[Excerpt]:
             yield list(_leads(record, Excerpt("noise", name, record, kind="noisy")))[-1][0]
 
 
+def _unreviewed_series(record: Excerpt, end_s: float) -> Excerpt:
+    """A detector's beats in a record without AF; the early ones are taken as atrial."""
+    beats_s = _annotations(record.record, "qrs").beat_times_s
+    rr_s = pd.Series(beats_s[beats_s < end_s]).diff()
+    early = rr_s < 0.82 * rr_s.rolling(15, min_periods=1, center=True).median()
+    return replace(
+        record,
+        kind="",
+        beats_s=beats_s[: len(rr_s)],
+        symbols=np.where(early, "A", "N"),
+        af=np.zeros(len(rr_s), int),
+    )
+
+
+def _afpdb(folder: Path) -> Iterator[Excerpt]:
+    """Whole records under one label; those of AF are model-labelled."""
+    kinds = {"af": "af", "no_af": "other", "before_af": "other"}
+    for name, person, label in pd.read_csv(folder / "labels.csv").to_numpy():
+        if label in kinds:
+            whole = Excerpt("afpdb", f"afpdb/{person}", folder / name, kind=kinds[label])
+            end_s = wfdb.rdheader(str(folder / name)).sig_len / AFPDB_FS
+            end_s -= AFPDB_UNSURE_S * (label == "before_af")
+            for lead, _, _ in _leads(folder / name, whole):
+                assert lead.wave is not None
+                yield replace(lead, wave=lead.wave[: round(end_s * filtering.WORK_FS)])
+            if label != "af":
+                yield _unreviewed_series(whole, end_s)
+
+
+def _cudb(folder: Path) -> Iterator[Excerpt]:
+    for case in datasets.list_cases(folder):
+        chaos_s = _annotations(case.path, "atr").chaos_s
+        for lead, raw, fs in _leads(case.path, Excerpt("cudb", case.patient, case.path)):
+            yield replace(lead, chaos_s=chaos_s.clip(max=len(raw) / fs))
+
+
 def _excerpts(folder: Path) -> list[Excerpt]:
-    if folder.name in ("noise", "nstdb"):
-        return list(_noise(folder))
+    special = {"noise": _noise, "nstdb": _noise, "afpdb": _afpdb, "cudb": _cudb}
+    if folder.name in special:
+        return list(special[folder.name](folder))
     cases = datasets.list_cases(folder)
     return [item for case in cases for item in (_strip if case.kind else _long_record)(case)]
 
@@ -168,13 +214,15 @@ def _load_database(folder: Path) -> list[Excerpt]:
     return joblib.load(cached)
 
 
-def load_corpus(data: Path, hold_out: Sequence[str] = ()) -> list[Excerpt]:
-    """Every known database that has a folder under `data`; those in `hold_out` only validate."""
-    folders = [data.resolve() / name for name in DATABASES if (data / name).is_dir()]
+def load_corpus(
+    data: Path, hold_out: Sequence[str] = (), databases: Sequence[str] = DATABASES
+) -> list[Excerpt]:
+    """Each of `databases` that has a folder under `data`; those in `hold_out` only validate."""
+    folders = [data.resolve() / name for name in databases if (data / name).is_dir()]
     if not folders:
         raise AfcoreError(
             f"{data} holds no training database. Give the folder that contains one or more of: "
-            f"{', '.join(DATABASES)}."
+            f"{', '.join(databases)}."
         )
     excerpts = [item for folder in track(folders, "Reading") for item in _load_database(folder)]
     excerpts = [

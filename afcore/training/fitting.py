@@ -1,8 +1,9 @@
 """The training loop, the ONNX export and the card that every network shares."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ import numpy as np
 import tensorflow as tf
 from rich.progress import Progress
 
-from afcore.ecg.networks import NETWORK_FILE, file_digest, write_card
-from afcore.training import corpus
+from afcore.ecg import beat_finder, wave_reader
+from afcore.ecg.networks import NETWORK_FILE, file_digest, read_card, write_card
+from afcore.training import USES_BFLOAT16, corpus
 
 KERAS_FILE = "model.keras"
+LABEL_NOISE = 0.005
 History = list[dict[str, float]]
 
 
@@ -22,6 +25,40 @@ def seed_everything(seed: int) -> np.random.Generator:
     keras.utils.set_random_seed(seed)
     tf.config.experimental.enable_op_determinism()
     return np.random.default_rng(seed)
+
+
+@contextmanager
+def half_precision() -> Iterator[None]:
+    """Layers built inside compute in bfloat16, where the processor makes that faster."""
+    keras.config.set_dtype_policy("mixed_bfloat16" if USES_BFLOAT16 else "float32")
+    try:
+        yield
+    finally:
+        keras.config.set_dtype_policy("float32")
+
+
+def in_full_precision(model: keras.Model, build: Callable[[], keras.Model]) -> keras.Model:
+    """A float32 copy of a model that was built in half precision."""
+    copy = build()
+    copy.set_weights(model.get_weights())
+    return copy
+
+
+def learned_from() -> dict[str, str]:
+    """The part of a card that names the networks whose output a network was trained on."""
+    names = (beat_finder.NAME, wave_reader.NAME)
+    return {f"{name.replace('-', '_')}_sha256": read_card(name)["sha256"] for name in names}
+
+
+def bounded_loss(logits: Any, labels: Any) -> tuple[tf.Tensor, tf.Tensor]:
+    """Mean cross-entropy and accuracy over the labels that are 0 or 1, and not -1."""
+    known = tf.cast(labels >= 0, tf.float32)
+    weight = known / (tf.reduce_sum(known) + 1e-6)
+    # Allowing for wrong labels caps what one can cost, so the network need not memorise it.
+    agreement = tf.sigmoid(logits * (2 * labels - 1))
+    losses = -tf.math.log(LABEL_NOISE + (1 - 2 * LABEL_NOISE) * agreement)
+    right = tf.cast((logits > 0) == (labels > 0), tf.float32)
+    return tf.reduce_sum(losses * weight), tf.reduce_sum(right * weight)
 
 
 def fit(

@@ -1,4 +1,4 @@
-"""Clean labelled ECG of any length, real or recombined, for both networks' examples."""
+"""Clean labelled ECG of any length, real or recombined, for every network's examples."""
 
 import numpy as np
 from numpy.random import Generator
@@ -6,10 +6,12 @@ from numpy.random import Generator
 from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
 from afcore.ecg.filtering import WORK_FS
-from afcore.training import rhythms, synthesis
-from afcore.training.augment import NoiseSource
+from afcore.training import arrhythmias, rhythms, synthesis
+from afcore.training.augment import NoiseSource, log_uniform
 from afcore.training.corpus import Excerpt
 from afcore.training.synthesis import Rhythm
+
+REAL_SHARE = 0.47  # of the rhythms in a scene
 
 
 class Mixer:
@@ -32,13 +34,46 @@ class Mixer:
             )
         self.rhythms = rhythms.RhythmSampler(own)
 
-    def recombine(self, rng: Generator, beats: int) -> tuple[Floats, Rhythm]:
-        is_flutter = rng.random() < 0.03
-        rhythm = rhythms.flutter(rng, beats) if is_flutter else self.rhythms.draw(rng, beats)
+    def _rendered(self, rng: Generator, rhythm: Rhythm) -> tuple[Floats, Rhythm]:
         donor = self.donors[rng.integers(len(self.donors))]
         ectopic = self.ectopic[rng.integers(len(self.ectopic))]
         length = int((rhythm.times_s[-1] + rng.uniform(0.15, 0.6)) * WORK_FS)
         return synthesis.render(rng, rhythm, donor, ectopic, length), rhythm
+
+    def recombine(self, rng: Generator, beats: int) -> tuple[Floats, Rhythm]:
+        """One person's beats in another's real rhythm, and now and then in flutter."""
+        if rng.random() < 0.03:
+            return self._rendered(rng, arrhythmias.flutter(rng, 0.7 * beats, 0.8))
+        return self._rendered(rng, self.rhythms.draw(rng, beats))
+
+    def _real_rhythm(self, rng: Generator, seconds: float) -> Rhythm:
+        """AF is also played much slower, faster and steadier than the databases hold it."""
+        drawn = self.rhythms.draw(rng, min(64, max(6, round(seconds / 0.7))))
+        rr_s = np.diff(drawn.times_s, prepend=0)
+        if drawn.af.min() == 1 and rng.random() < 0.7:
+            spread = (rr_s / rr_s.mean()) ** min(1, rng.uniform(0.3, 1.4))
+            rr_s = (spread * log_uniform(rng, 0.33, 2.1)).clip(0.24, 4)
+        return Rhythm.conducted(np.cumsum(rr_s), drawn.origins, drawn.af)
+
+    def changing_rhythm(self, rng: Generator, seconds: float) -> Rhythm:
+        """A few rhythms, real or made up, that take turns for at least `seconds`."""
+        shares = np.array(list(arrhythmias.SHARES.values()))
+        rr_s, makers = log_uniform(rng, 0.58, 1.3), list(arrhythmias.SHARES)
+        rhythm = arrhythmias.sinus(rng, rng.uniform(0, 8), rr_s)
+        while rhythm.times_s[-1] < seconds:
+            length_s = log_uniform(rng, 5, 45)
+            if rng.random() < REAL_SHARE:
+                rhythm = rhythm.then(self._real_rhythm(rng, length_s))
+            else:
+                make = makers[rng.choice(len(makers), p=shares / shares.sum())]
+                rhythm = rhythm.then(make(rng, length_s, rr_s))
+            if rng.random() < 0.5:
+                rhythm = rhythm.then(arrhythmias.sinus(rng, rng.uniform(2, 12), rr_s))
+        return rhythm
+
+    def scene(self, rng: Generator, seconds: float) -> tuple[Floats, Rhythm]:
+        """One person's beats in a changing rhythm."""
+        return self._rendered(rng, self.changing_rhythm(rng, seconds))
 
     def holter(self, rng: Generator, beats: int) -> tuple[Floats, Rhythm]:
         """A stretch of a long annotated waveform; half are centred on an ectopic beat."""
@@ -54,4 +89,4 @@ class Mixer:
         stop = int(item.beats_s[taken.stop - 1 : taken.stop + 1].mean() * WORK_FS)
         origins = synthesis.origins_of(item.symbols[taken])
         times_s = item.beats_s[taken] - start / WORK_FS
-        return item.wave[start:stop], Rhythm(times_s, origins, item.af[taken])
+        return item.wave[start:stop], Rhythm.conducted(times_s, origins, item.af[taken])

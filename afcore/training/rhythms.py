@@ -9,7 +9,10 @@ from afcore.training.corpus import Excerpt
 from afcore.training.synthesis import ATRIAL, NORMAL, VENTRICULAR, Rhythm, origins_of
 
 Piece = tuple[Floats, Ints, Ints]  # RR intervals (s), beat origins, AF labels
-DATABASE_SHARES = {"ltafdb": 0.56, "vitaldb": 0.18, "nsr2db": 0.14, "svdb": 0.12}
+DATABASE_SHARES = {
+    **{"ltafdb": 0.56, "vitaldb": 0.18, "nsr2db": 0.14, "svdb": 0.12},
+    **{"mmash": 0.08, "edb": 0.05, "incartdb": 0.06, "qtdb": 0.01, "afpdb": 0.06},
+}
 
 
 class _Series:
@@ -72,22 +75,19 @@ def _add_erratic_sinus(rng: Generator, rr_s: Floats) -> None:
     rr_s *= np.exp((draws[1:] - rng.uniform(0, 0.8) * draws[:-1]) * rng.uniform(0.01, 0.05))
 
 
+def _add_alternans(rng: Generator, rr_s: Floats) -> None:
+    """Long and short intervals that mostly take turns, as when the pacemaker's site shifts."""
+    turns = np.cumprod(np.where(rng.random(len(rr_s)) < rng.uniform(0.6, 1), -1, 1))
+    depth = uniform_filter1d(rng.exponential(1, len(rr_s)), int(rng.integers(1, 12)))
+    rr_s *= np.exp(turns * depth.clip(max=2.5) * rng.uniform(0.01, 0.06))
+
+
 def _add_pacing(rng: Generator, piece: Piece) -> None:
     """A demand pacemaker in AF ends every long interval with a wide beat."""
     rr_s, origins, _ = piece
     escape_s = np.quantile(rr_s, rng.uniform(0.5, 0.9))
     origins[rr_s > escape_s] = VENTRICULAR
     np.minimum(rr_s, escape_s, out=rr_s)
-
-
-def flutter(rng: Generator, count: int) -> Rhythm:
-    """Beats locked to flutter waves, with a fixed or a changing block."""
-    rate_hz = rng.uniform(3.8, 5.4)
-    blocks = rng.choice([2, 3, 4], size=2)
-    ratios = np.where(rng.random(count) < rng.uniform(0, 0.5), *blocks)
-    times_s = np.cumsum(ratios) / rate_hz + rng.normal(0, rng.uniform(0.002, 0.015), count)
-    none = np.zeros(count, dtype=int)
-    return Rhythm(times_s, none, none, rate_hz)
 
 
 class RhythmSampler:
@@ -115,8 +115,10 @@ class RhythmSampler:
         if af.max() == 0 and np.mean(origins != NORMAL) < 0.1 and len(rr_s) > 9:
             if rng.random() < 0.3:
                 _amplify_variability(rng, rr_s)
-            if rng.random() < 0.1:
+            if rng.random() < 0.12:
                 _add_erratic_sinus(rng, rr_s)
+            if rng.random() < 0.08:
+                _add_alternans(rng, rr_s)
         return piece
 
     def draw(self, rng: Generator, count: int) -> Rhythm:
@@ -126,4 +128,4 @@ class RhythmSampler:
         while (missing := count - sum(len(piece[0]) for piece in pieces)) > 0:
             pieces.append(self._piece(rng, max(missing, 8)))
         rr_s, origins, af = (np.concatenate(part)[:count] for part in zip(*pieces, strict=True))
-        return Rhythm(np.cumsum(rr_s.clip(0.2)), origins, af)
+        return Rhythm.conducted(np.cumsum(rr_s.clip(0.2)), origins, af)

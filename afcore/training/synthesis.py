@@ -22,12 +22,39 @@ _OFFSETS = np.arange(-BEFORE, AFTER)
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
-    """Beat times with each beat's origin and AF label."""
+    """Beat times, with each beat's origin and the state of the atria in the interval before it.
+
+    `af` is 1, 0, or -1 where it is unknown. `flutter_hz` is 0 outside flutter. `p_waves` lists
+    the P waves as rows of the time (s) of the beat that each would lead to, and its origin.
+    """
 
     times_s: Floats
     origins: Ints
     af: Ints
-    flutter_hz: float = 0.0
+    flutter_hz: Floats
+    p_waves: Floats
+
+    @classmethod
+    def conducted(cls, times_s: Floats, origins: Ints, af: Ints) -> "Rhythm":
+        """With a P wave before each beat that comes from above the ventricles outside AF."""
+        has_p = (af == 0) & (origins != VENTRICULAR)
+        p_waves = np.column_stack([times_s, origins])[has_p]
+        return cls(times_s, origins, af, np.zeros(len(times_s)), p_waves)
+
+    def then(self, other: "Rhythm") -> "Rhythm":
+        """This rhythm, and `other` from its last beat on."""
+        end_s = self.times_s[-1]
+        return Rhythm(
+            np.r_[self.times_s, end_s + other.times_s],
+            np.r_[self.origins, other.origins],
+            np.r_[self.af, other.af],
+            np.r_[self.flutter_hz, other.flutter_hz],
+            np.vstack([self.p_waves, other.p_waves + [end_s, 0]]),
+        )
+
+    def at(self, times_s: Floats) -> Ints:
+        """The beat that ends the interval around each time."""
+        return np.searchsorted(self.times_s[:-1], times_s)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +132,10 @@ def _place(length: int, shapes: Floats, positions: Floats) -> Floats:
 
 
 def _warp(shapes: Floats, source: Floats) -> Floats:
-    """Read each row at the fractional offsets `source`."""
-    basis = np.maximum(0, 1 - np.abs(_OFFSETS[:, None] - source[None, :]))
-    return shapes @ basis
+    """Read each row at the fractional offsets `source`, which may differ from row to row."""
+    places = np.broadcast_to(source + BEFORE, shapes.shape).clip(0, BEFORE + AFTER - 1.001)
+    low, high = (np.take_along_axis(shapes, places.astype(int) + step, 1) for step in (0, 1))
+    return low + (high - low) * (places % 1)
 
 
 def _draw(rng: Generator, beats: Floats, count: int) -> Floats:
@@ -124,17 +152,39 @@ def _wander(rng: Generator, length: int, step: int) -> Floats:
     return np.interp(np.arange(length) / step, np.arange(len(knots)), knots)
 
 
-def atrial_waves(rng: Generator, length: int, flutter_hz: float = 0.0) -> Floats:
-    """Sawtooth waves: steady in flutter, wandering in rate and size in fibrillation."""
-    if flutter_hz:
-        rate, size = np.full(length, flutter_hz), np.full(length, rng.uniform(0.04, 0.2))
+def _harmonics(rng: Generator, phase: Floats) -> Floats:
+    sizes = [rng.uniform(0.2, 1) ** (k - 1) / k for k in (1, 2, 3)]
+    return np.sum([h * np.sin(k * phase + rng.uniform(0, 6.3)) for k, h in enumerate(sizes, 1)], 0)
+
+
+def fibrillatory_waves(rng: Generator, length: int, least: float = 0.006) -> Floats:
+    """Waves that wander in rate and size, from `least` to a sixth of the QRS."""
+    rate = rng.uniform(4.5, 8.5) + rng.uniform(0.5, 2) * _wander(
+        rng, length, int(rng.integers(10, 30))
+    )
+    size = np.exp(rng.uniform(np.log(least), np.log(0.17)) + 0.45 * _wander(rng, length, 30))
+    return size * _harmonics(rng, 2 * np.pi * np.cumsum(rate) / WORK_FS)
+
+
+def _flutter_waves(rng: Generator, rate_hz: Floats) -> Floats:
+    """Steady waves: a sawtooth, or separate bumps as in atypical flutter."""
+    phase = 2 * np.pi * np.cumsum(rate_hz) / WORK_FS + rng.uniform(0, 6.3)
+    if rng.random() < 0.6:
+        waves = _harmonics(rng, phase)
     else:
-        rate = rng.uniform(4.5, 8.5) + rng.uniform(0.5, 1.6) * _wander(rng, length, 25)
-        size = np.exp(rng.uniform(np.log(0.006), np.log(0.17)) + 0.45 * _wander(rng, length, 30))
+        bumps = np.exp(rng.uniform(1, 5) * (np.cos(phase) - 1))
+        notch = rng.uniform(0, 0.8) * np.exp(3 * (np.cos(phase - rng.uniform(-2, 2)) - 1))
+        waves = 1.8 * rng.choice([-1, 1]) * (bumps - notch - np.mean(bumps - notch))
+    size = np.exp(rng.uniform(np.log(0.018), np.log(0.22)) + 0.1 * _wander(rng, len(phase), 80))
+    return size * waves * (rate_hz > 0)
+
+
+def ventricular_flutter(rng: Generator, length: int) -> Floats:
+    """Large smooth waves at 200 to 380 a minute, which may wax and wane."""
+    rate = rng.uniform(3.3, 6.3) + rng.uniform(0, 0.5) * _wander(rng, length, 80)
+    size = np.exp(rng.uniform(0.05, 0.5) * _wander(rng, length, int(rng.integers(40, 200))))
     phase = 2 * np.pi * np.cumsum(rate) / WORK_FS
-    harmonics = [rng.uniform(0.2, 1) ** (k - 1) / k for k in (1, 2, 3)]
-    waves = [h * np.sin(k * phase + rng.uniform(0, 6.3)) for k, h in enumerate(harmonics, 1)]
-    return (size * np.sum(waves, axis=0)).astype(float)
+    return size * (np.sin(phase) + rng.uniform(0, 0.8) * _harmonics(rng, phase))
 
 
 def _complexes(rng: Generator, rhythm: Rhythm, donor: Donor, ectopic: Floats) -> Floats:
@@ -149,22 +199,21 @@ def _complexes(rng: Generator, rhythm: Rhythm, donor: Donor, ectopic: Floats) ->
         shapes = shapes + rng.uniform(-1.3, 1.3) * _bump(rng.uniform(22, 32), rng.uniform(3.5, 6))
     wide *= np.exp(rng.normal(0.1, 0.5) + rng.normal(0, 0.15, (count, 1)))
     shapes = np.where((rhythm.origins == VENTRICULAR)[:, None], wide, shapes)
-    qt = np.clip(np.sqrt(np.median(np.diff(rhythm.times_s)) / 0.85), 0.6, 1)
+    rr_s = uniform_filter1d(np.diff(rhythm.times_s, prepend=0).clip(0.2, 1.2), 7)
+    qt = np.sqrt(rr_s / 0.85).clip(0.55, 1)[:, None]
     source = np.where(_OFFSETS > 7, 7 + (_OFFSETS - 7) / qt, _OFFSETS)
     breathing = np.sin(rhythm.times_s * rng.uniform(1, 2.5)) * rng.uniform(0, 0.2)
     return _warp(shapes, source) * (1 + breathing)[:, None]
 
 
-def _p_waves(rng: Generator, rhythm: Rhythm, donor: Donor) -> Floats:
-    count = len(rhythm.times_s)
-    shapes = _draw(rng, donor.p_waves, count) * np.exp(rng.normal(0, 0.35))
+def _p_waves(rng: Generator, origins: Floats, donor: Donor) -> Floats:
+    shapes = _draw(rng, donor.p_waves, len(origins)) * np.exp(rng.normal(0, 0.4))
     foci = rng.uniform(-1, 1.2, size=rng.integers(1, 4))
-    early = rhythm.origins == ATRIAL
+    early = origins == ATRIAL
     shapes[early] = _warp(shapes[early], _OFFSETS - rng.uniform(-2, 3))
     shapes[early] *= rng.choice(foci, (early.sum(), 1))
-    conducted = (rhythm.af == 0) & (rhythm.origins != VENTRICULAR) & (not rhythm.flutter_hz)
-    junctional = rng.random() < 0.06
-    return shapes * (conducted & (not junctional))[:, None]
+    junctional = rng.random() < 0.015
+    return shapes * (not junctional)
 
 
 def render(rng: Generator, rhythm: Rhythm, donor: Donor, ectopic: Floats, length: int) -> Floats:
@@ -172,6 +221,16 @@ def render(rng: Generator, rhythm: Rhythm, donor: Donor, ectopic: Floats, length
     positions = rhythm.times_s[:, None] * WORK_FS + _OFFSETS
     wave = _place(length, _complexes(rng, rhythm, donor, ectopic), positions)
     longer_pr = rng.uniform(0, 14) * (rng.random() < 0.15)
-    wave += _place(length, _p_waves(rng, rhythm, donor), positions - longer_pr)
-    active = np.interp(np.arange(length), rhythm.times_s * WORK_FS, rhythm.af == 1)
-    return wave + atrial_waves(rng, length, rhythm.flutter_hz) * (bool(rhythm.flutter_hz) or active)
+    positions = rhythm.p_waves[:, :1] * WORK_FS + _OFFSETS - longer_pr
+    wave += _place(length, _p_waves(rng, rhythm.p_waves[:, 1], donor), positions)
+    beat = rhythm.at(np.arange(length) / WORK_FS)
+    if (in_af := rhythm.af == 1).any():
+        # AF behind a steady pacemaker or a block shows only in its waves, so they must be plain.
+        steady = np.median(
+            np.abs(np.diff(np.log(np.diff(rhythm.times_s))))[in_af[2:]].tolist() or 1
+        )
+        waves = fibrillatory_waves(rng, length, 0.025 if steady < 0.03 else 0.003)
+        wave += waves * uniform_filter1d(in_af[beat].astype(float), 15)
+    if rhythm.flutter_hz.any():
+        wave += _flutter_waves(rng, rhythm.flutter_hz[beat])
+    return wave

@@ -1,5 +1,7 @@
 """Findings and summary figures, on analyses that are made up without a model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -102,3 +104,52 @@ def test_key_figures():
 def test_burden_by_hour_is_a_share_of_readable_time():
     analysis = made_up(4 * 3600, [900, 1800, 3600, 4500], [5400, 10_750])
     np.testing.assert_allclose(summary.burden_by_hour(analysis), [0.25, 0.5, np.nan, 0])
+
+
+def test_the_one_run_that_carries_a_short_strip_is_no_finding():
+    assert kinds(made_up(20, [0, 18])) == []
+    assert kinds(made_up(100, [0, 60, 80, 90])) == ["brief_af"]
+
+
+def test_a_brief_run_is_certain_once_a_person_confirms_it():
+    doubtful = made_up(600, [100, 110], p=0.6)
+    assert [(f.kind, f.certain) for f in doubtful.findings] == [("possible_af", False)]
+    assert kinds(replace(doubtful, confirmed=np.array([[100.0, 110]]))) == ["brief_af"]
+
+
+def test_a_moment_under_the_limit_does_not_split_a_fast_stretch():
+    assert kinds(beating((0.4, 30), (0.6, 4), (0.4, 30), (0.9, 40))) == ["fast"]
+
+
+def labelled(labels, **more):
+    return made_up(len(labels), origins=np.array(list(labels)), **more)
+
+
+@pytest.mark.parametrize(
+    ("labels", "found"),
+    [
+        ("N" * 40 + "VVNSS", []),
+        ("N" * 40 + "VVV", [("ventricular_run", False)]),
+        ("N" * 90 + "V" * 6, [("ventricular_run", True)]),
+        ("N" * 40 + "SSSN", [("atrial_run", False)]),
+        ("NNNNNNNNNV" * 3, [("frequent_ectopy", True)]),
+        ("NNNNNNNNNNV" * 3, []),
+    ],
+)
+def test_runs_and_frequent_early_beats(labels, found):
+    assert [(f.kind, f.certain) for f in labelled(labels).findings] == found
+
+
+def test_no_beat_is_early_in_af_or_judged_in_noise():
+    analysis = labelled("SSSV" * 15, af=[0, 56], unreadable=[56, 60])
+    assert "".join(analysis.beat_labels) == "NNNV" * 14 + "QQQQ"
+
+
+@pytest.mark.parametrize(
+    ("end_s", "p", "found"), [(13, 1, []), (20, 1, [False]), (50, 0.7, [False]), (50, 1, [True])]
+)
+def test_flutter_is_a_finding_and_never_a_verdict(end_s, p, found):
+    analysis = made_up(
+        60, flutter_spans=np.array([[10.0, end_s]]), flutter_probability=np.full(60, p)
+    )
+    assert (analysis.verdict, [f.certain for f in analysis.findings]) == ("no_af", found)

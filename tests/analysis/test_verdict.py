@@ -132,3 +132,18 @@ def test_each_caution(analysis, words):
     notes = cautions(analysis)
     assert len(notes) == len(words)
     assert all(word in note for word, note in zip(words, notes, strict=True))
+
+
+def test_a_segment_needs_half_of_af():
+    assert [made_up(900, [0, end_s, 60, 200]).segments[0].verdict for end_s in (14, 15)] == [
+        "inconclusive",
+        "af",
+    ]
+
+
+def test_json_gives_unknown_figures_as_null_and_names_each_cause():
+    result = made_up(20.25, [], [0.125, 20], waveform=False).to_dict(beats=True)
+    assert (result["af_burden"], result["heart_rate_bpm"], result["channel"]) == (None, None, None)
+    assert result["unreadable"] == [{"start_s": 0.125, "end_s": 20, "cause": "noise"}]
+    assert (result["duration_s"], result["readable_fraction"]) == (20.25, 0.0185)
+    assert [column[0] for column in result["beats"].values()] == [0.5, 0, False, "Q"]

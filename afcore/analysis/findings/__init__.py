@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from afcore.analysis.findings import af_like, pauses, rates
+from afcore.analysis.findings import af_like, ectopy, flutter, pauses, rates, unclassified
 from afcore.analysis.findings.finding import Finding
 
 if TYPE_CHECKING:
@@ -11,11 +11,16 @@ if TYPE_CHECKING:
 
 # The most serious first.
 KINDS = (
+    unclassified.UNCLASSIFIED,
+    ectopy.VENTRICULAR_RUN,
     pauses.PAUSE,
+    flutter.FLUTTER,
     af_like.BRIEF_AF,
     af_like.POSSIBLE_AF,
     rates.SLOW,
     rates.FAST,
+    ectopy.ATRIAL_RUN,
+    ectopy.FREQUENT_ECTOPY,
 )
 KIND_BY_NAME = {kind.name: kind for kind in KINDS}
 NAMED_IN_BANNER = 3

@@ -38,4 +38,4 @@ def _possible(analysis: "Analysis") -> tuple[Spans, bool]:
 
 
 BRIEF_AF = Kind("brief_af", "brief AF run", "brief AF runs", _brief)
-POSSIBLE_AF = Kind("possible_af", "AF stretch", "AF stretches", _possible)
+POSSIBLE_AF = Kind("possible_af", "possible AF stretch", "possible AF stretches", _possible, "")

@@ -35,26 +35,44 @@ class Kind:
     locate: Callable[["Analysis"], tuple[Spans, Mask | bool]]
     doubt: str = "possible"
 
+    @property
+    def title(self) -> str:
+        return _capital(self.singular)
+
     def _words(self, count: int, certain: bool) -> str:
         noun = self.singular if count == 1 else self.plural
-        return noun if certain else f"{self.doubt} {noun}"
+        return noun if certain else f"{self.doubt} {noun}".strip()
+
+    def _as_ruled(self, analysis: "Analysis", spans: Spans, sure: Mask) -> tuple[Spans, Mask]:
+        """Without what a reader rejected; what they accepted is certain. The last word holds."""
+        kept = np.ones(len(spans), bool)
+        for kind, start_s, end_s, stands in analysis.rulings:
+            if kind == self.name:
+                shared_s = spans[:, 1].clip(max=end_s) - spans[:, 0].clip(start_s)
+                ruled = shared_s > (spans[:, 1] - spans[:, 0]) / 2
+                kept[ruled] = sure[ruled] = stands
+        return spans[kept], sure[kept]
 
     def findings(self, analysis: "Analysis") -> list[Finding]:
         spans, certain = self.locate(analysis)
-        sure = np.broadcast_to(certain, len(spans)).tolist()
+        spans, sure = self._as_ruled(
+            analysis, spans, np.array(np.broadcast_to(certain, len(spans)))
+        )
         rates = analysis.rates_bpm(spans + 1e-6)  # of the intervals that end inside
         return [
             Finding(
                 self.name, start, end, optional(rate, 1), is_sure, _capital(self._words(1, is_sure))
             )
             for (start, end), rate, is_sure in zip(
-                spans.round(3).tolist(), rates, sure, strict=True
+                spans.round(3).tolist(), rates, sure.tolist(), strict=True
             )
         ]
 
     def summary(self, findings: Sequence[Finding]) -> str:
         """Such as "31 pauses, the longest 5.8 s"."""
         words = self._words(len(findings), any(finding.certain for finding in findings))
+        if not self.plural:  # a property of the whole recording
+            return words
         longest = duration_text(max(finding.end_s - finding.start_s for finding in findings))
         return (
             f"{len(findings):,} {words}{' of' if len(findings) == 1 else ', the longest'} {longest}"

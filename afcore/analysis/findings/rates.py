@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from afcore.analysis.findings.finding import Kind
 from afcore.base import arrays
 from afcore.base.arrays import Spans
+from afcore.base.numerics import running_median
 
 if TYPE_CHECKING:
     from afcore.analysis.result import Analysis
@@ -22,7 +22,7 @@ def _sustained(analysis: "Analysis", low_bpm: float, high_bpm: float, least_s: f
     if analysis.af_burden is None or known.sum() < 3:
         return arrays.as_spans([])
     rr_s, ends_s = analysis.rr_s[known], analysis.beat_times_s[known]
-    bpm = 60 / median_filter(rr_s, MEDIAN_OF, mode="mirror")
+    bpm = 60 / running_median(rr_s, MEDIAN_OF)
     within = (bpm > low_bpm) & (bpm < high_bpm)
     # The rate may dip back over the limit for a moment, but the mean must lie beyond it.
     spans = arrays.merge(np.column_stack([ends_s - rr_s, ends_s])[within], gap=3)

@@ -1,0 +1,134 @@
+"""What one lead shows, and how a second lead fills in where the first is unreadable or in doubt."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Mask, Spans
+from afcore.base.numerics import expit, logit
+from afcore.detectors import Detector
+from afcore.ecg.beat_labels import label_beats
+from afcore.ecg.beats import Beats, Progress, find_beats
+from afcore.ecg.intervals import between
+from afcore.ecg.quality import PAUSE_S, Cause, Quality
+from afcore.recording import Signal
+
+DOUBT = (0.15, 0.9)  # an AF probability between these gets a second opinion
+CONTEXT_S = 15.0  # of the second lead, on each side of a stretch
+SHORTEST_S = 1.0
+SAME_BEAT_S = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One row a beat. `probability` has a column for AF and one for flutter."""
+
+    times_s: Floats
+    probability: Floats
+    labels: np.ndarray
+    quality: Quality
+
+    @property
+    def readable(self) -> Mask:
+        return ~arrays.contains(self.quality.unreadable, self.times_s)
+
+
+@dataclass(frozen=True)
+class LeadUse:
+    """Another lead stood in (`why` is "unreadable") or gave a second opinion ("doubt")."""
+
+    start_s: float
+    end_s: float
+    channel: str
+    why: str
+
+
+def judge_beats(method: Detector, beats: Beats, quality: Quality, signal: Signal | None) -> Reading:
+    """Run the detector and the beat labeller."""
+    probability = np.zeros((len(beats), 2))
+    if len(beats) >= 3:
+        found = method.predict(beats, signal).reshape(len(beats), -1)
+        probability[:, : found.shape[1]] = found
+    return Reading(beats.times_s, probability, label_beats(beats), quality)
+
+
+def read_lead(
+    method: Detector, signal: Signal, finder: str, progress: Progress | None = None
+) -> Reading:
+    return judge_beats(method, *find_beats(signal, finder, progress), signal)
+
+
+def _read_stretches(method: Detector, signal: Signal, finder: str, wanted: Spans) -> Reading:
+    """Read only around `wanted`. The pieces are joined, so that many cost no more than one."""
+    spans = arrays.merge(wanted + [-CONTEXT_S, CONTEXT_S], gap=CONTEXT_S)
+    samples = np.round(spans * signal.fs).astype(int).clip(0, signal.length)
+    excerpt, firsts = signal.excerpt(samples, gap=round(signal.fs))
+    reading, starts_s = read_lead(method, excerpt, finder), firsts / signal.fs
+    shifts_s = samples[:, 0] / signal.fs - starts_s
+
+    def restored(times_s: Floats, by_s: Floats) -> Floats:
+        return times_s + shifts_s[np.searchsorted(starts_s, by_s, side="right") - 1]
+
+    clear = arrays.subtract(arrays.as_spans([0, excerpt.duration_s]), reading.quality.unreadable)
+    clear = restored(clear, clear.mean(axis=1, keepdims=True))
+    unread = arrays.subtract(arrays.as_spans([0, np.inf]), arrays.merge(clear))
+    times_s = restored(reading.times_s, reading.times_s)
+    return replace(reading, times_s=times_s, quality=Quality({Cause.MISSING: unread}))
+
+
+def _spliced(first: Reading, second: Reading, spans: Spans) -> Reading:
+    """`first`, with the beats of `second` within `spans`."""
+    own = ~arrays.contains(spans, first.times_s)
+    added = arrays.contains(arrays.merge(spans + [-0.1, 0.1]), second.times_s)
+    if own.any():
+        near_s = first.times_s[own][arrays.nearest(first.times_s[own], second.times_s)]
+        added &= np.abs(near_s - second.times_s) > SAME_BEAT_S
+    order = np.argsort(np.r_[first.times_s[own], second.times_s[added]])
+    times_s, probability, labels = (
+        np.concatenate([getattr(first, name)[own], getattr(second, name)[added]])[order]
+        for name in ("times_s", "probability", "labels")
+    )
+    return Reading(times_s, probability, labels, first.quality.without(spans))
+
+
+def _averaged(first: Reading, second: Reading, spans: Spans) -> Reading:
+    """`first`, with the mean of both leads' logits within `spans`."""
+    rows, probability = arrays.contains(spans, first.times_s), first.probability.copy()
+    others = second.probability[arrays.nearest(second.times_s, first.times_s[rows])]
+    both = np.clip([probability[rows], others], 1e-4, 1 - 1e-4)
+    probability[rows] = expit(logit(both).mean(axis=0))
+    return replace(first, probability=probability)
+
+
+def with_second_lead(
+    first: Reading, method: Detector, signal: Signal, finder: str
+) -> tuple[Reading, tuple[LeadUse, ...]]:
+    """A second lead costs as much as the first, so it is read only where it can help."""
+    silences = between(first.times_s)
+    silences = silences[arrays.lengths(silences) >= PAUSE_S] + [0.3, -0.3]
+    chaos = first.quality.by_cause.get(Cause.UNCLASSIFIED, silences[:0])
+    poor = arrays.subtract(first.quality.unreadable, chaos)
+    poor = poor[arrays.lengths(poor) >= SHORTEST_S]
+    af = first.probability[:, 0]
+    unsure = first.times_s[first.readable & (af > DOUBT[0]) & (af < DOUBT[1])]
+    doubts = arrays.merge(unsure[:, None] + [-1, 1], gap=5).clip(0, signal.duration_s)
+    wanted = arrays.merge(np.vstack([poor, silences, doubts]))
+    wanted = wanted[wanted[:, 0] < signal.duration_s - SHORTEST_S]
+    if (
+        len(wanted) == 0
+        or len((second := _read_stretches(method, signal, finder, wanted)).times_s) < 3
+    ):
+        return first, ()
+    # A pause stands unless the other lead shows beats in it.
+    seen = arrays.lengths(np.searchsorted(second.times_s[second.readable], silences)) > 0
+    taken = arrays.merge(np.vstack([poor, arrays.subtract(silences[seen], chaos)]))
+    taken, doubts = (arrays.subtract(s, second.quality.unreadable) for s in (taken, doubts))
+    taken, doubts = taken[arrays.lengths(taken) >= SHORTEST_S], arrays.subtract(doubts, taken)
+    uses = [
+        LeadUse(start, end, signal.name, why)
+        for why, spans in (("unreadable", taken), ("doubt", doubts))
+        for start, end in spans.round(3).tolist()
+    ]
+    joined = _spliced(_averaged(first, second, doubts), second, taken)
+    return joined, tuple(sorted(uses, key=lambda use: use.start_s))

@@ -1,0 +1,129 @@
+"""Made-up timings of the rhythms that the databases hardly hold. For training only.
+
+Each function gives about `seconds` of one rhythm; `rr_s` is that person's sinus interval.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from afcore.base.arrays import Floats
+from afcore.training.augment import log_uniform
+from afcore.training.synthesis import ATRIAL, NORMAL, VENTRICULAR, Rhythm
+
+_NO_P_WAVES = np.empty((0, 2))
+
+
+def _steady(rng: Generator, seconds: float, rr_s: float, jitter: float = 0.02) -> Floats:
+    """Intervals that drift a little and differ by up to `jitter` from beat to beat."""
+    count = max(3, round(seconds / rr_s))
+    drift = np.cumsum(rng.normal(0, rng.uniform(0, 0.008), count))
+    return rr_s * np.exp(drift + rng.normal(0, rng.uniform(0.1, 1) * jitter, count))
+
+
+def _beats(rr_s: Floats, origin: int = NORMAL, af: int = 0) -> Rhythm:
+    return Rhythm.conducted(np.cumsum(rr_s), np.full(len(rr_s), origin), np.full(len(rr_s), af))
+
+
+def sinus(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    return _beats(_steady(rng, seconds, rr_s, 0.03))
+
+
+def extreme_sinus(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """Very slow or very fast."""
+    bpm = rng.uniform(28, 50) if rng.random() < 0.4 else rng.uniform(105, 175)
+    return _beats(_steady(rng, seconds, 60 / bpm, 0.04 if bpm < 60 else 0.01))
+
+
+def flutter(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """Beats locked to flutter waves, with a fixed or a changing block."""
+    rate_hz, usual = rng.uniform(3.2, 5.6), rng.choice([2, 3, 4, 5], p=[0.27, 0.26, 0.4, 0.07])
+    count = max(3, round(seconds * rate_hz / usual))
+    others = rng.choice(rng.integers(2, 7, size=rng.integers(1, 4)), count)
+    changing = rng.uniform(0.05, 0.7) * (rng.random() < 0.65)
+    ratios = np.where(rng.random(count) < changing, others, usual)
+    # After a longer wait the AV node conducts sooner.
+    delay_s = rng.uniform(0, 0.06) * (ratios == ratios.min()) + rng.normal(
+        0, log_uniform(rng, 0.002, 0.02), count
+    )
+    times_s = np.cumsum(ratios) / rate_hz + delay_s
+    none = np.zeros(count, int)
+    return Rhythm(times_s, none, none, np.full(count, rate_hz), _NO_P_WAVES)
+
+
+def steady_af(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """AF that a block or a pacemaker hides, or whose intervals hardly differ."""
+    return _beats(_steady(rng, seconds, log_uniform(rng, 0.7, 2.6), 0.12), af=1)
+
+
+def atrial_run(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    seconds = seconds if rng.random() < 0.6 else rng.uniform(1.2, 5)
+    fast_s = min(rng.uniform(0.28, 0.58), 0.75 * rr_s)
+    run = _beats(_steady(rng, seconds, fast_s, 0.08 if rng.random() < 0.4 else 0.015), ATRIAL)
+    # Its P waves may lie anywhere in the cycle, or be lost in the QRS.
+    p_waves = run.p_waves - [rng.uniform(0, 0.15) * (rng.random() < 0.5), 0]
+    run = replace(run, p_waves=_NO_P_WAVES if rng.random() < 0.25 else p_waves)
+    return run.then(_beats(np.array([rr_s * rng.uniform(1, 1.6)])))
+
+
+def ventricular_run(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """A tachycardia, or an idioventricular rhythm."""
+    seconds = seconds if rng.random() < 0.4 else rng.uniform(1.2, 7)
+    run = _beats(_steady(rng, seconds, log_uniform(rng, 0.3, 1.3), 0.13), VENTRICULAR)
+    return run.then(_beats(np.array([rr_s * rng.uniform(0.9, 1.5)])))
+
+
+def junctional(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """No P waves, or ones of another shape that may hide in the QRS."""
+    rhythm = _beats(_steady(rng, seconds, rng.uniform(0.7, 1.8)))
+    p_waves = rhythm.p_waves + [rng.uniform(0, 0.28) * (rng.random() < 0.5), ATRIAL]
+    return replace(rhythm, p_waves=p_waves if rng.random() < 0.6 else _NO_P_WAVES)
+
+
+def second_degree_block(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """Some P waves are not conducted, with or without a PR that grows until then."""
+    atria = _beats(_steady(rng, seconds + 2, min(rr_s, rng.uniform(0.55, 1.1))))
+    shortest = rng.integers(2, 6)
+    cycles = shortest + rng.integers(rng.integers(1, 6), size=len(atria.times_s))
+    place = np.concatenate([np.arange(1, n + 1) % n for n in cycles])[: len(atria.times_s)]
+    growth_s = rng.uniform(0.08, 0.25) * (rng.random() < 0.65)
+    times_s = atria.times_s + growth_s * (1 - 0.55 ** (place - 1.0))
+    return replace(_beats(np.diff(times_s[place > 0], prepend=0)), p_waves=atria.p_waves)
+
+
+def complete_block(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """P waves march through a slow escape rhythm."""
+    escape = _beats(_steady(rng, seconds, rng.uniform(1.2, 2.6)))
+    atria = _beats(_steady(rng, escape.times_s[-1], min(rr_s, rng.uniform(0.5, 1))))
+    return replace(escape, p_waves=atria.p_waves[atria.times_s < escape.times_s[-1]])
+
+
+def patterned_ectopy(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    """Every second, third or fourth beat is early, or any share of them."""
+    intervals_s, origin = _steady(rng, seconds, rr_s), rng.choice([ATRIAL, VENTRICULAR])
+    period, index = rng.integers(2, 5), np.arange(len(intervals_s) - 1)
+    is_early = index % period == 0 if rng.random() < 0.5 else rng.random(len(index)) < 1 / period
+    early = np.flatnonzero(is_early)
+    coupling = rng.uniform(0.5, 0.8) + rng.normal(0, rng.uniform(0, 0.07), len(early))
+    made_up = 1 if origin == VENTRICULAR else rng.uniform(0, 0.7)
+    intervals_s[early + 1] += rr_s * (1 - coupling) * made_up
+    intervals_s[early] = (rr_s * coupling).clip(0.3)
+    origins = np.r_[is_early, False] * origin
+    return Rhythm.conducted(np.cumsum(intervals_s), origins, 0 * origins)
+
+
+# How often each is drawn, against the others.
+SHARES: dict[Callable[[Generator, float, float], Rhythm], float] = {
+    sinus: 8,
+    extreme_sinus: 4,
+    flutter: 16,
+    steady_af: 4,
+    atrial_run: 12,
+    ventricular_run: 9,
+    junctional: 4,
+    second_degree_block: 6,
+    complete_block: 3,
+    patterned_ectopy: 7,
+}
