@@ -9,7 +9,8 @@ run: install
 
 install: .venv/.run
 
-test: .venv/.all
+test: .venv/.all node_modules/.installed
+	npm run --silent check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -33,3 +34,7 @@ $(BIN)/python:
 .venv/.all: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/pip install --requirement requirements.txt --editable .
 	touch $@ .venv/.run
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --no-audit --no-fund --no-update-notifier
+	touch $@

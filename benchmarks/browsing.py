@@ -1,70 +1,97 @@
-"""How long a move takes in a real browser with a 24 h record open, and how much it sends."""
+"""The viewer in a real browser, with a two-lead 24 h record open: time, traffic and memory."""
 
 import time
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.speed import joined_record
-from tests.browser.actions import point_at
+from tests.browser.actions import drawn, point_at
 from tests.browser.conftest import QUIET, chromium_path, dashboard
 
-Gesture = Callable[[], None]
-STRIP_START = "document.querySelector('.st-key-strip .js-plotly-plot')?._fullLayout?.xaxis.range[0]"
-PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+# Keeps a promise of the time from the next key or click until the strip is painted whole.
+TIMER = """viewer => {
+    const was = viewer.dataset.start;
+    let began;
+    for (const name of ["keydown", "pointerdown"]) {
+        addEventListener(name, (event) => (began ??= event.timeStamp), {capture: true, once: true});
+    }
+    window.moved = new Promise((done) => new MutationObserver((_, watch) => {
+        if (viewer.dataset.start === was || viewer.dataset.complete !== "true") return;
+        watch.disconnect();
+        setTimeout(() => done(performance.now() - began));
+    }).observe(viewer, {attributes: true}));
+}"""
+PANNING = """canvas => new Promise((done) => {
+    const began = performance.now();
+    let frames = 0;
+    const turn = () => {
+        canvas.dispatchEvent(new WheelEvent("wheel", {deltaX: 15}));
+        const seconds = (performance.now() - began) / 1000;
+        seconds > 5 ? done(frames / seconds) : requestAnimationFrame(() => turn(++frames));
+    };
+    turn();
+})"""
 
 
-def _typed(page: Page, start_s: int) -> Gesture:
-    page.get_by_label("Go to time").fill(str(start_s))
-    return partial(page.keyboard.press, "Enter")
+def _move_ms(page: Page, to_s: float | None) -> float:
+    """By an arrow key, or by a click on the timeline."""
+    spot = point_at(page, to_s or 0, "timeline", (0, 86_667))
+    page.wait_for_timeout(900)
+    page.locator(".viewer").evaluate(TIMER)
+    page.keyboard.press("ArrowRight") if to_s is None else page.mouse.click(*spot)
+    return page.evaluate("window.moved")
 
 
-def _clicked(page: Page, start_s: int) -> Gesture:
-    spot = point_at(page, "timeline", start_s)
-    page.mouse.move(*spot)
-    return partial(page.mouse.click, *spot)
+def _heap_mb(page: Page, jumps: int) -> float:
+    for to_s in np.random.default_rng(jumps).uniform(0, 86_000, jumps):
+        page.mouse.click(*point_at(page, to_s, "timeline", (0, 86_667)))
+        for _ in range(4):
+            page.keyboard.press("ArrowRight")
+        drawn(page)
+    tools = page.context.new_cdp_session(page)
+    tools.send("HeapProfiler.collectGarbage")
+    usage = tools.send("Runtime.getHeapUsage")
+    return (usage["usedSize"] + usage["backingStorageSize"]) / 1024**2
 
 
-def _stepped(page: Page, start_s: int) -> Gesture:
-    page.evaluate("document.activeElement.blur()")
-    return partial(page.keyboard.press, "ArrowRight")
-
-
-def _milliseconds(page: Page, gesture: Gesture) -> float:
-    was_s = page.evaluate(STRIP_START)
+def _first_view(page: Page, address: str, record: str) -> tuple[float, float]:
+    """Seconds until it is drawn, and megabytes sent by then."""
+    received: list[int] = []
+    page.on("websocket", lambda ws: ws.on("framereceived", lambda f: received.append(len(f))))
     began = time.perf_counter()
-    gesture()
-    page.wait_for_function(
-        f"was => ({STRIP_START} ?? was) != was && {PAINTED}.then(() => 1)", arg=was_s
-    )
-    return 1000 * (time.perf_counter() - began)
+    page.goto(f"{address}/Records?db=local&record={record}")
+    page.locator('.viewer[data-complete="true"]').wait_for(timeout=900_000)
+    return time.perf_counter() - began, sum(received) / 1024**2
+
+
+def _measured(data: Path, scratch: Path, days: int, leads: int) -> dict[str, float]:
+    (scratch / "day").mkdir()
+    record = joined_record(data, scratch / "day", days, leads)
+    with dashboard(scratch, "--data", scratch / "day") as address, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET).new_page()
+        seconds, megabytes = _first_view(page, address, record.name)
+        if days > 1:
+            return {"month_view_s": seconds, "month_view_mb": megabytes}
+        near = [_move_ms(page, None) for _ in range(15)]
+        far = [_move_ms(page, to_s) for to_s in range(4000, 86_000, 5500)]
+        frames = page.locator("canvas.strip").evaluate(PANNING)
+        full_mb = _heap_mb(page, 40)  # by then the viewer keeps all the tiles that it may
+        return {
+            "first_view_mb": megabytes,
+            "near_move_ms": float(np.median(near)),
+            "slowest_near_move_ms": max(near),
+            "jump_ms": float(np.median(far)),
+            "slowest_jump_ms": max(far),
+            "frames_per_s": frames,
+            "browser_growth_mb": _heap_mb(page, 100) - full_mb,
+        }
 
 
 def moving(data: Path, scratch: Path) -> dict[str, float]:
-    (scratch / "day").mkdir()
-    joined_record(data, scratch / "day", 1)
-    with dashboard(scratch, "--data", scratch / "day") as address, sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET).new_page()
-        received: list[int] = []
-        page.on(
-            "websocket",
-            lambda socket: socket.on("framereceived", lambda frame: received.append(len(frame))),
-        )
-        page.goto(f"{address}/Records?db=local&record=days1&t=0")
-        page.wait_for_function(f"{STRIP_START} != undefined", timeout=120_000)
-        figures, every, sizes = {}, [], []
-        for name, prepare in (("typed", _typed), ("clicked", _clicked), ("stepped", _stepped)):
-            moves = []
-            for start_s in range(4000, 86_000, 8000):
-                gesture = prepare(page, start_s)
-                page.wait_for_timeout(1000)
-                received.clear()
-                moves.append(_milliseconds(page, gesture))
-                page.wait_for_timeout(500)
-                sizes.append(sum(received))
-            figures[f"{name}_move_ms"] = float(np.median(moves))
-            every += moves
-    return figures | {"slowest_move_ms": max(every), "move_kb": max(sizes) / 1024}
+    return _measured(data, scratch, days=1, leads=2)
+
+
+def month(data: Path, scratch: Path) -> dict[str, float]:
+    return _measured(data, scratch, days=30, leads=1)

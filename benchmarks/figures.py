@@ -12,8 +12,8 @@ import tempfile
 from pathlib import Path
 
 from afcore.base.locations import ROOT
-from afcore.detectors import DETECTORS
-from benchmarks import browsing, peer, speed, tables
+from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
+from benchmarks import browsing, chaos, peer, speed, tables
 
 RESULTS = ROOT / "benchmarks" / "results.json"
 TIMINGS = {
@@ -23,6 +23,8 @@ TIMINGS = {
     "cohort": speed.cohort,
     "live": speed.live_day,
     "browsing": browsing.moving,
+    "month": browsing.month,
+    "chaos": chaos.held_out_strips,
     "openecg": peer.compare,
 }
 BLOCK = re.compile(r"(<!-- figures:([\w-]+) -->\n).*?(<!-- /figures -->)", re.S)
@@ -45,9 +47,9 @@ def documents() -> list[Path]:
 def main(data: Path, parts: list[str]) -> None:
     for part in parts or [*DETECTORS, *TIMINGS]:
         if part in DETECTORS:
-            subprocess.run(
-                [*speed.AFCORE, "evaluate", "--data", str(data), "--detector", part], check=True
-            )
+            dev = ["--dev", str(data.parent / "dev")] * (part == DEFAULT_DETECTOR)
+            arguments = ["evaluate", "--data", str(data), "--detector", part, *dev]
+            subprocess.run([*speed.AFCORE, *arguments], check=True)
         elif part != "docs":
             with tempfile.TemporaryDirectory() as scratch:
                 measured = {

@@ -14,6 +14,8 @@ import psutil
 import wfdb
 
 import afcore
+from afcore.base.limits import MAX_DURATION_S
+from afcore.base.locations import SAMPLES
 from afcore.devices.live import LiveVerdict
 from afcore.io.samples import simulate
 
@@ -32,20 +34,26 @@ METER = (
 REPEATS = 3
 
 
-def joined_record(data: Path, folder: Path, days: int) -> Path:
+def joined_record(data: Path, folder: Path, days: int, leads: int = 1) -> Path:
     """The 48 mitdb records end to end make 24 hours at 360 Hz."""
-    headers = sorted((data / "mitdb").glob("*.hea"))
-    parts = [
-        wfdb.rdrecord(str(h.with_suffix("")), channels=[0], physical=False).d_signal[:, 0]
-        for h in headers
-    ]
-    day, name = np.concatenate(parts).astype("<i2"), f"days{days}"
-    with (folder / f"{name}.dat").open("wb") as file:
-        for _ in range(days):
-            day.tofile(file)
-    (folder / f"{name}.hea").write_text(
-        f"{name} 1 360 {days * len(day)}\n{name}.dat 16 200(1024)/mV 11 1024 0 0 0 MLII\n", "ascii"
+    records = [afcore.read(header) for header in sorted((data / "mitdb").glob("*.hea"))]
+    day = np.vstack(
+        [np.column_stack([s.read(0, s.length) for s in r.leads[:leads]]) for r in records]
     )
+    counts, name = np.round(200 * day).astype("<i2"), f"days{days}" + f"-{leads}" * (leads > 1)
+    frames = min(days * len(day), MAX_DURATION_S * 360)
+    # A file of the longest record would pass the limit on size, so it comes in segments.
+    (folder / f"{name}_day.dat").write_bytes(counts.tobytes())
+    lines = [f"{name}_day.dat 16 200/mV 11 0 0 0 0 {lead}" for lead in ("MLII", "V1")[:leads]]
+    sizes = [min(len(day), frames - first) for first in range(0, frames, len(day))]
+    for size in set(sizes):
+        part = name if days == 1 else f"{name}_{size}"
+        (folder / f"{part}.hea").write_text(
+            "\n".join([f"{part} {leads} 360 {size}", *lines]), "ascii"
+        )
+    if days > 1:
+        parts = [f"{name}/{len(sizes)} {leads} 360 {frames}", *(f"{name}_{n} {n}" for n in sizes)]
+        (folder / f"{name}.hea").write_text("\n".join(parts), "ascii")
     return folder / name
 
 
@@ -61,27 +69,37 @@ def _median_s(work: Callable[[], object], repeats: int = REPEATS) -> float:
 
 
 def long_records(data: Path, scratch: Path) -> dict[str, float]:
-    day, ten_days = joined_record(data, scratch, 1), joined_record(data, scratch, 10)
-    turns = [
-        [
-            *_process(*AFCORE, "analyze", day, "--json"),
-            *_process(sys.executable, "-c", NEUROKIT, day),
-        ]
-        for _ in range(REPEATS)
-    ]
-    values = [*np.median(turns, axis=0), *_process(*AFCORE, "analyze", ten_days, "--json")]
-    return dict(
-        zip(
-            ("day_s", "day_mb", "neurokit_s", "neurokit_mb", "ten_days_s", "ten_days_mb"),
-            values,
-            strict=True,
-        )
-    )
+    day, two_leads = joined_record(data, scratch, 1), joined_record(data, scratch, 1, leads=2)
+    work = {
+        "day": [*AFCORE, "analyze", day, "--json"],
+        "neurokit": [sys.executable, "-c", NEUROKIT, day],
+        "two_leads": [*AFCORE, "analyze", two_leads, "--json"],
+        "neurokit_two_leads": [sys.executable, "-c", NEUROKIT, two_leads],
+    }
+    turns = [[_process(*arguments) for arguments in work.values()] for _ in range(REPEATS)]
+    results = dict(zip(work, np.median(turns, axis=0), strict=True))
+    results["ten_days"] = _process(*AFCORE, "analyze", joined_record(data, scratch, 10), "--json")
+    return {
+        f"{name}_{unit}": value
+        for name, pair in results.items()
+        for unit, value in zip(("s", "mb"), pair, strict=True)
+    }
 
 
 def short_strip(data: Path, scratch: Path) -> dict[str, float]:
     values = wfdb.rdrecord(str(data / "mitdb/201"), sampto=30 * 360, channels=[0]).p_signal[:, 0]
-    return {
+    kinds = {
+        "wfdb": min((data / "cinc2017").glob("*.hea")),
+        "json": SAMPLES / "simulated-af.json",
+        "csv": SAMPLES / "simulated-sinus.csv",
+    }
+    whole = {
+        f"{kind}_process_s": float(
+            np.median([_process(*AFCORE, "analyze", path)[0] for _ in range(5)])
+        )
+        for kind, path in kinds.items()
+    }
+    return whole | {
         "strip_ms": (
             1000
             * _median_s(

@@ -1,23 +1,35 @@
 """The Markdown tables of figures that the docs carry."""
 
+from functools import partial
 from typing import Any
 
+from afcore.base.wording import BANNERS, GREEN, NEUTRAL, RED
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from afcore.ecg.networks import read_card
 from afcore.evaluation import leaderboard, report
 from afcore.evaluation.report import Rows, value_text
+from afcore.evaluation.scoring import LASTING_AF, NO_AF
 
+IRHYTHM = f"irhythm{report.DEVELOPMENT}"
 # Set, metric, goal, and whether the goal is a floor.
 GOALS = (
     ("afdb", "recall", 0.974, True),
     ("afdb", "specificity", 0.985, True),
-    ("mitdb", "f1", 0.88, True),
-    ("mitdb", "recall", 0.93, True),
-    ("cinc2017", "f1", 0.86, True),
+    ("mitdb", "f1", 0.93, True),
+    ("mitdb", "recall", 0.96, True),
+    ("mitdb", "v_sensitivity", 0.9, True),
+    ("mitdb", "v_predictivity", 0.9, True),
+    ("mitdb", "s_f1", 0.6, True),
+    (IRHYTHM, "f1_af_or_flutter", 0.68, True),
+    (IRHYTHM, "f1", 0.58, True),
+    (IRHYTHM, "serious_flagged", 0.85, True),
+    ("cinc2017", "f1", 0.88, True),
+    ("cinc2017", "sinus_green", 0.9, True),
     ("cinc2017", "inconclusive", 0.07, False),
     ("cinc2017", "inconclusive_of_noisy", 0.6, True),
     ("vitaldb", "f1", 0.975, True),
     ("nsr2db", "specificity", 0.997, True),
+    ("nsrdb", "specificity", 0.999, True),
     ("nstdb", "false_episodes_per_day", 0, False),
     ("mitdb", "r_peak_f1", 0.995, True),
     ("nstdb at 6 and 0 dB", "r_peak_f1", 0.92, True),
@@ -27,12 +39,9 @@ HEADLINE_SETS = {
     "mitdb": "mitdb: Holter with heavy ectopy, per beat, from the waveform",
     "cinc2017": "cinc2017: hand-held, per strip, part of the public set",
 }
-MOVES = {
-    "typed_move_ms": "to a typed time",
-    "clicked_move_ms": "by the timeline",
-    "stepped_move_ms": "by an arrow key",
-    "slowest_move_ms": "the slowest of all",
-}
+
+
+Timing = tuple[str, str, str, bool]  # the work, our figure, the goal, and whether it is met
 
 
 def _markdown(rows: Rows) -> str:
@@ -55,25 +64,88 @@ def _goals(sets: dict[str, Any]) -> Rows:
     return rows
 
 
-def _speed(m: dict[str, Any]) -> Rows:
-    days = m["ten_days_s"] / m["day_s"]
-    workers = m["one_core_s"] / m["two_jobs_s"]
+def _banner_goals(sets: dict[str, Any], measured: dict[str, Any]) -> Rows:
+    def count(truth: str, names: tuple[str, ...], *colours: str) -> float:
+        return sum(
+            sets[name]["counts"].get(f"banner {truth} {c}", 0) for name in names for c in colours
+        )
+
+    healthy, lasting = (
+        partial(count, NO_AF, ("nsr2db", "nsrdb")),
+        partial(count, LASTING_AF, ("afdb",)),
+    )
+    chaos = measured["chaos_flagged"] / measured["chaos_strips"]
     rows = [
+        ("nsr2db and nsrdb", "Red days", "≤ 2", healthy(RED) <= 2),
+        ("nsr2db and nsrdb", "Neutral or green days", "≥ 29", healthy(NEUTRAL, GREEN) >= 29),
         (
-            "24 h at 360 Hz, whole process",
-            f"{m['day_s']:.1f} s",
-            f"wfdb and NeuroKit2's beats: {m['neurokit_s']:.1f} s",
-            m["day_s"] <= m["neurokit_s"],
+            "afdb",
+            "Red, of records with a minute of AF",
+            "≥ 90%",
+            lasting(RED) >= 0.9 * lasting(*BANNERS),
+        ),
+        ("afdb", "Neutral or green, of those", "0", not lasting(NEUTRAL, GREEN)),
+        (
+            "cudb, held out",
+            "Strips that end in ventricular flutter or fibrillation, not green",
+            "≥ 97%",
+            chaos >= 0.97,
+        ),
+    ]
+    return [[*row[:3], _met(row[3])] for row in rows]
+
+
+def _headline(sets: dict[str, Any], metrics: tuple[str, ...]) -> str:
+    scores = [
+        [title, *(value_text(m, sets[name]["metrics"][m]) for m in metrics)]
+        for name, title in HEADLINE_SETS.items()
+    ]
+    titles, *banners = report.banner_rows(
+        {name: sets[name] for name in ("afdb", "nsr2db", "nsrdb", "cinc2017")}
+    )
+    shown = [row for row in banners if row[1] in (LASTING_AF, NO_AF, "AF", "Sinus rhythm")]
+    table = [["Test set", *(report.LABELS[metric] for metric in metrics)], *scores]
+    return (
+        f"{_markdown(table)}\n\nThe banner that each record gets:\n\n{_markdown([titles, *shown])}"
+    )
+
+
+def _analysis_speed(m: dict[str, Any]) -> list[Timing]:
+    days, workers = m["ten_days_s"] / m["day_s"], m["one_core_s"] / m["two_jobs_s"]
+    one, two = m["day_s"] / m["neurokit_s"], m["two_leads_s"] / m["neurokit_two_leads_s"]
+    most_mb = max(m["day_mb"], m["two_leads_mb"])
+    return [
+        (
+            "24 h of one lead at 360 Hz, whole process",
+            f"{m['day_s']:.1f} s, {one:.2f} of the yardstick",
+            f"half of the yardstick's {m['neurokit_s']:.1f} s",
+            one <= 0.5,
+        ),
+        ("The same", "", "in the end, a quarter", one <= 0.25),
+        (
+            "24 h of two leads",
+            f"{m['two_leads_s']:.1f} s, {two:.2f} of the yardstick",
+            f"two thirds of its {m['neurokit_two_leads_s']:.1f} s",
+            two <= 2 / 3,
         ),
         (
-            "Its peak memory",
-            f"{m['day_mb']:.0f} MB",
-            f"1 GB (NeuroKit2: {m['neurokit_mb']:,.0f} MB)",
-            m["day_mb"] < 1000,
+            "Peak memory of either",
+            f"{most_mb:.0f} MB",
+            f"1 GB (the yardstick: {m['neurokit_mb']:,.0f} MB)",
+            most_mb < 1000,
         ),
         ("Ten days", f"{m['ten_days_s']:.0f} s, {days:.1f} times one", "11 times", days <= 11),
         ("Their peak memory", f"{m['ten_days_mb']:.0f} MB", "2 GB", m["ten_days_mb"] < 2000),
         ("A 30 s strip, loaded", f"{m['strip_ms']:.0f} ms", "50 ms", m["strip_ms"] < 50),
+        *(
+            (
+                f"A 30 s strip as {kind.upper()}, whole process",
+                f"{m[f'{kind}_process_s']:.2f} s",
+                "0.85 s",
+                m[f"{kind}_process_s"] < 0.85,
+            )
+            for kind in ("wfdb", "json", "csv")
+        ),
         (
             "Reading a 24 h CSV with `!` lines",
             f"{m['csv_s']:.1f} s",
@@ -86,11 +158,6 @@ def _speed(m: dict[str, Any]) -> Rows:
             f"1.6 times one core's {m['one_core_s']:.0f} s",
             workers >= 1.6,
         ),
-        *(
-            (f"A move in a 24 h record, {how}", f"{m[key]:.0f} ms", "500 ms", m[key] < 500)
-            for key, how in MOVES.items()
-        ),
-        ("The most that a move sends", f"{m['move_kb']:.0f} kB", "1 MB", m["move_kb"] < 1000),
         (
             "Change in memory over a simulated live day",
             f"{m['live_growth_mb']:+.0f} MB",
@@ -98,6 +165,40 @@ def _speed(m: dict[str, Any]) -> Rows:
             m["live_growth_mb"] < 20,
         ),
     ]
+
+
+def _viewer_speed(m: dict[str, Any]) -> list[Timing]:
+    return [
+        (
+            "A move to nearby signal",
+            f"{m['near_move_ms']:.0f} ms, at worst {m['slowest_near_move_ms']:.0f}",
+            "50 ms",
+            m["slowest_near_move_ms"] <= 50,
+        ),
+        (
+            "A jump anywhere",
+            f"{m['jump_ms']:.0f} ms, at worst {m['slowest_jump_ms']:.0f}",
+            "250 ms",
+            m["slowest_jump_ms"] <= 250,
+        ),
+        ("Panning", f"{m['frames_per_s']:.0f} frames a second", "30", m["frames_per_s"] >= 30),
+        ("The first view sends", f"{m['first_view_mb']:.2f} MB", "2 MB", m["first_view_mb"] < 2),
+        (
+            "Change in the browser's memory over 500 moves",
+            f"{m['browser_growth_mb']:+.0f} MB",
+            "flat: under +20 MB",
+            m["browser_growth_mb"] < 20,
+        ),
+        (
+            "30 days of one lead, analysis included",
+            f"{m['month_view_s']:.0f} s, and {m['month_view_mb']:.1f} MB sent",
+            "opens",
+            m["month_view_mb"] > 0,
+        ),
+    ]
+
+
+def _timings(rows: list[Timing]) -> Rows:
     return [["Work", "afcore", "Goal", ""], *([*row[:3], _met(row[3])] for row in rows)]
 
 
@@ -115,19 +216,16 @@ def _openecg(m: dict[str, Any], metrics: tuple[str, ...]) -> str:
 def blocks(measured: dict[str, Any]) -> dict[str, str]:
     results = leaderboard.all_results()
     sets, three = results[DEFAULT_DETECTOR], ("recall", "specificity", "f1")
-    titles = [report.LABELS[metric] for metric in three]
     compared = ("afdb", "mitdb", "cinc2017")
     rows = {
-        "headline": [
-            ["Test set", *titles],
-            *(
-                [title, *(value_text(m, sets[name]["metrics"][m]) for m in three)]
-                for name, title in HEADLINE_SETS.items()
-            ),
-        ],
+        "banners": report.banner_rows(sets),
+        "labels": report.label_rows(sets["mitdb"]),
+        "findings": report.finding_rows(sets["mitdb"]),
+        "cardiologists": report.cardiologist_rows(sets[IRHYTHM]),
+        "viewer": _timings(_viewer_speed(measured)),
         "sets": report.set_rows(sets),
         "detail": report.detail_rows(sets),
-        "goals": _goals(sets),
+        "goals": _goals(sets) + _banner_goals(sets, measured),
         "protocols": leaderboard.protocol_rows(results),
         "gate": leaderboard.gate_rows(results),
         **{f"leaderboard-{name}": leaderboard.leaderboard_rows(results, name) for name in compared},
@@ -143,7 +241,13 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
     )
     texts = {
         "day": day,
+        "headline": _headline(sets, three),
+        "chaos": (
+            f"Of the {measured['chaos_strips']:.0f} such strips in the cudb records that training"
+            f" leaves out, {measured['chaos_flagged']:.0f} are not green and"
+            f" {measured['chaos_named']:.0f} are named as `unclassified`."
+        ),
         "openecg": _openecg(measured, three),
-        "speed": f"{_markdown(_speed(measured))}\n\nMeasured on {measured['machine']}.",
+        "speed": f"{_markdown(_timings(_analysis_speed(measured)))}\n\nMeasured on {measured['machine']}.",
     }
     return {name: _markdown(table) for name, table in rows.items()} | texts

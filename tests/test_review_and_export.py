@@ -48,9 +48,9 @@ def test_review_file_keeps_the_edits_of_two_tabs_and_undoes(tmp_path):
     one, other = ReviewFile(tmp_path / "r.json", "d"), ReviewFile(tmp_path / "r.json", "d")
     edits = (Edit("note", 0, 0, "心房細動"), Edit("move", 1, 50, was=(0, 40)), Edit("reject", 5, 9))
     for file, edit in zip((one, other, one), edits, strict=True):
-        file.change(lambda review, edit=edit: review.adding(edit))
-    other.change(Review.undone)
-    assert one.load().edits == edits[:2]
+        file.change(lambda review, edit=edit: review.changed([edit]))
+    other.change(lambda review: review.changed(remove=[edits[1].id]))
+    assert one.load().edits == edits[::2]
 
 
 VERSION_1 = b"""{"format": "afcore-review", "format_version": 1, "recording_sha256": "d", "edits": [
@@ -80,13 +80,13 @@ def test_version_1_reviews_and_their_digest_stay_readable():
         (VERSION_1.replace(b"45.5", b"NaN"), "damaged"),
         (VERSION_1.replace(b'"seen"', b"7"), "damaged"),
         (VERSION_1.replace(b'"d"', b'"e"'), "another recording"),
-        (VERSION_1.replace(b'version": 1', b'version": 2'), "newer"),
+        (VERSION_1.replace(b'version": 1', b'version": 3'), "newer"),
     ],
 )
 def test_damaged_or_foreign_review_is_refused_and_kept(tmp_path, data, words):
     (tmp_path / "r.json").write_bytes(data)
     with pytest.raises(afcore.AfcoreError, match=words):
-        ReviewFile(tmp_path / "r.json", "d").change(Review.undone)
+        ReviewFile(tmp_path / "r.json", "d").change(Review.changed)
     assert (tmp_path / "r.json").read_bytes() == data
 
 

@@ -11,13 +11,19 @@ from afcore.base import arrays
 
 
 def annotation_bytes(analysis: Analysis) -> bytes:
-    """Marks are "(AFIB", "(N" for any other rhythm, and "(NOISE" for unreadable time."""
+    """Marks are "(AFIB", "(AFL", "(VFL" for unclassified waves, "(NOISE", and else "(N"."""
     recording, unreadable = analysis.recording, analysis.quality.unreadable
-    changes_s = np.unique(np.r_[0, analysis.af_spans.ravel(), unreadable.ravel()])
-    changes_s = changes_s[(changes_s < recording.duration_s - 1e-6) | (changes_s == 0)]
-    states = [arrays.contains(spans, changes_s) for spans in (unreadable, analysis.af_spans)]
-    notes = np.r_[np.select(states, ["(NOISE", "(AFIB"], "(N"), [""] * len(analysis.beat_times_s)]
-    symbols = np.r_[["+"] * len(changes_s), np.where(analysis.readable, "N", "Q")]
+    marked = {
+        "(VFL": analysis.spans_of("unclassified"),
+        "(NOISE": unreadable,
+        "(AFIB": analysis.af_spans,
+        "(AFL": analysis.spans_of("flutter"),
+    }
+    changes_s = np.unique(np.r_[0, np.vstack(list(marked.values())).ravel()].round(3))
+    changes_s = changes_s[(changes_s < recording.duration_s - 1e-3) | (changes_s == 0)]
+    states = [arrays.contains(spans, changes_s + 6e-4) for spans in marked.values()]
+    notes = np.r_[np.select(states, list(marked), "(N"), [""] * len(analysis.beat_times_s)]
+    symbols = np.r_[["+"] * len(changes_s), analysis.beat_labels]
     samples = np.round(np.r_[changes_s, analysis.beat_times_s] * recording.fs).astype(np.int64)
     order = np.argsort(samples, kind="stable")
     with tempfile.TemporaryDirectory() as folder:  # wfdb writes only to files

@@ -6,7 +6,7 @@ from fpdf import FPDF
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Spans
-from afcore.base.wording import AF_COLOUR, clock_text, round_times
+from afcore.base.wording import AF_COLOUR, round_times, time_text
 from afcore.ecg.trace import read_trace
 
 MM_PER_S, MM_PER_MV = 25, 10
@@ -66,7 +66,7 @@ def draw_timeline(pdf: FPDF, analysis: Analysis, height: float = 30) -> None:
     )
     _lane(pdf, analysis, arrays.as_spans([0, duration_s]), top + height + 1)
     for time_s in round_times(0, duration_s, 12):
-        x, label = left + time_s / duration_s * WIDTH, clock_text(time_s)
+        x, label = left + time_s / duration_s * WIDTH, time_text(time_s)
         pdf.text(x - pdf.get_string_width(label) / 2, top + height + LANE + 5, label)
     pdf.set_y(top + height + LANE + 8)
 
@@ -97,5 +97,5 @@ def draw_strip(pdf: FPDF, analysis: Analysis, start_s: float) -> None:
     _lane(pdf, analysis, arrays.as_spans([start_s, start_s + STRIP_S]), top + STRIP_HEIGHT + 0.5)
     gain = f"{MM_PER_MV} mm/mV" if trace.calibrated else "amplitude not calibrated"
     pdf.set_y(top + STRIP_HEIGHT + LANE + 1)
-    pdf.cell(text=f"{MM_PER_S} mm/s, {gain}, 0.5–35 Hz, from {clock_text(start_s)}. Print at 100%.")
+    pdf.cell(text=f"{MM_PER_S} mm/s, {gain}, 0.5–35 Hz, from {time_text(start_s)}. Print at 100%.")
     pdf.ln(6)

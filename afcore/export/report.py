@@ -8,17 +8,18 @@ from fpdf import FPDF
 from afcore import __version__
 from afcore.analysis import summary
 from afcore.analysis.result import Analysis
+from afcore.base import arrays
 from afcore.base.wording import (
     BANNER_COLOURS,
     DISCLAIMER,
-    clock_text,
     duration_text,
     percent_text,
     rate_text,
+    time_text,
 )
 from afcore.detectors import model_version
 from afcore.export import drawing, fonts
-from afcore.review.edits import ACTIONS, Review
+from afcore.review.edits import Review
 
 MAX_STRIPS = 12
 MAX_ROWS = 300
@@ -109,7 +110,7 @@ def _strips(pdf: _Report, analysis: Analysis) -> None:
         :MAX_STRIPS
     ]
     wanted = [
-        (f"Onset of episode {number} at {clock_text(episode.start_s)}", episode.start_s - 4)
+        (f"Onset of episode {number} at {time_text(episode.start_s)}", episode.start_s - 4)
         for number, episode in enumerate(analysis.episodes, 1)
         if episode in longest
     ]
@@ -122,11 +123,11 @@ def _strips(pdf: _Report, analysis: Analysis) -> None:
 
 
 def _episodes(pdf: _Report, analysis: Analysis, review: Review | None) -> None:
-    confirmed = (review or Review("")).confirmed(analysis.episode_spans)
+    confirmed = arrays.coverage(analysis.confirmed, analysis.episode_spans) > 0
     rows = [
         [
             str(number),
-            clock_text(e.start_s),
+            time_text(e.start_s),
             duration_text(e.end_s - e.start_s),
             rate_text(e.heart_rate_bpm),
             percent_text(e.confidence, 0),
@@ -181,15 +182,15 @@ def report_bytes(model: Analysis, analysis: Analysis, review: Review | None) -> 
     if analysis.findings:
         pdf.heading("Other findings")
         rows = [
-            [f.text, clock_text(f.start_s), duration_text(f.end_s - f.start_s)]
+            [f.text, time_text(f.start_s), duration_text(f.end_s - f.start_s)]
             for f in analysis.findings
         ]
         pdf.rows([["Finding", "Onset", "Length"], *rows[:MAX_ROWS]])
     if edits:
         pdf.heading("Review")
     for edit in edits:
-        until = f" to {clock_text(edit.end_s)}" if edit.end_s > edit.start_s else ""
-        pdf.paragraph(f"{ACTIONS[edit.action]} {clock_text(edit.start_s)}{until}")
+        until = f" to {time_text(edit.end_s)}" if edit.end_s > edit.start_s else ""
+        pdf.paragraph(f"{edit.title} {time_text(edit.start_s)}{until}")
         if edit.text:
             pdf.paragraph(edit.text, 10)
     return bytes(pdf.output())

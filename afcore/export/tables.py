@@ -17,6 +17,7 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         "af_probability": analysis.af_probability.astype(float).round(4),
         "af": analysis.af.astype(int),
         "readable": analysis.readable.astype(int),
+        "label": analysis.beat_labels,
     }
     episodes = pd.DataFrame(map(vars, analysis.episodes), columns=[f.name for f in fields(Episode)])
     episodes.insert(2, "duration_s", (episodes.end_s - episodes.start_s).astype(float).round(3))

@@ -1,40 +1,53 @@
 """A reader's corrections: a list of edits in time, laid over an analysis that stays unchanged."""
 
+import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass, replace
+import secrets
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import Any
 
-import numpy as np
-
+from afcore.analysis.findings import KIND_BY_NAME
 from afcore.analysis.result import Analysis
-from afcore.base import arrays
 from afcore.base.errors import AfcoreError
-from afcore.ecg.quality import Cause
+from afcore.ecg.beat_labels import LABELS
+from afcore.review.overlay import with_edit
 
-FORMAT, FORMAT_VERSION = "afcore-review", 1
+FORMAT, FORMAT_VERSION = "afcore-review", 2
 MAX_BYTES = 5 * 1024**2
 MAX_NOTE = 4000
 ACTIONS = {
-    "accept": "Accepted as AF",
-    "reject": "Marked as not AF",
+    "accept": "Accepted",
+    "reject": "Rejected",
+    "flutter": "Renamed as flutter",
+    "ectopy": "Renamed as early beats",
     "mark_af": "Marked as AF",
     "move": "Moved an episode's ends to",
     "unreadable": "Marked as unreadable",
     "add_beat": "Added a beat",
     "remove_beats": "Removed the beats in",
+    "label": "Relabelled a beat",
     "note": "Note",
 }
 
 
 @dataclass(frozen=True)
 class Edit:
-    """`was` is the stretch that a moved episode covered before."""
+    """One change by a reader.
+
+    `was` is the stretch that a moved episode covered before. `kind` names the finding that is
+    decided, and is empty for AF. `text` is a note, or a beat's new label.
+    """
 
     action: str
     start_s: float
     end_s: float
     text: str = ""
     was: tuple[float, float] | None = None
+    kind: str = ""
+    id: str = field(default_factory=lambda: secrets.token_hex(6), compare=False)
 
     def __post_init__(self) -> None:
         spans = [(self.start_s, self.end_s), *([self.was] if self.was else [])]
@@ -43,42 +56,23 @@ class Edit:
             raise ValueError("an edit has an unknown action or impossible times")
         if not isinstance(self.text, str) or len(self.text.encode()) > 4 * MAX_NOTE:
             raise ValueError("a note is too long or is not text")
+        unknown_label = self.action == "label" and self.text not in LABELS
+        if unknown_label or self.kind not in ("", *KIND_BY_NAME) or not isinstance(self.id, str):
+            raise ValueError("an edit has an unknown label or kind")
 
+    @classmethod
+    def from_row(cls, row: dict[str, Any]) -> "Edit":
+        fields: dict[str, Any] = row | {"was": tuple(row["was"]) if row.get("was") else None}
+        return cls(**fields)
 
-def _apply_edit(analysis: Analysis, edit: Edit) -> Analysis:
-    duration_s = analysis.recording.duration_s
-    span = arrays.as_spans([edit.start_s, edit.end_s]).clip(0, duration_s)
-    af, quality, confirmed = analysis.af_spans, analysis.quality, analysis.confirmed
-    times_s, probability = analysis.beat_times_s, analysis.af_probability
-    match edit.action:
-        case "accept" | "mark_af" | "move":
-            af = arrays.subtract(af, arrays.as_spans(edit.was or []))
-            af, confirmed = (arrays.merge(np.vstack([spans, span])) for spans in (af, confirmed))
-        case "reject":
-            af = arrays.subtract(af, span)
-        case "unreadable":
-            quality = quality.with_fault(Cause.MARKED, span)
-        case "add_beat" if edit.start_s < duration_s and not np.any(
-            np.abs(times_s - edit.start_s) < 0.1
-        ):
-            at = np.searchsorted(times_s, edit.start_s)
-            between = np.interp(edit.start_s, times_s, probability) if len(times_s) else 0
-            times_s, probability = (
-                np.insert(times_s, at, edit.start_s),
-                np.insert(probability, at, between),
-            )
-        case "remove_beats":
-            kept = ~arrays.contains(span, times_s)
-            times_s, probability = times_s[kept], probability[kept]
-    af = arrays.subtract(af, quality.unreadable)
-    return replace(
-        analysis,
-        af_spans=af,
-        quality=quality,
-        beat_times_s=times_s,
-        af_probability=probability,
-        confirmed=confirmed,
-    )
+    def to_row(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value not in ("", None)}
+
+    @property
+    def title(self) -> str:
+        """Such as "Rejected: pause"."""
+        subject = KIND_BY_NAME[self.kind].singular if self.kind else "AF"
+        return ACTIONS[self.action] + f": {subject}" * (self.action in ("accept", "reject"))
 
 
 @dataclass(frozen=True)
@@ -86,38 +80,27 @@ class Review:
     digest: str  # of the recording
     edits: tuple[Edit, ...] = ()
 
-    def adding(self, edit: Edit) -> "Review":
-        return replace(self, edits=(*self.edits, edit))
-
-    def undone(self) -> "Review":
-        return replace(self, edits=self.edits[:-1])
+    def changed(self, add: Sequence[Edit] = (), remove: Collection[str] = ()) -> "Review":
+        """Without the edits whose ids are in `remove`. Doing the same twice changes no more."""
+        kept = [edit for edit in self.edits if edit.id not in remove]
+        known = {edit.id for edit in kept}
+        return replace(self, edits=(*kept, *(edit for edit in add if edit.id not in known)))
 
     def joined(self, other: "Review") -> "Review":
         """With the edits of a loaded review added; none of the present ones is lost."""
-        return replace(self, edits=(*self.edits, *(e for e in other.edits if e not in self.edits)))
+        own = set(self.edits)
+        return self.changed([edit for edit in other.edits if edit not in own])
 
     def apply(self, analysis: Analysis) -> Analysis:
-        for edit in self.edits:
-            analysis = analysis if edit.action == "note" else _apply_edit(analysis, edit)
-        return analysis
-
-    def confirmed(self, spans: arrays.Spans) -> list[bool]:
-        """Which episodes the reader has accepted or drawn."""
-        own = [
-            (e.start_s, e.end_s) for e in self.edits if e.action in ("accept", "mark_af", "move")
-        ]
-        covered = arrays.coverage(arrays.merge(arrays.as_spans(own)), spans)
-        return (covered > 0.9 * arrays.lengths(spans)).tolist()
+        """The analysis as the reader has left it. The detector is not run again."""
+        return reduce(with_edit, self.edits, analysis)
 
     def to_bytes(self) -> bytes:
-        edits = [
-            {k: v for k, v in asdict(edit).items() if v not in ("", None)} for edit in self.edits
-        ]
         document = {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "recording_sha256": self.digest,
-            "edits": edits,
+            "edits": [edit.to_row() for edit in self.edits],
         }
         return json.dumps(document, ensure_ascii=False, indent=1).encode()
 
@@ -130,16 +113,17 @@ class Review:
             document = json.loads(data)
             if document["format"] != FORMAT:
                 raise ValueError("it is another kind of file")
-            if document["format_version"] != FORMAT_VERSION:
+            if document["format_version"] not in range(1, FORMAT_VERSION + 1):
                 raise AfcoreError("This review was saved by a newer afcore. Upgrade to open it.")
             if document["recording_sha256"] != digest:
                 raise AfcoreError(
                     "This review belongs to another recording, or to this one at another "
                     "sampling rate. Open the recording that it was made for."
                 )
+            # Version 1 has no ids. Each edit gets one that is the same at every opening.
             edits = [
-                Edit(**row | {"was": tuple(row["was"]) if "was" in row else None})
-                for row in document["edits"]
+                Edit.from_row({"id": hashlib.sha256(f"{at}{row}".encode()).hexdigest()[:12]} | row)
+                for at, row in enumerate(document["edits"])
             ]
         except (ValueError, LookupError, TypeError, RecursionError, OverflowError) as error:
             raise AfcoreError(

@@ -1,20 +1,22 @@
 """A review on disk."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from filelock import FileLock
+
 from afcore.base.errors import AfcoreError
 from afcore.base.files import write_atomically
+from afcore.base.locations import data_folder
 from afcore.review.edits import MAX_BYTES, Review
 
-_WRITING = threading.Lock()
+LOCK_WAIT_S = 20
 
 
 @dataclass(frozen=True)
 class ReviewFile:
-    """A review on disk. Each change starts from the file, so two open tabs lose nothing."""
+    """A review on disk. Each change starts from the file, under a lock that all processes heed."""
 
     path: Path
     digest: str
@@ -31,14 +33,21 @@ class ReviewFile:
             ) from error
 
     def change(self, step: Callable[[Review], Review]) -> None:
-        with _WRITING:
-            data = step(self.load()).to_bytes()
-            if len(data) > MAX_BYTES:
-                raise AfcoreError("The review would pass its limit of 5 MB. Undo some notes first.")
-            try:
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.path.with_suffix(".lock"), timeout=LOCK_WAIT_S):
+                data = step(self.load()).to_bytes()
+                if len(data) > MAX_BYTES:
+                    raise AfcoreError("The review would pass its limit of 5 MB. Remove some notes.")
                 write_atomically(self.path, data)
-            except OSError as error:
-                raise AfcoreError(
-                    f"The review cannot be saved in {self.path.parent} ({error.strerror}). Set "
-                    "AFCORE_HOME to a folder that you can write to."
-                ) from error
+        except OSError as error:
+            cause = error.strerror or "another program holds it"
+            raise AfcoreError(
+                f"The review cannot be saved in {self.path.parent} ({cause})."
+                " Set AFCORE_HOME to a folder that you can write to."
+            ) from error
+
+
+def stored_review(name: str, digest: str) -> ReviewFile:
+    """The review called `name` in the data folder, for the recording with this digest."""
+    return ReviewFile(data_folder() / "reviews" / f"{name}.json", digest)

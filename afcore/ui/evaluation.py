@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from afcore.base.wording import clock_text
+from afcore.base.wording import time_text
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS, weight_digests
 from afcore.ecg.networks import read_card
 from afcore.evaluation import leaderboard, report
@@ -13,9 +13,8 @@ from afcore.evaluation.runner import load_results
 from afcore.io import physionet
 from afcore.ui import records
 from afcore.ui.common import charts, scores
+from afcore.ui.common.address import from_url, url_choice
 from afcore.ui.common.page import plain
-from afcore.ui.workspace.controls import url_choice
-from afcore.ui.workspace.state import from_url
 
 
 def show_rows(rows: report.Rows) -> None:
@@ -47,7 +46,7 @@ def _worst_records(result: dict[str, Any], detector: str) -> None:
             "False AF": [row["fp"] for row in rows],
             "AF found": [row["tp"] for row in rows],
             "First error": [
-                "" if row["first_error_s"] is None else clock_text(row["first_error_s"])
+                "" if row["first_error_s"] is None else time_text(row["first_error_s"])
                 for row in rows
             ],
             "Data": ["click to open" if row["path"] in places else "not here" for row in rows],
@@ -85,6 +84,15 @@ def _worst_records(result: dict[str, Any], detector: str) -> None:
     )
 
 
+def _other_rhythms(result: dict[str, Any]) -> None:
+    tables = {"Beat labels": report.label_rows(result), "Findings": report.finding_rows(result)}
+    for column, (title, rows) in zip(st.columns(2), tables.items(), strict=True):
+        if len(rows) > 1:
+            with column:
+                st.markdown(f"**{title}**")
+                show_rows(rows)
+
+
 def _one_set(result: dict[str, Any], detector: str) -> None:
     scores.show_metrics(result["metrics"], result["intervals"])
     figures = {"confusion-matrix": scores.confusion_figure(result["counts"], result["unit"])}
@@ -96,6 +104,7 @@ def _one_set(result: dict[str, Any], detector: str) -> None:
     for column, (name, chart) in zip(st.columns(4), figures.items(), strict=False):
         with column:
             charts.draw(chart, name)
+    _other_rhythms(result)
     _worst_records(result, detector)
 
 
@@ -171,16 +180,18 @@ def show_detector() -> None:
     notes = " ".join(
         f"**{name}**: {plain(result['note'])}"
         for name, result in sets.items()
-        if result["note"] and " " not in name
+        if result["note"] and not report.is_subset(name)
     )
     st.caption(
         "Brackets are 95% intervals, by bootstrap over patients. Flutter, unreadable beats and"
         f" inconclusive strips count as not AF. {notes}"
     )
+    if development := sets.get(f"irhythm{report.DEVELOPMENT}"):
+        show_rows(report.cardiologist_rows(development))
     st.subheader("The banner", anchor=False)
     show_rows(report.banner_rows(sets))
     st.caption("Records by their truth and by the colour that a user would see.")
-    with st.expander("Episodes, burden, inconclusive share and R-peaks"):
+    with st.expander("Episodes, burden, inconclusive share, R-peaks and other rhythms"):
         show_rows(report.detail_rows(sets))
         st.caption(
             "Episodes match by any overlap, as in WFDB's epicmp. On long records, the inconclusive"

@@ -1,5 +1,6 @@
 """The Live page: a serial port or a replay, with a scrolling strip and a steady verdict."""
 
+import secrets
 import time
 from pathlib import Path
 
@@ -11,13 +12,13 @@ from afcore.base.wording import UNKNOWN, parse_clock, percent_text, rate_text
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import Replay, SerialStream, serial_ports
-from afcore.ui.common import alerts, charts
+from afcore.export.viewer_data import document
+from afcore.ui.common import alerts
+from afcore.ui.common.address import from_url, url_choice
 from afcore.ui.common.page import banner, plain
 from afcore.ui.records import choose_record
 from afcore.ui.upload import choose_upload
-from afcore.ui.viewer.strip import Paper, scale_text, strip_figure
-from afcore.ui.workspace.controls import url_choice
-from afcore.ui.workspace.state import from_url
+from afcore.ui.viewer.component import Showing, show_viewer
 
 REDRAW_S = 0.4
 PATIENCE_S = 180  # a hidden tab may poll only once a minute
@@ -91,28 +92,11 @@ def _start_serial(detector: str) -> Monitor | None:
 
 
 def _strip(analysis: Analysis) -> None:
-    end_s, signal = max(STRIP_S, analysis.recording.duration_s), analysis.recording.signal
-    chart = strip_figure(
-        analysis,
-        signal,
-        end_s - STRIP_S,
-        end_s,
-        Paper(),
-        [("AF", analysis.af_spans, "af")],
-        paper_px=280,
-    )
-    lines = [end_s - 0.2 * index for index in range(5 * STRIP_S + 1)]
-    labels = [
-        "" if index % 5 else f"−{index // 5} s" if index else "now" for index in range(len(lines))
-    ]
-    chart.update_layout(
-        dragmode=False, xaxis={"tickvals": lines, "ticktext": labels, "minor": {"tick0": end_s}}
-    )
-    charts.draw(chart, "live-strip")
-    st.caption(
-        f"{plain(scale_text(signal, Paper()))} ● beat, ◆ AF beat. The verdict covers the last 30 s"
-        " and is renewed every 3 s."
-    )
+    token = secrets.token_hex(4)
+    showing = Showing("live", token, "live", "live", analysis, lambda: document(analysis, analysis))
+    start_s = max(0.0, analysis.recording.duration_s - STRIP_S)
+    show_viewer(showing, "live_viewer", {"start": start_s, "width": STRIP_S, "n": token})
+    st.caption("The verdict covers the last 30 s, and is renewed every 3 s.")
 
 
 @st.fragment(run_every=REDRAW_S)

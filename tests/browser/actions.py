@@ -4,6 +4,10 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.support import wait_until
+
+GUTTER_PX = 84
+
 
 def settle(page):
     page.wait_for_timeout(250)
@@ -48,35 +52,57 @@ def upload(page, *paths):
     page.locator(".st-key-chooser input[type=file]").set_input_files(paths)
 
 
+def viewer(page):
+    return page.locator(".viewer")
+
+
+def drawn(page):
+    """Wait until the viewer has all its signal, and the server all its edits."""
+    page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+    expect(page.locator('.viewer[data-complete="true"][data-unsaved="0"]')).to_be_visible()
+
+
+def place(page):
+    """The strip's start and width, in seconds."""
+    drawn(page)
+    return tuple(float(viewer(page).get_attribute(f"data-{name}")) for name in ("start", "width"))
+
+
 def expect_strip_at(page, start_s, within_s=0.2):
-    page.wait_for_function(
-        "([t, slack]) => Math.abs(document.querySelector('.st-key-strip"
-        " .js-plotly-plot')?._fullLayout?.xaxis.range[0] - t) < slack",
-        arg=[start_s, within_s],
+    wait_until(lambda: abs(place(page)[0] - start_s) < within_s, 30)
+
+
+def status(page):
+    return page.locator(".viewer .status")
+
+
+def keys(page, *names):
+    for name in names:
+        page.keyboard.press(name)
+        drawn(page)
+
+
+def point_at(page, seconds, canvas="strip", stretch=None):
+    """Where on the screen a time lies; `stretch` is the start and width that the canvas shows."""
+    (start_s, width_s), box = (
+        stretch or place(page),
+        page.locator(f"canvas.{canvas}").bounding_box(),
     )
-    settle(page)
+    share = (seconds - start_s) / width_s
+    return box["x"] + GUTTER_PX + share * (box["width"] - GUTTER_PX - 4), box["y"] + 0.35 * box[
+        "height"
+    ]
 
 
-def point_at(page, chart, seconds):
-    """Where on the screen a time lies in the "strip" or the "timeline"."""
-    return page.locator(f".st-key-{chart} .js-plotly-plot").evaluate(
-        """(plot, t) => { const box = plot.getBoundingClientRect(),
-        {xaxis: x, yaxis: y} = plot._fullLayout;
-        return [box.left + x._offset + x.l2p(t), box.top + y._offset + 0.4 * y._length]; }""",
-        seconds,
-    )
-
-
-def click_timeline(page, seconds):
-    page.mouse.click(*point_at(page, "timeline", seconds), delay=60)
-
-
-def drag(page, start_s, end_s):
-    settle(page)
-    page.mouse.move(*point_at(page, "strip", start_s))
+def drag(page, start_s, end_s, measuring=False):
+    first, second = point_at(page, start_s), point_at(page, end_s)
+    page.mouse.move(*first)
+    if measuring:
+        page.keyboard.down("Shift")
     page.mouse.down()
-    page.mouse.move(*point_at(page, "strip", end_s), steps=6)
+    page.mouse.move(*second, steps=4)
     page.mouse.up()
+    page.keyboard.up("Shift")
 
 
 def click_row(page, table, row):

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import command, free_port, serving
+from tests.support import SHARED, board, command, free_port, paroxysmal, serving, write_record
 
 QUIET = [
     "--disable-background-networking",
@@ -13,7 +13,8 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
-expect.set_options(timeout=60_000)
+NIGHT = "/Records?db=local&record=night"
+expect.set_options(timeout=20_000)
 
 
 def chromium_path():
@@ -47,6 +48,36 @@ def dashboard(home, *arguments, port=None, **settings):
 
 
 @pytest.fixture(scope="package")
+def data(tmp_path_factory):
+    """A simulated night, and real records if they are there."""
+    folder = tmp_path_factory.mktemp("data")
+    rhythms = [(0, "N"), (60, "AFIB"), (150, "N"), (200, "AFIB"), (300, "N")]
+    write_record(folder, "night", {"II": paroxysmal()}, rhythms=rhythms)
+    for name in ("mitdb", "afdb") if SHARED.is_dir() else ():
+        (folder / name).mkdir()
+        for path in (SHARED / "test" / name).iterdir():
+            (folder / name / path.name).symlink_to(path)
+    return folder
+
+
+@pytest.fixture(scope="package")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("site")
+
+
+@pytest.fixture(scope="package")
+def alerts():
+    with board() as running:
+        yield running
+
+
+@pytest.fixture(scope="package")
+def site(home, data, alerts):
+    with dashboard(home, "--data", data, "--alert", alerts[0]) as address:
+        yield address
+
+
+@pytest.fixture(scope="package")
 def browser():
     if not chromium_path():
         pytest.skip("needs Chromium")
@@ -56,13 +87,14 @@ def browser():
 
 @pytest.fixture
 def visitor(browser):
-    """Makes a page with cookies of its own. No page may reach beyond the loopback server."""
+    """Makes a page with cookies of its own. No page may fail, or reach beyond loopback."""
     contexts, outside = [], []
 
     def make():
         contexts.append(browser.new_context(viewport={"width": 1280, "height": 1400}))
         page = contexts[-1].new_page()
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(20_000)
+        page.on("pageerror", lambda error: outside.append(error.message))
         page.on(
             "request",
             lambda request: (

@@ -4,7 +4,6 @@ import subprocess
 import sys
 
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 from afcore.base.locations import SAMPLES
@@ -13,16 +12,17 @@ from tests.browser.actions import (
     click_row,
     expect_verdict,
     figure,
+    keys,
     open_tab,
     press,
     settle,
+    status,
     upload,
 )
 from tests.browser.conftest import dashboard
 from tests.support import (
     ROOT,
     SHARED,
-    board,
     counts,
     ecg,
     free_port,
@@ -33,19 +33,6 @@ from tests.support import (
     write_json,
     write_record,
 )
-
-
-@pytest.fixture(scope="module")
-def alerts():
-    with board() as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory, alerts):
-    data = ["--data", SHARED / "test"] if SHARED.is_dir() else []
-    with dashboard(tmp_path_factory.mktemp("site"), "--alert", alerts[0], *data) as address:
-        yield address
 
 
 def test_plain_streamlit_run_is_local_and_opens_with_a_result(page):
@@ -77,12 +64,14 @@ def test_mitdb_202_has_episodes_and_100_has_none(page, site):
     page.goto(f"{site}/Records")
     choose(page, "Record", "mitdb/202")
     expect_verdict(page, "af")
-    expect(page.get_by_text(re.compile(r"Episode 1 of [2-9]"))).to_be_visible()
+    expect(status(page)).to_contain_text(re.compile(r"1 of \d+ · AF episode"))
+    keys(page, "j")  # straight after the record was picked
+    expect(status(page)).to_contain_text("2 of ")
     open_tab(page, "Against the reference")
     expect(figure(page, "F1")).to_have_text(re.compile(r"0\.9"))
     open_tab(page, "Compare methods")
-    expect(page.locator(".st-key-methods-strip .y2tick")).to_have_count(8)
-    open_tab(page, "Episodes")
+    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("dash: AF"))
+    open_tab(page, "Findings")
     choose(page, "Record", "mitdb/100")
     expect_verdict(page, "no_af")
     expect(figure(page, "Episodes")).to_have_text("0")
@@ -113,7 +102,7 @@ def test_logger_file_asks_for_its_rate_and_alerts_the_board(page, site, alerts, 
     expect_verdict(page, "af")
     wait_until(lambda: alerts[1][-1:] == ["/DETECT"])
     open_tab(page, "Compare methods")
-    expect(page.locator(".st-key-methods-strip .y2tick")).to_have_count(7)
+    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("dash: AF"))
 
 
 def test_several_uploads_are_listed_by_burden(page, site, tmp_path):

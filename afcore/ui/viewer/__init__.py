@@ -1,1 +1,1 @@
-"""The ECG strip and the timeline."""
+"""The ECG viewer: JavaScript modules, and the Streamlit component that feeds them."""

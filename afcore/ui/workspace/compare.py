@@ -1,70 +1,37 @@
-"""Compare methods: every detector's mask under the same strip."""
+"""Compare methods: every detector's mask as a lane under the strip, and their verdicts."""
 
 import pandas as pd
 import streamlit as st
 
-from afcore.base.wording import percent_text
+from afcore.analysis.result import Analysis
 from afcore.detectors import DETECTORS
-from afcore.ui.common import charts
-from afcore.ui.viewer.strip import Lane, Paper, strip_figure
-from afcore.ui.viewer.timeline import visible
+from afcore.export.viewer_data import Json, lane
+from afcore.ui.common import grids
 from afcore.ui.workspace.state import Workspace
 
 
-def show_comparison(space: Workspace) -> None:
-    recording, duration_s = space.recording, space.recording.duration_s
+def _runs(space: Workspace) -> dict[str, tuple[Analysis, float]]:
     with st.container(gap=None):  # each run leaves an empty slot where its progress was
-        runs = {name: space.source.timed_analysis(name, space.beat_detector) for name in DETECTORS}
-    lanes: list[Lane] = [
-        (name, analysis.af_spans, "af")
-        for name, (analysis, _) in runs.items()
-        if not analysis.refusal
+        return {name: space.source.timed_analysis(name, space.beat_detector) for name in DETECTORS}
+
+
+def method_lanes(space: Workspace) -> list[Json]:
+    """Of the detectors other than the one in use."""
+    return [
+        lane(name, [("af", "AF", analysis.af_spans)], space.recording.duration_s)
+        for name, (analysis, _) in _runs(space).items()
+        if not analysis.refusal and name != space.model.detector
     ]
-    if recording.reference and recording.reference.rhythms:
-        lanes.append(("Reference AF", recording.reference.spans(1, duration_s), "reference"))
-    chart = strip_figure(
-        space.model, recording.signal, space.start_s, space.end_s, Paper(space.mm_per_s), lanes
-    )
-    charts.draw(chart.update_layout(dragmode=False), "methods-strip")
-    whole = charts.figure(
-        19 * len(lanes) + 60,
-        margin={"l": 96, "r": 16, "t": 30, "b": 26},
-        title={"text": "The whole recording", "font": {"size": 14}},
-        barmode="overlay",
-        xaxis={
-            "range": [0, duration_s],
-            "anchor": "y2",
-            "fixedrange": True,
-            **charts.clock_ticks(0, duration_s),
-        },
-        yaxis={"visible": False},
-        yaxis2=charts.lane_axis([name for name, _, _ in lanes], 1),
-    )
-    charts.draw(
-        whole.add_traces(
-            [
-                charts.lane(visible(spans, duration_s), row, style)
-                for row, (_, spans, style) in enumerate(lanes)
-            ]
-        ),
-        "methods-timeline",
-    )
+
+
+def show_comparison(space: Workspace) -> None:
     rows = [
-        (
-            name,
-            analysis.headline[1],
-            percent_text(analysis.af_burden),
-            f"{1000 * seconds:,.0f} ms",
-            analysis.reason,
-        )
-        for name, (analysis, seconds) in runs.items()
+        (name, analysis.headline[1], analysis.af_burden, seconds, analysis.reason)
+        for name, (analysis, seconds) in _runs(space).items()
     ]
-    with st.container(key="table_methods"):
-        st.dataframe(
-            pd.DataFrame(rows, columns=["Method", "Verdict", "AF burden", "Time", "Reason"]),
-            hide_index=True,
-        )
+    table = pd.DataFrame(rows, columns=["Method", "Verdict", "AF burden", "Time", "Reason"])
+    grids.show_grid("methods", table, {"AF burden": grids.share, "Time": "{:.3f} s".format})
     st.caption(
-        "All share one quality check and one verdict rule. Times are for the whole analysis; a"
-        " method's first run includes loading it."
+        "Each method has a lane under the strip. All share one quality check and one verdict rule."
+        " Times are for the whole analysis; a method's first run includes loading it."
     )

@@ -5,13 +5,17 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from afcore.analysis import evidence
+from afcore.analysis.result import Analysis
 from afcore.base.arrays import Floats, Mask
-from afcore.base.wording import AF_COLOUR, clock_text
+from afcore.base.wording import AF_COLOUR
 from afcore.ecg import measures
-from afcore.ecg.trace import read_trace
+from afcore.ecg.trace import Trace, read_trace
 from afcore.recording import Signal
 from afcore.ui.common import charts
-from afcore.ui.workspace.state import Workspace
+
+LONGEST_S = 120
+LEGEND = {"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"}
 
 
 def _markers(af: Mask) -> dict[str, object]:
@@ -22,10 +26,12 @@ def _markers(af: Mask) -> dict[str, object]:
     }
 
 
-def _rr_figures(times_s: Floats, rr_ms: Floats, af: Mask) -> list[go.Figure]:
+def _rr_figures(
+    times_s: Floats, rr_ms: Floats, af: Mask, start_time: str | None
+) -> list[go.Figure]:
     reach = [min(300, np.nanmin(rr_ms) - 50), max(1200, np.nanmax(rr_ms) + 50)]
     series = charts.titled("RR intervals", "Time", "ms", yaxis_range=reach)
-    series.update_xaxes(charts.clock_ticks(times_s[0], times_s[-1], 6))
+    series.update_xaxes(charts.clock_ticks(times_s[0], times_s[-1], 4, start_time))
     series.add_scatter(
         x=times_s,
         y=rr_ms,
@@ -46,40 +52,38 @@ def _rr_figures(times_s: Floats, rr_ms: Floats, af: Mask) -> list[go.Figure]:
     return [series, poincare]
 
 
-def _wave_figures(signal: Signal, start_s: float, end_s: float, beats_s: Floats) -> list[go.Figure]:
-    trace = read_trace(signal, start_s, end_s)
-    offsets_s, rows = measures.aligned_beats(trace, beats_s)
+def _average_beats(trace: Trace, beats_s: dict[str, Floats]) -> go.Figure:
+    """One curve a rhythm, so that an onset shows the beat before and after."""
+    unit = "mV" if trace.calibrated else ""
     average = charts.titled(
         "Average beat",
         "ms from the R-peak",
-        "mV" if trace.calibrated else "",
+        unit,
         yaxis_showticklabels=trace.calibrated,
+        showlegend=True,
+        legend=LEGEND,
     )
-    for row in rows[:20].astype(np.float32):
-        average.add_scatter(
-            x=1000 * offsets_s,
-            y=row,
-            mode="lines",
-            line={"color": charts.GRID, "width": 1},
-            hoverinfo="skip",
+    for name, times_s in beats_s.items():
+        offsets_s, rows = measures.aligned_beats(trace, times_s)
+        line = (
+            {"color": AF_COLOUR}
+            if name == evidence.IN_AF
+            else {"color": charts.ACCENT, "dash": "dot"}
         )
-    if len(rows):
         average.add_scatter(
-            x=1000 * offsets_s,
-            y=pd.DataFrame(rows).median(),
-            mode="lines",
-            line={"color": charts.INK, "width": 2},
-            name="",
+            x=1000 * offsets_s, y=pd.DataFrame(rows).median(), mode="lines", line=line, name=name
         )
-    average.add_vrect(
-        -280,
-        -70,
-        fillcolor="rgba(31,106,165,0.12)",
-        line_width=0,
-        label={"text": "P wave", "textposition": "top center"},
+    label = {"text": "P wave", "textposition": "top center"}
+    return average.add_vrect(
+        -280, -70, fillcolor="rgba(31,106,165,0.12)", line_width=0, label=label
     )
-    legend = {"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"}
-    spectrum = charts.titled("Spectrum", "Hz", "dB", showlegend=True, legend=legend)
+
+
+def _wave_figures(
+    signal: Signal, start_s: float, end_s: float, beats_s: dict[str, Floats]
+) -> list[go.Figure]:
+    trace = read_trace(signal, start_s, end_s)
+    spectrum = charts.titled("Spectrum", "Hz", "dB", showlegend=True, legend=LEGEND)
     for name, shown, colour, dash in (
         ("Raw", read_trace(signal, start_s, end_s, False), charts.GREY, "dot"),
         ("Filtered", trace, charts.ACCENT, "solid"),
@@ -92,32 +96,34 @@ def _wave_figures(signal: Signal, start_s: float, end_s: float, beats_s: Floats)
             name=name,
             line={"color": colour, "dash": dash},
         )
-    return [average, spectrum]
+    return [_average_beats(trace, beats_s), spectrum]
 
 
-def show_evidence(space: Workspace) -> None:
-    analysis, signal = space.analysis, space.recording.signal
-    rows = slice(*np.searchsorted(analysis.beat_times_s, [space.start_s, space.end_s]))
+def show_evidence(analysis: Analysis, start_s: float, end_s: float, brief: bool = False) -> None:
+    """With `brief`, the figures of variability are left out."""
+    recording, end_s = analysis.recording, min(end_s, start_s + LONGEST_S)
+    rows = slice(*np.searchsorted(analysis.beat_times_s, [start_s, end_s]))
     times_s, rr_s = analysis.beat_times_s[rows], analysis.rr_s[rows]
-    if np.isfinite(rr_s).sum() < 4:
-        st.info(
-            "The strip in view has too few readable beats to measure. Move it, or slow the paper."
-        )
+    if np.isfinite(rr_s).sum() < evidence.FEWEST_BEATS:
+        st.info("The strip in view has too few readable beats to measure. Move it, or zoom out.")
         return
-    st.caption(
-        f"From {clock_text(space.start_s)} to {clock_text(space.end_s)}. In AF the intervals follow"
-        " no pattern, the Poincaré plot is a cloud, and the average beat has no P wave. Early"
-        " beats give separate clusters instead."
-    )
-    figures = _rr_figures(times_s, 1000 * rr_s, analysis.af[rows])
-    if signal:
-        figures += _wave_figures(
-            signal, space.start_s, space.end_s, times_s[analysis.readable[rows]]
+    sides = evidence.sides(analysis, start_s, end_s)
+    st.markdown(
+        f"From {recording.time_text(start_s)} to {recording.time_text(end_s)}:\n"
+        + "".join(
+            f"\n- **{name}:** {evidence.describe(analysis, own)}" for name, own in sides.items()
         )
+    )
+    figures = _rr_figures(times_s, 1000 * rr_s, analysis.af[rows], recording.start_time)
+    if recording.signal:
+        beats_s = {name: analysis.beat_times_s[own] for name, own in sides.items()}
+        figures += _wave_figures(recording.signal, start_s, end_s, beats_s)
     names = ("rr-intervals", "poincare", "average-beat", "spectrum")
     for column, chart, name in zip(st.columns(len(figures)), figures, names, strict=False):
         with column:
             charts.draw(chart, name)
+    if brief:
+        return
     with st.spinner("Loading NeuroKit2"):
         values = measures.hrv_figures(rr_s, times_s)
     with st.container(horizontal=True):

@@ -2,32 +2,28 @@
 
 import hashlib
 import math
-import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NoReturn
 
-import numpy as np
 import streamlit as st
 
 from afcore.analysis.result import Analysis
-from afcore.base import arrays
-from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
-from afcore.base.locations import data_folder
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from afcore.ecg.beats import BEAT_DETECTORS
 from afcore.recording import Recording
-from afcore.review.edits import Edit, Review
-from afcore.review.storage import ReviewFile
+from afcore.review.edits import Review
+from afcore.review.queue import Item, review_queue
+from afcore.review.storage import ReviewFile, stored_review
+from afcore.ui.common.address import from_url
 from afcore.ui.common.page import DRAWN, faults_in_words, redraw_page
 from afcore.ui.common.sources import Source, own_memory
+from afcore.ui.common.visitor import known_visitor
 
-PAPER_WIDTH_MM = 250
 LEAD_IN = 0.3  # the share of the strip that is shown before an onset
-COOKIE = "afcore_visitor"
-PLACE = "place"
+VIEWER, PLACE = "viewer_part", "place"  # the keys of fragments
 
 
 @st.fragment(key=PLACE)
@@ -37,121 +33,101 @@ def follow_place(show: Callable[..., None], *arguments: object) -> None:
         show(*arguments)
 
 
-def from_url(name: str, options: tuple[str, ...], default: str) -> str:
-    return value if (value := st.query_params.get(name, "")) in options else default
+def redraw(*fragments: str) -> NoReturn:
+    """End a callback. A click can cut the page's drawing short, and then all of it is redrawn."""
+    st.rerun(list(fragments) if st.session_state.get(DRAWN) else "app")
 
 
-def _visitor() -> str:
-    """A secret of this browser, which keeps its reviews of uploads apart from everyone else's."""
-    known = st.context.cookies.get(COOKIE)
-    if not (isinstance(known, str) and re.fullmatch("[0-9a-f]{32}", known)):
-        known = st.session_state.setdefault("visitor", secrets.token_hex(16))
-        script = f'document.cookie = "{COOKIE}={known}; max-age=34560000; path=/; samesite=strict"'
-        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
-    return known
-
-
-def _review_file(source: Source) -> ReviewFile:
-    name = (
-        hashlib.sha256(f"{_visitor()}{source.digest}".encode()).hexdigest()
-        if source.private
-        else source.digest
-    )
-    return ReviewFile(data_folder() / "reviews" / f"{name}.json", source.digest)
+def review_file_of(source: Source) -> ReviewFile:
+    """An upload's review is kept under a secret of the browser."""
+    if not source.private:
+        return stored_review(source.digest, source.digest)
+    if (visitor := known_visitor()) is None:
+        st.stop()  # the page runs again when the browser has answered
+    name = hashlib.sha256(f"{visitor}{source.digest}".encode()).hexdigest()
+    return stored_review(name, source.digest)
 
 
 @dataclass(frozen=True, eq=False)
 class Workspace:
-    """`analysis` is `model` with the review applied."""
+    """`analysis` is `model` with the review applied. `token` changes whenever either does."""
 
     source: Source
     model: Analysis
     analysis: Analysis
+    items: list[Item]
+    token: str
     review: Review
     review_file: ReviewFile
     review_fault: str
     beat_detector: str
 
     @classmethod
-    def open(cls, source: Source) -> "Workspace":
-        beat_detector = from_url("beats", BEAT_DETECTORS, BEAT_DETECTORS[0])
-        model, _ = source.timed_analysis(
-            from_url("detector", DETECTORS, DEFAULT_DETECTOR), beat_detector
-        )
-        file = _review_file(source)
+    def open(cls, source: Source, detector: str | None = None) -> "Workspace":
+        beat_detector = from_url("beats", BEAT_DETECTORS)
+        detector = detector or from_url("detector", DETECTORS, DEFAULT_DETECTOR)
+        model, file = source.timed_analysis(detector, beat_detector)[0], review_file_of(source)
         try:
             review, fault = file.load(), ""
         except AfcoreError as error:
             review, fault = Review(source.digest), str(error)
-        analysis = own_memory("reviewed", 2).get((model, review), lambda: review.apply(model))
-        return cls(source, model, analysis, review, file, fault, beat_detector)
+
+        def apply() -> tuple[Analysis, list[Item], str]:
+            analysis = review.apply(model)
+            return analysis, review_queue(model, review, analysis), secrets.token_hex(4)
+
+        key = (model, tuple(edit.id for edit in review.edits))
+        reviewed = own_memory("reviewed", 2).get(key, apply)
+        return cls(source, model, *reviewed, review, file, fault, beat_detector)
 
     @property
     def recording(self) -> Recording:
         return self.model.recording
 
     @property
-    def mm_per_s(self) -> float:
-        return st.session_state.get("speed") or 25
+    def identity(self) -> str:
+        return f"{self.review_file.path.stem[:24]} {self.source.channel or ''}".strip()
 
     @property
     def width_s(self) -> float:
         """Without a waveform the strip shows intervals, which need more time to tell anything."""
-        return PAPER_WIDTH_MM / self.mm_per_s * (1 if self.recording.signal else 6)
-
-    def places(self, onsets_s: Floats) -> Floats:
-        """Where the strip must start to show each onset."""
-        last_s = max(0.0, self.recording.duration_s - self.width_s)
-        return np.clip(np.round(onsets_s - LEAD_IN * self.width_s, 1), 0, last_s)
+        usual_s = 10 if self.recording.signal else 60
+        return st.session_state.get(f"width {self.identity}", usual_s)
 
     @property
     def start_s(self) -> float:
+        """The address's place, or else that of the first thing to decide."""
         try:
-            asked = float(st.query_params.get("t", ""))
+            start_s = float(st.query_params.get("t", ""))
         except ValueError:
-            asked = math.nan
-        if math.isfinite(asked):
-            return max(0.0, min(asked, self.recording.duration_s - self.width_s))
-        onsets_s = np.r_[
-            self.model.episode_spans[:1, 0],
-            [f.start_s for f in self.model.findings[:1]],
-            self.model.beat_times_s[self.model.readable][:1],
-            0,
-        ]
-        return float(self.places(onsets_s)[0])
+            start_s = math.nan
+        if not math.isfinite(start_s):
+            readable_s = self.model.beat_times_s[self.model.readable][:1]
+            onsets_s = [*(item.start_s for item in self.items[:1]), *readable_s, 0]
+            start_s = round(float(onsets_s[0]) - LEAD_IN * self.width_s, 1)
+        return max(0.0, min(start_s, self.recording.duration_s - self.width_s))
 
     @property
     def end_s(self) -> float:
         return self.start_s + self.width_s
 
-    @property
-    def episode_in_view(self) -> int | None:
-        seen = arrays.coverage(
-            arrays.as_spans([self.start_s, self.end_s]), self.analysis.episode_spans
-        )
-        return int(np.flatnonzero(seen)[-1]) if seen.any() else None
-
-    def _keep_place(self, start_s: float) -> None:
+    def keep_place(self, start_s: float, width_s: float) -> None:
+        """In the address, so that a link or a reload returns to it."""
         st.query_params["t"] = f"{max(0.0, start_s):.1f}".removesuffix(".0")
+        st.session_state[f"width {self.identity}"] = width_s
 
     # The methods below are for widgets' callbacks, and end them.
 
-    def go_to(self, start_s: float) -> NoReturn:
-        self._keep_place(start_s)
-        # A click can cut the drawing of the page short, and the rest must not stay out of date.
-        st.rerun(PLACE if st.session_state.get(DRAWN) else "app")
-
     def show(self, onset_s: float) -> NoReturn:
-        self.go_to(float(self.places(np.array([onset_s]))[0]))
+        """Send the viewer to an onset."""
+        self.keep_place(onset_s - LEAD_IN * self.width_s, self.width_s)
+        st.session_state["jumps"] = st.session_state.get("jumps", 0) + 1
+        redraw(VIEWER, PLACE)
 
-    def change(self, step: Callable[[Review], Review], start_s: float | None = None) -> NoReturn:
-        """Save a changed review and redraw the page, with the strip at `start_s` if given."""
-        self._keep_place(self.start_s if start_s is None else start_s)
+    def change(self, step: Callable[[Review], Review]) -> NoReturn:
+        """Save a changed review, and redraw the page."""
         try:
             self.review_file.change(step)
         except AfcoreError as error:
             st.session_state["review_error"] = error
         redraw_page()
-
-    def edit(self, edit: Edit, start_s: float | None = None) -> NoReturn:
-        self.change(lambda review: review.adding(edit), start_s)

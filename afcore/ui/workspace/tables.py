@@ -1,122 +1,63 @@
-"""Episodes, segments and other findings; a click on a row goes there."""
+"""Episodes, findings and segments; a click on a row goes there."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from afcore.analysis import summary
-from afcore.analysis.result import Episode
+from afcore.base import arrays
 from afcore.base.wording import (
     AF_COLOUR,
     VERDICT_TITLES,
-    clock_text,
     duration_text,
-    percent_text,
-    rate_text,
 )
 from afcore.evaluation import scoring
-from afcore.ui.common import charts
+from afcore.ui.common import charts, grids
 from afcore.ui.common.scores import confusion_figure, show_metrics
-from afcore.ui.workspace.state import Workspace, follow_place
+from afcore.ui.workspace.state import Workspace
 
-MAX_ROWS = 3000  # a day of segments; keeps each move far under a megabyte
-
-
-def _jump_table(
-    space: Workspace, name: str, table: pd.DataFrame, onsets_s: Sequence[float]
-) -> None:
-    if len(table) > MAX_ROWS:
-        follow_place(_rows_nearby, space, name, table, onsets_s)
-    else:
-        _rows_nearby(space, name, table, onsets_s)
+MOST_ROWS = 3000  # a day of segments
+Words = Mapping[str, Callable[[float], str]]
 
 
-def _rows_nearby(
-    space: Workspace, name: str, table: pd.DataFrame, onsets_s: Sequence[float]
-) -> None:
-    first = max(
-        0, min(int(np.searchsorted(onsets_s, space.start_s)) - MAX_ROWS // 2, len(table) - MAX_ROWS)
-    )
-    key = f"{name}_{space.source.digest[:8]}_{first // 500}"
-    first -= first % 500
-
-    def jump() -> None:
-        if cells := st.session_state[key].selection.cells:
-            space.show(onsets_s[min(first + cells[0][0], len(onsets_s) - 1)])
-
-    with st.container(key=f"table_{name}"):
-        shown = table[first : first + MAX_ROWS + 500]
-        st.dataframe(
-            shown,
-            hide_index=True,
-            key=key,
-            on_select=jump,
-            selection_mode="single-cell",
-            height=min(320, 35 * len(shown) + 38),
-            row_height=35,
-        )
+def _jump_table(space: Workspace, name: str, table: pd.DataFrame, words: Words) -> None:
+    """The first column holds each row's onset. Of a very long table, the rows near the strip."""
+    near = np.sort(np.argsort(np.abs(table.iloc[:, 0] - space.start_s).to_numpy())[:MOST_ROWS])
+    shown, words = table.iloc[near], {table.columns[0]: space.recording.time_text, **words}
+    grids.show_grid(name, shown, words, lambda row: space.show(float(shown.iloc[row, 0])))
     if len(shown) < len(table):
         st.caption(
             f"{len(shown):,} of {len(table):,} rows, around the strip. The CSV export has them all."
         )
 
 
-def _episode_table(episodes: list[Episode]) -> pd.DataFrame:
+def show_findings(space: Workspace) -> None:
+    """All that is or was in the queue, rejected or not, and the extremes of the rate."""
+    analysis = space.analysis
+    spans = arrays.as_spans([(item.start_s, item.end_s) for item in space.items])
+    figures = zip(
+        space.items, analysis.rates_bpm(spans + 1e-6), analysis.probabilities(spans), strict=True
+    )
     rows = [
         (
-            clock_text(e.start_s),
-            duration_text(e.end_s - e.start_s),
-            rate_text(e.heart_rate_bpm),
-            percent_text(e.confidence, 0),
+            i.start_s,
+            i.text,
+            i.end_s - i.start_s,
+            rate,
+            None if i.subject else p,
+            i.decision or "to decide",
         )
-        for e in episodes
+        for i, rate, p in figures
     ]
-    return pd.DataFrame(rows, columns=["Onset", "Length", "Rate", "Confidence"])
-
-
-def _findings(space: Workspace) -> list[tuple[float, str, str]]:
-    analysis = space.analysis
     extremes = zip(("Lowest rate", "Highest rate"), summary.rate_extremes(analysis), strict=False)
-    return sorted(
-        [
-            *((at, name, rate_text(bpm)) for name, (bpm, at) in extremes),
-            *((f.start_s, f.text, duration_text(f.end_s - f.start_s)) for f in analysis.findings),
-        ]
+    table = pd.DataFrame(
+        [*rows, *((at_s, name, None, bpm, None, "") for name, (bpm, at_s) in extremes)],
+        columns=["Onset", "What", "Length", "Rate", "AF probability", "Review"],
     )
-
-
-def show_episodes(space: Workspace) -> None:
-    analysis = space.analysis
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
-        st.markdown("**AF episodes of 30 s or more**")
-        if analysis.episodes:
-            states = [
-                "✓ accepted" if sure else "to review"
-                for sure in space.review.confirmed(analysis.episode_spans)
-            ]
-            _jump_table(
-                space,
-                "episodes",
-                _episode_table(analysis.episodes).assign(Review=states),
-                [e.start_s for e in analysis.episodes],
-            )
-        else:
-            st.caption("There are none.")
-    with right:
-        st.markdown("**Other findings**")
-        if findings := _findings(space):
-            rows = [(clock_text(at), name, value) for at, name, value in findings]
-            _jump_table(
-                space,
-                "findings",
-                pd.DataFrame(rows, columns=["Time", "Finding", "Value"]),
-                [row[0] for row in findings],
-            )
-        else:
-            st.caption("There are none.")
+    words = {"Length": duration_text, "Rate": grids.bpm, "AF probability": grids.whole_share}
+    _jump_table(space, "findings", table, words)
     if analysis.recording.duration_s > 3600:
         burden = summary.burden_by_hour(analysis)
         chart = charts.titled(
@@ -134,16 +75,15 @@ def show_episodes(space: Workspace) -> None:
 
 
 def show_segments(space: Workspace) -> None:
-    segments = space.analysis.segments
     table = pd.DataFrame(
-        {
-            "From": [clock_text(segment.start_s) for segment in segments],
-            "To": [clock_text(segment.end_s) for segment in segments],
-            "Verdict": pd.Categorical([VERDICT_TITLES[segment.verdict] for segment in segments]),
-            "AF probability": [percent_text(segment.probability, 0) for segment in segments],
-        }
+        [
+            (s.start_s, s.end_s, VERDICT_TITLES[s.verdict], s.probability)
+            for s in space.analysis.segments
+        ],
+        columns=["From", "To", "Verdict", "AF probability"],
     )
-    _jump_table(space, "segments", table, [segment.start_s for segment in segments])
+    words = {"To": space.recording.time_text, "AF probability": grids.whole_share}
+    _jump_table(space, "segments", table, words)
 
 
 def show_record_scores(space: Workspace) -> None:

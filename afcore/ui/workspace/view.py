@@ -8,19 +8,17 @@ import streamlit as st
 from afcore.analysis import summary
 from afcore.base.files import safe_stem
 from afcore.base.wording import DISCLAIMER, counted, duration_text, percent_text
-from afcore.detectors import model_version
+from afcore.detectors import DETECTORS, model_version
+from afcore.ecg.beats import BEAT_DETECTORS
 from afcore.export import export_files
-from afcore.recording import Signal
-from afcore.review.edits import Review
-from afcore.ui.common import alerts, charts
+from afcore.review.queue import review_state
+from afcore.ui.common import alerts
+from afcore.ui.common.address import url_choice
 from afcore.ui.common.page import ASSETS, banner, plain, show_error
 from afcore.ui.common.sources import Source
-from afcore.ui.viewer.playback import show_playback
-from afcore.ui.viewer.strip import Paper, scale_text, strip_figure
-from afcore.ui.viewer.timeline import lanes_of, show_timeline
 from afcore.ui.workspace import compare, correcting, explain, tables
-from afcore.ui.workspace.controls import show_controls
 from afcore.ui.workspace.state import Workspace, follow_place
+from afcore.ui.workspace.viewing import show_signal
 
 # Each download's label, its kind for `export_files`, and how its file's name ends.
 DOWNLOADS = (
@@ -33,66 +31,53 @@ DOWNLOADS = (
     ("WFDB annotations", "wfdb", "af"),
 )
 PRESENTED_FIGURES = ("AF burden", "Episodes", "Heart rate", "Readable")
-# A clicked tab or table would keep the arrow keys, which the reader wants for the strip.
-RELEASE_KEYS = """<script>document.body.onpointerup = ({target}) =>
-    target.closest(".dvn-scroller, [role=tab]") &&
-    setTimeout(() => document.activeElement.blur(), 50)
-</script>"""
+COMPARE = "Compare methods"
 
 
-def _head(space: Workspace, presenting: bool) -> None:
-    analysis, model, edits = space.analysis, space.model, space.review.edits
-    banner(
-        analysis.verdict,
-        *analysis.headline,
-        analysis.reason,
-        f"{space.source.title}, {duration_text(space.recording.duration_s)}",
-    )
+def _options(space: Workspace) -> None:
+    with st.popover("Options", icon=":material/tune:", type="tertiary"):
+        url_choice("AF detector", "detector", DETECTORS, space.model.detector)
+        url_choice("Beat detector", "beats", BEAT_DETECTORS, space.beat_detector)
+        st.segmented_control(
+            "Save charts as",
+            ["SVG", "PNG"],
+            default="SVG",
+            required=True,
+            key="image_format",
+            persist_state="session",
+            help="Point at a chart and press its camera. The strip saves itself: press ? there.",
+        )
+
+
+def show_head(space: Workspace, presenting: bool) -> None:
+    """The banner, the figures and the notes. They follow the review, and say so."""
+    analysis, model = space.analysis, space.model
+    state = review_state(space.items, space.review)
+    subject = f"{space.source.title}, {duration_text(space.recording.duration_s)}"
+    banner(analysis.verdict, *analysis.headline, analysis.reason, f"{subject}\n{state}".strip())
     with st.container(horizontal=True, key="figures", vertical_alignment="center"):
         for label, value in summary.key_figures(analysis).items():
             if not presenting or label in PRESENTED_FIGURES:
                 st.metric(label, value)
+        if not presenting:
+            _options(space)
         st.toggle("Present", key="presenting")
-    if edits:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(
-                f"With {counted(len(edits), 'change')} by the reader. The model alone:"
-                f" **{model.headline[1]}**, burden {percent_text(model.af_burden)},"
-                f" {counted(len(model.episodes), 'episode')}.",
-                width="content",
-            )
-            if not presenting:
-                st.button(
-                    "Undo",
-                    on_click=space.change,
-                    args=(Review.undone,),
-                    shortcut="U",
-                    type="tertiary",
-                    icon=":material/undo:",
-                )
     if error := st.session_state.pop("review_error", None):
         show_error(error)
     if space.review_fault:
         st.warning(
             "The saved review cannot be used, so correcting is off. The Review tab says why."
         )
-    if analysis.warnings:
-        st.caption(":material/info: " + plain(" ".join(analysis.warnings)))
+    alone = (
+        f"The model alone: **{model.headline[1]}**, burden {percent_text(model.af_burden)},"
+        f" {counted(len(model.episodes), 'episode')}."
+    )
+    if notes := [alone] * bool(state) + [plain(warning) for warning in analysis.warnings]:
+        st.caption(":material/info: " + " ".join(notes))
 
 
-def _strip(space: Workspace, signal: Signal | None, paper: Paper) -> None:
-    chart = strip_figure(space.analysis, signal, space.start_s, space.end_s, paper, lanes_of(space))
-    # A new key drops the measurement when the strip moves or is corrected.
-    key = f"strip_{space.source.digest[:8]}_{space.start_s:.0f}_{len(space.review.edits)}"
-    with st.container(key="strip"):
-        event = charts.draw(chart, "strip", key, on_select="rerun", selection_mode="box")
-    if boxes := event.selection.box:
-        correcting.show_selection(space, boxes[-1]["x"])
-    else:
-        st.caption(
-            f"{plain(scale_text(signal, paper))} ● beat, ◆ AF beat. Point at a beat for its RR;"
-            " drag to measure or correct."
-        )
+def _why(space: Workspace) -> None:
+    explain.show_evidence(space.analysis, space.start_s, space.end_s)
 
 
 def _show_downloads(space: Workspace) -> None:
@@ -113,16 +98,16 @@ def _show_downloads(space: Workspace) -> None:
 def _tabs(space: Workspace) -> None:
     reference = space.recording.reference
     parts: dict[str, Callable[[Workspace], None]] = {
-        "Episodes": tables.show_episodes,
+        "Findings": tables.show_findings,
         "Segments": tables.show_segments,
-        "Why this verdict": partial(follow_place, explain.show_evidence),
+        "Why this verdict": partial(follow_place, _why),
         **(
             {"Against the reference": tables.show_record_scores}
             if reference and reference.rhythms
             else {}
         ),
-        "Compare methods": partial(follow_place, compare.show_comparison),
-        "Review": partial(follow_place, correcting.show_review),
+        COMPARE: compare.show_comparison,
+        "Review": correcting.show_review,
         "Export": _show_downloads,
     }
     for tab, show in zip(
@@ -133,28 +118,19 @@ def _tabs(space: Workspace) -> None:
                 show(space)
 
 
-def _presented_strip(space: Workspace) -> None:
-    if signal := space.recording.signal:
-        show_playback(space, signal)
-    else:
-        lanes = lanes_of(space)
-        chart = strip_figure(space.analysis, None, space.start_s, space.end_s, Paper(), lanes)
-        charts.draw(chart, "strip")
-
-
 def show_recording(source: Source, alert: bool = False) -> None:
     """With `alert`, the model's verdict also goes to the alert board, if there is one."""
     space, presenting = Workspace.open(source), bool(st.session_state.get("presenting"))
     with st.container(gap="xsmall", key="head"):
-        _head(space, presenting)
+        show_head(space, presenting)
         if alert:
             alerts.announce(space.model)
-    show_timeline(space, font_size=18 if presenting else 12)
+        comparing = st.session_state.get("tab") == COMPARE and not presenting
+        lanes = compare.method_lanes(space) if comparing else []
+    show_signal(space, presenting, lanes)
+    follow_place(lambda: None)  # so that a move always has something to redraw
     if presenting:
         st.html(ASSETS / "presenting.css")
-        follow_place(_presented_strip, space)
         st.caption(DISCLAIMER)
     else:
-        follow_place(_strip, space, *show_controls(space))
         _tabs(space)
-        st.html(RELEASE_KEYS, unsafe_allow_javascript=True)

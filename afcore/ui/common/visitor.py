@@ -1,0 +1,28 @@
+"""A secret of this browser, which keeps its reviews of uploads apart from everyone else's."""
+
+import re
+from pathlib import Path
+
+import streamlit as st
+
+COOKIE = "afcore_visitor"
+_SECRET = re.compile("[0-9a-f]{32}")
+
+
+def known_visitor() -> str | None:
+    """None until `greet_visitor` has heard from the browser."""
+    secrets = (st.context.cookies.get(COOKIE), st.session_state.get("visitor"))
+    return next((s for s in secrets if isinstance(s, str) and _SECRET.fullmatch(s)), None)
+
+
+def greet_visitor() -> None:
+    """Ask the browser for its secret, unless its cookie has brought it."""
+
+    def keep() -> None:
+        st.session_state["visitor"] = st.session_state["greeting"]["secret"]
+
+    if not known_visitor():
+        script = Path(__file__).with_suffix(".js").read_text("utf-8")
+        st.components.v2.component("afcore_visitor", js=script)(
+            key="greeting", data=COOKIE, on_secret_change=keep
+        )

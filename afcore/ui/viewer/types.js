@@ -1,0 +1,83 @@
+// What Python sends (afcore/export/viewer_data.py) and takes back. Times are in seconds.
+
+/**
+ * @typedef {{style: string, text: string, edges: number[]}} LanePart  `edges` are start, end, start…
+ * @typedef {{name: string, parts: LanePart[]}} Lane
+ * @typedef {{name: string, calibrated: boolean}} Lead
+ * @typedef {"fine" | "coarse" | "glimpse"} Level
+ *
+ * @typedef {object} Edit
+ * @property {string} id
+ * @property {string} action
+ * @property {number} start_s
+ * @property {number} end_s
+ * @property {string} [kind]
+ * @property {string} [text]
+ * @property {number[]} [was]
+ *
+ * @typedef {object} Item  One thing to decide.
+ * @property {string} kind
+ * @property {string} subject  The `kind` of an edit that decides it; empty for AF.
+ * @property {number} start
+ * @property {number} end
+ * @property {string} text
+ * @property {string} decision
+ * @property {Edit | null} edit
+ *
+ * @typedef {object} Doc  The whole recording, without its signal.
+ * @property {number} duration
+ * @property {number | null} clock  The time of day at its start.
+ * @property {Lead[]} leads
+ * @property {number} main  The lead that was analysed.
+ * @property {Record<Level, number>} tileSeconds
+ * @property {string} rates  Base64 bytes, in bpm, evenly over the recording; 0 is unknown.
+ * @property {Lane[]} lanes
+ * @property {{name: string, times: number[]}[]} marks
+ * @property {Item[]} items
+ *
+ * @typedef {{start: number, step: number, counts: string}} PackedWave
+ * @typedef {{start: number, step: number, values: Float32Array}} Wave  In mV; NaN is missing.
+ *
+ * @typedef {object} PackedTile  The lists from `times` to `labels` have one entry a beat.
+ * @property {(PackedWave | null)[]} waves
+ * @property {number[]} times
+ * @property {number[]} peaks
+ * @property {number[]} rr  0 where unknown.
+ * @property {number[]} chance  Of AF; -1 where unreadable.
+ * @property {number[]} af
+ * @property {string} labels
+ * @property {[number, string][]} reference
+ * @property {PackedWave[]} masks
+ *
+ * @typedef {{time: number, peak: number, rr: number, chance: number, af: boolean, label: string}} Beat
+ * @typedef {{token: string, waves: (Wave | null)[], beats: Beat[], reference: [number, string][], masks: Wave[]}} Tile
+ *
+ * @typedef {{id: string, add: Edit[], remove: string[]}} Change
+ *
+ * @typedef {object} Ask  The viewer's whole state towards the server; a newer one replaces it.
+ * @property {string} id
+ * @property {number} n
+ * @property {string} have
+ * @property {string[]} tiles
+ * @property {Change[]} changes
+ * @property {number[] | null} place
+ *
+ * @typedef {"review" | "read" | "present" | "live"} Mode
+ *
+ * @typedef {object} Message
+ * @property {string} id  Of the recording.
+ * @property {string} token  Changes with the analysis and its review.
+ * @property {Mode} mode
+ * @property {number} [n]  The ask that this answers.
+ * @property {Doc} [doc]  Left out when the viewer has it.
+ * @property {Record<string, PackedTile>} tiles
+ * @property {string[]} [done]  The changes that are saved.
+ * @property {string} [fault]  Why the others are not.
+ * @property {{start: number, width: number, n: string}} [go]  A place to show, once for each `n`.
+ * @property {string} name  For saved pictures.
+ *
+ * @typedef {{x: number, y: number, w: number, h: number}} Box
+ * @typedef {Box & {start: number, width: number}} Frame  A box that shows a stretch of time.
+ */
+
+export {};

@@ -1,0 +1,134 @@
+"""Moving through a recording, measuring it, and taking it away."""
+
+import re
+
+import numpy as np
+import pypdf
+import pytest
+from playwright.sync_api import expect
+
+import afcore
+from tests.browser.actions import (
+    choose,
+    click_row,
+    download,
+    drag,
+    drawn,
+    expect_strip_at,
+    figure,
+    keys,
+    open_tab,
+    place,
+    point_at,
+    press,
+    status,
+)
+from tests.browser.conftest import NIGHT
+from tests.support import needs_shared, wait_until
+
+
+def test_every_way_to_move(page, site):
+    page.goto(site + NIGHT)
+    expect_strip_at(page, 57, 3)
+    keys(page, "n")
+    expect_strip_at(page, 237, 3)
+    press(page, "Previous")
+    expect_strip_at(page, 57, 3)
+    page.mouse.click(*point_at(page, 180, "timeline", (0, 360)))
+    expect_strip_at(page, 175, 0.5)
+    keys(page, "d", "ArrowRight")
+    expect_strip_at(page, 207)
+    drag(page, 215, 211)
+    expect_strip_at(page, 211)
+    page.mouse.wheel(0, 200)
+    wait_until(lambda: place(page)[1] > 15)
+    keys(page, *"------")
+    assert place(page) == (0, 360)
+    keys(page, "0")
+    click_row(page, "findings", 1)
+    expect_strip_at(page, 237, 3)
+    keys(page, "ArrowLeft")  # the table must not keep the arrow keys
+    expect_strip_at(page, 227, 3)
+    page.get_by_label("Go to time").fill("5m10s")
+    keys(page, "Enter")
+    expect(page).to_have_url(re.compile("t=310"))
+    press(page, "Options")
+    choose(page, "AF detector", "beat-unet")
+    expect(page).to_have_url(re.compile("detector=beat-unet"))
+    page.reload()
+    expect_strip_at(page, 310)
+    expect(
+        page.get_by_role("img", name=re.compile("from 5m10s to 5m20s.*beat-unet mask"))
+    ).to_be_visible()
+
+
+def test_full_disclosure_and_the_zoomed_timeline_lead_to_the_strip(page, site):
+    page.goto(site + NIGHT + "&t=0")
+    drawn(page)
+    keys(page, "w")
+    box = page.locator("canvas.strip").bounding_box()
+    page.mouse.click(point_at(page, 30, stretch=(0, 60))[0], box["y"] + 85)
+    expect_strip_at(page, 145, 0.5)
+    page.mouse.move(*point_at(page, 0, "timeline", (0, 360)))
+    page.mouse.wheel(0, -200)
+    drawn(page)
+    page.mouse.click(*point_at(page, 180, "timeline", (0, 360)))
+    expect_strip_at(page, 180 * np.exp(-0.5) - 5, 1)
+
+
+def test_calipers_snap_to_beats_and_give_the_mean_rate(page, site, data):
+    beats_s = afcore.analyze(afcore.read(data / "night")).beat_times_s[13:17]
+    page.goto(site + NIGHT + "&t=10")
+    drag(page, beats_s[0] + 0.03, beats_s[3] - 0.03, measuring=True)
+    expect(status(page)).to_contain_text(
+        re.compile(r"mean (69|70|71) bpm over 4 beats · [+−]0\.\d\d mV")
+    )
+    assert int(status(page).inner_text().split()[0]) == pytest.approx(1000 * np.ptp(beats_s), abs=9)
+    keys(page, "m")
+    expect(page.get_by_role("button", name="March")).to_have_attribute("aria-pressed", "true")
+    keys(page, "Escape", ".")
+    expect(status(page)).to_contain_text(re.compile(r"N at 0m10.*RR 8\d\d ms.*AF probability \d%"))
+
+
+def test_why_measures_each_side_of_an_onset(page, site):
+    page.goto(site + NIGHT + "&t=55")
+    open_tab(page, "Why this verdict")
+    before, after = page.get_by_role("tabpanel").get_by_role("listitem").all_inner_texts()
+    assert re.search("Not called AF.* is regular.*as a P wave does", before)
+    assert re.search("Called AF.*irregular.*(No|whether a) P wave", after)
+    keys(page, "Home")
+    expect(page.get_by_text("From 0m00s to 0m10s")).to_be_visible()
+    expect(figure(page, "MeanNN")).to_have_text(re.compile(r"8\d\d ms"))
+
+
+def test_help_lists_the_keys_and_exports_are_whole(page, site):
+    page.goto(site + NIGHT)
+    for form, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
+        drawn(page)
+        keys(page, "?")
+        assert download(page, f"Save as {form}").read_bytes().startswith(start)
+    open_tab(page, "Export")
+    assert "AF detected" in pypdf.PdfReader(download(page, "PDF report")).pages[0].extract_text()
+    assert len(download(page, "Episodes CSV").read_text().splitlines()) == 3
+    assert b"(AFIB" in download(page, "WFDB annotations").read_bytes()
+
+
+@needs_shared
+def test_real_records_show_their_leads_their_clock_and_their_findings(page, site):
+    picture = page.locator("canvas.strip")
+    page.goto(f"{site}/Records?db=local&record=mitdb/207")
+    expect(page.locator(".banner")).to_contain_text("ventricular flutter")
+    expect(picture).to_have_attribute(
+        "aria-label", re.compile(r"ECG, MLII, V1.*Findings: .*ventricular flutter.*\(VFL")
+    )
+    page.get_by_label("What Next and Previous go to").select_option("Reference (VFL")
+    keys(page, "End", "p")
+    expect_strip_at(page, 1538, 3)
+    page.get_by_text("Leads and paper").click()
+    page.get_by_role("checkbox", name="V1").uncheck()
+    expect(picture).to_have_attribute("aria-label", re.compile("ECG, MLII, from"))
+    page.goto(f"{site}/Records?db=local&record=afdb/04043")
+    page.get_by_label("Go to time").fill("16:30:00")
+    keys(page, "Enter")
+    expect_strip_at(page, 5400)
+    expect(picture).to_have_attribute("aria-label", re.compile("RR intervals, from 16:30:00"))

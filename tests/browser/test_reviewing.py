@@ -1,0 +1,155 @@
+"""Deciding, correcting, and losing nothing."""
+
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.speed import joined_record
+from tests.browser.actions import (
+    download,
+    drag,
+    drawn,
+    expect_strip_at,
+    figure,
+    keys,
+    open_tab,
+    place,
+    press,
+    status,
+    upload,
+    viewer,
+)
+from tests.browser.conftest import NIGHT, dashboard
+from tests.support import SHARED, free_port, needs_shared, paroxysmal, write_json
+
+DONE = "The review is complete"
+
+
+@pytest.fixture
+def fresh(site, home):
+    """The address of the shared dashboard, whose reviews are forgotten afterwards."""
+    yield site
+    for path in home.glob("home/reviews/*.json"):
+        path.unlink()
+
+
+def test_decide_undo_redo_and_correct_on_the_strip(page, fresh):
+    page.goto(fresh + NIGHT)
+    expect(status(page)).to_contain_text("1 of 2 · AF episode")
+    keys(page, "a", "f")
+    expect(status(page)).to_contain_text(DONE)
+    expect(page.locator(".banner")).to_contain_text(
+        re.compile("1 stretch of flutter.*Corrected by a review", re.S)
+    )
+    keys(page, "Home", "u")
+    expect_strip_at(page, 237, 3)
+    expect(page.locator(".banner")).to_contain_text("Partly confirmed by a review: 1 of 2")
+    keys(page, "r")
+    expect(status(page)).to_contain_text(re.compile("2 of 2.*flutter"))
+    keys(page, "k")
+    onset_s = place(page)[0] + 3
+    drag(page, onset_s, onset_s - 2.5)
+    expect(status(page)).to_contain_text(re.compile(r"0m5[4-9]s, 1 min 3[1-5] s · accepted"))
+    keys(page, "Home", ".", "3", ".", "3", ".", "3", "Escape")
+    expect(page.locator(".banner")).to_contain_text("ventricular run")
+    drag(page, 4.5, 8.5, measuring=True)
+    press(page, "Remove beats")
+    expect(figure(page, "Pauses ≥ 3 s")).to_have_text("1")
+
+
+def test_undo_leaves_the_edit_of_another_tab(page, fresh):
+    other = page.context.new_page()
+    for tab, pressed in ((page, "x"), (other, "jx")):
+        tab.goto(fresh + NIGHT + "&t=57")
+        drawn(tab)
+        keys(tab, *pressed)
+    expect(figure(other, "Episodes")).to_have_text("0")
+    keys(page, "u")
+    expect(figure(page, "Episodes")).to_have_text("1")
+    expect(figure(page, "Longest episode")).to_have_text(re.compile(r"1 min [23]\d s"))
+
+
+def test_two_new_tabs_share_one_secret(page, fresh, tmp_path):
+    own, other = write_json(tmp_path / "own.json", paroxysmal()), page.context.new_page()
+    for tab in (page, other):
+        tab.goto(f"{fresh}/Upload", wait_until="commit")
+    for tab, episodes in ((page, "1"), (other, "0")):
+        upload(tab, own)
+        drawn(tab)
+        keys(tab, *"jx"[episodes == "1" :])
+        expect(figure(tab, "Episodes")).to_have_text(episodes)
+
+
+def test_edits_outlive_a_lost_connection_and_uploads_stay_private(visitor, data, tmp_path):
+    page, port, own = visitor(), free_port(), write_json(tmp_path / "own.json", paroxysmal())
+    with dashboard(tmp_path, "--data", data, port=port) as site:
+        page.goto(f"{site}/Upload")
+        upload(page, own)
+        drawn(page)
+        keys(page, "x")
+        page.goto(site + NIGHT)
+        drawn(page)
+        keys(page, "a")
+    page.keyboard.press("x")
+    expect(page.locator(".viewer .notice")).to_contain_text(
+        "connection to afcore is lost. 1 change is not saved"
+    )
+    with dashboard(tmp_path, "--data", data, port=port) as site:
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.reload()
+        expect(figure(page, "Episodes")).to_have_text("1")
+        expect(
+            page.get_by_text(re.compile("The model alone: AF detected.*2 episodes"))
+        ).to_be_visible()
+        open_tab(page, "Review")
+        page.get_by_label("Note on the strip").fill("Артефакт")
+        press(page, "Add note")
+        expect(page.get_by_text("3 changes")).to_be_visible()
+        saved = download(page, "Download the review")
+        assert [edit["action"] for edit in json.loads(saved.read_bytes())["edits"]] == [
+            "accept",
+            "reject",
+            "note",
+        ]
+        for who, episodes in ((visitor(), "2"), (page, "1")):
+            who.goto(f"{site}/Upload")
+            upload(who, own)
+            expect(figure(who, "Episodes")).to_have_text(episodes)
+        open_tab(page, "Review")
+        page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(saved)
+        expect(page.get_by_text("belongs to another recording")).to_be_visible()
+    written = [path for name in ("home", "cache") for path in (tmp_path / name).rglob("*.*")]
+    assert max(path.stat().st_size for path in written) < 1000
+
+
+@needs_shared
+def test_mitdb_222_is_settled_by_keys_alone(page, fresh):
+    page.goto(f"{fresh}/Records?db=local&record=mitdb/222")
+    expect(status(page)).to_contain_text("1 of ")
+    for _ in range(3):  # rejecting AF can bring early beats to light
+        for _ in range(int(viewer(page).get_attribute("data-left"))):
+            page.keyboard.press("x")
+        drawn(page)
+        page.keyboard.press("x")
+    expect(status(page)).to_contain_text(DONE)
+    expect(figure(page, "AF burden")).to_have_text("0.0%")
+    expect(page.locator(".banner")).to_contain_text("Corrected by a review")
+
+
+@needs_shared
+def test_a_day_is_settled_in_under_60_key_presses(page, tmp_path):
+    (tmp_path / "day").mkdir()
+    joined_record(SHARED / "test", tmp_path / "day", 1)
+    with dashboard(tmp_path, "--data", tmp_path / "day") as site:
+        page.set_viewport_size({"width": 1280, "height": 720})
+        page.goto(f"{site}/Records?db=local&record=days1")
+        drawn(page)
+        keys(page, "g")
+        presses = 1
+        while DONE not in status(page).inner_text() and presses < 60:
+            keys(page, "Shift+A")
+            presses += 1
+        assert 3 < presses < 60
+        expect(page.locator(".banner")).to_contain_text("Confirmed by a review")
