@@ -3,7 +3,8 @@
 import streamlit as st
 
 from afcore.ui.common.page import page
-from afcore.ui.records import choose_sample
+from afcore.ui.records.choosing import choose_sample
+from afcore.ui.records.places import SAMPLES
 from afcore.ui.workspace.view import show_recording
 
 with page("Home"):
@@ -11,6 +12,6 @@ with page("Home"):
         source = choose_sample()
         st.markdown(
             "afcore finds atrial fibrillation (AF) in ECGs. This is a sample: open PhysioNet "
-            "under **Records**, or your own file under **Upload**."
+            "under **Records**, your own file under **Upload**, or the tour under **Talk**."
         )
-    show_recording(source)
+    show_recording(source, SAMPLES, source.name)

@@ -8,21 +8,22 @@ if TYPE_CHECKING:
     from afcore.analysis.pipeline import analyze
     from afcore.analysis.result import Analysis
     from afcore.base.errors import AfcoreError
-    from afcore.io.reading import read
+    from afcore.io.reading import read, read_all
     from afcore.recording import Recording
 
 # ONNX Runtime reports to Microsoft unless this is set before it loads. Every module of afcore
 # passes through here first, and worker processes inherit the setting.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
-__version__ = "0.1.0"
-__all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "read"]
+__version__ = "0.2.0"
+__all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "read", "read_all"]
 _HOMES = {
     "AfcoreError": "base.errors",
     "Analysis": "analysis.result",
     "Recording": "recording",
     "analyze": "analysis.pipeline",
     "read": "io.reading",
+    "read_all": "io.reading",
 }
 
 

@@ -239,6 +239,7 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         f"A 24 h record takes {measured['day_s']:.1f} s on two cores; NeuroKit2 takes"
         f" {measured['neurokit_s']:.1f} s to find its beats."
     )
+    speed = _markdown(_timings(_analysis_speed(measured)))
     texts = {
         "day": day,
         "headline": _headline(sets, three),
@@ -248,6 +249,6 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
             f" {measured['chaos_named']:.0f} are named as `unclassified`."
         ),
         "openecg": _openecg(measured, three),
-        "speed": f"{_markdown(_timings(_analysis_speed(measured)))}\n\nMeasured on {measured['machine']}.",
+        "speed": f"{speed}\n\nMeasured on {measured['machine']}.",
     }
     return {name: _markdown(table) for name, table in rows.items()} | texts

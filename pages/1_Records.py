@@ -1,9 +1,9 @@
 """Records: PhysioNet, the local folder and the samples."""
 
 from afcore.ui.common.page import page
-from afcore.ui.records import choose_record
+from afcore.ui.records.choosing import choose_record, chosen_place
 from afcore.ui.workspace.view import show_recording
 
 with page("Records"):
     if source := choose_record():
-        show_recording(source)
+        show_recording(source, *chosen_place())

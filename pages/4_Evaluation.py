@@ -3,7 +3,7 @@
 import streamlit as st
 
 from afcore.ui.common.page import page
-from afcore.ui.evaluation import show_detector, show_leaderboard
+from afcore.ui.evaluation.results import show_detector, show_leaderboard
 
 with page("Evaluation"):
     one, every = st.tabs(["One detector", "Leaderboard"], key="evaluation_tab", on_change="rerun")

@@ -19,6 +19,7 @@ import afcore
 from afcore.base import arrays
 from afcore.ecg.leads import with_best_lead_first
 from afcore.ecg.quality import Cause, Quality
+from afcore.io.reading import read_uploads
 from afcore.io.samples import simulate
 from afcore.recording import Signal
 
@@ -181,8 +182,13 @@ def made_up(duration_s, af=(), unreadable=(), p=0.999, beats_s=None, waveform=Tr
     spans, lost = arrays.as_spans(af), arrays.as_spans(unreadable)
     probability = arrays.contains(spans, times_s) * p
     quality = Quality({Cause.NOISE: lost} if len(lost) else {})
-    return afcore.Analysis(recording, "any", times_s, probability, spans, quality, **more)
+    return afcore.Analysis(recording, "rhythm-unet", times_s, probability, spans, quality, **more)
 
 
 def kinds(analysis):
     return [finding.kind for finding in analysis.findings]
+
+
+def read_upload(files, name, fs=None, channel=None):
+    (recording,) = read_uploads(files, name, fs, channel)
+    return recording

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import afcore
 from afcore.base.errors import MissingRateError
-from afcore.io.reading import read_upload
-from tests.support import counts, samples_of
+from tests.support import counts, read_upload, samples_of
 
 VALUES = counts(seconds=20).tolist()
 START = datetime(2024, 4, 12, 23, 59, 50)

@@ -4,9 +4,8 @@ import pytest
 import afcore
 from afcore.base.wording import clock_text
 from afcore.ecg.leads import suggest_rates
-from afcore.io.reading import read_upload
 from afcore.recording import Signal
-from tests.support import counts, ecg, samples_of
+from tests.support import counts, ecg, read_upload, samples_of
 
 VALUES = counts(seconds=60)
 TRUE_S = np.arange(len(VALUES)) / 250

@@ -6,8 +6,15 @@ import wfdb
 import afcore
 from afcore.base.errors import AfcoreError
 from afcore.io import physionet
-from afcore.io.reading import read_upload
-from tests.support import FS, ecg, loopback_server, physionet_mirror, samples_of, write_record
+from tests.support import (
+    FS,
+    ecg,
+    loopback_server,
+    physionet_mirror,
+    read_upload,
+    samples_of,
+    write_record,
+)
 
 NOISE = np.random.default_rng(0).normal(0, 0.3, len(ecg()))
 

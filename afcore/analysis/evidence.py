@@ -43,12 +43,16 @@ def _ripple(wave: Floats, centres: Floats) -> str:
     return f"Waves of about {per_minute:.0f} a minute run between the beats."
 
 
-def _atrial_waves(trace: Trace, beats_s: Floats) -> str:
+def _atrial_waves(trace: Trace, beats_s: Floats, rr_s: Floats) -> str:
     grid_s = np.arange(beats_s[0] - 0.5, beats_s[-1] + 0.5, 1 / WORK_FS)
     wave = np.interp(grid_s, trace.times_s, np.nan_to_num(trace.values))
     centres = (beats_s - grid_s[0]) * WORK_FS
+    # After a short interval, the T wave of the beat before would pass for a P wave.
+    clear = rr_s > 0.4 * np.sqrt(np.nanmedian(np.r_[rr_s, 0.8])) + 0.28
+    if clear.sum() < FEWEST_BEATS - 1:
+        return f"At this rate the T waves hide any P wave. {_ripple(wave, centres)}"
     regions = features.p_regions(
-        features.cut_windows(wave, centres, features.WINDOW_BEFORE, features.WINDOW_AFTER)
+        features.cut_windows(wave, centres[clear], features.WINDOW_BEFORE, features.WINDOW_AFTER)
     )
     alike = float(np.median(features.correlation(regions[1:], regions[:-1])))
     if alike >= ALIKE:
@@ -77,7 +81,7 @@ def describe(analysis: Analysis, rows: Mask) -> str:
         parts.append(_regularity(rr_s))
     if signal and np.sum(labels == NORMAL) >= FEWEST_BEATS - 1:
         trace = read_trace(signal, beats_s[0] - 1, beats_s[-1] + 1)
-        parts.append(_atrial_waves(trace, beats_s[labels == NORMAL]))
+        parts.append(_atrial_waves(trace, beats_s[labels == NORMAL], rr_s[labels == NORMAL]))
     early = {
         "early atrial beat": np.sum(labels == ATRIAL),
         "ventricular beat": np.sum(labels == VENTRICULAR),

@@ -4,30 +4,65 @@ import numpy as np
 
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
-from afcore.base.arrays import Floats
-from afcore.base.wording import UNKNOWN, duration_text, percent_text, rate_text
+from afcore.base.arrays import Floats, Spans
+from afcore.base.wording import UNKNOWN, duration_text, percent_text, rate_text, start_of_day_s
 
 RATE_BEATS = 8  # the lowest and highest rates are means over this many intervals
 
 
+def running_rates(analysis: Analysis) -> Floats:
+    """The mean rate (bpm) of the RATE_BEATS intervals around each beat; NaN if one is unknown."""
+    padded = np.pad(analysis.rr_s, (RATE_BEATS // 2, RATE_BEATS // 2), constant_values=np.nan)
+    return 60 * RATE_BEATS / np.convolve(padded, np.ones(RATE_BEATS), "valid")[: len(analysis.rr_s)]
+
+
 def rate_extremes(analysis: Analysis) -> list[tuple[float, float]]:
     """The lowest and the highest rate, each as (bpm, time in s); empty when unknown."""
-    if analysis.heart_rate_bpm is None or len(analysis.rr_s) <= RATE_BEATS:
-        return []
-    rates = 60 * RATE_BEATS / np.convolve(analysis.rr_s, np.ones(RATE_BEATS), "valid")
-    if np.isnan(rates).all():
+    rates = running_rates(analysis)
+    if analysis.heart_rate_bpm is None or np.isnan(rates).all():
         return []
     places = (np.nanargmin(rates), np.nanargmax(rates))
-    return [(float(rates[at]), float(analysis.beat_times_s[at + RATE_BEATS // 2])) for at in places]
+    return [(float(rates[at]), float(analysis.beat_times_s[at])) for at in places]
+
+
+def hours(analysis: Analysis) -> Spans:
+    """The recording cut at each full hour: of the clock if its start is known."""
+    duration_s, past_s = (
+        analysis.recording.duration_s,
+        (start_of_day_s(analysis.start_time) or 0) % 3600,
+    )
+    return (arrays.tile(duration_s + past_s, 3600) - past_s).clip(0)
+
+
+def readable_seconds(analysis: Analysis, windows: Spans) -> Floats:
+    return arrays.lengths(windows) - arrays.coverage(analysis.quality.unreadable, windows)
 
 
 def burden_by_hour(analysis: Analysis) -> Floats:
     """AF as a share of each hour's readable time; NaN for an hour with under a minute of it."""
-    hours = arrays.tile(analysis.recording.duration_s, 3600)
-    readable_s = arrays.lengths(hours) - arrays.coverage(analysis.quality.unreadable, hours)
-    return arrays.coverage(analysis.af_spans, hours) / np.where(
+    readable_s = readable_seconds(analysis, hours(analysis))
+    return arrays.coverage(analysis.af_spans, hours(analysis)) / np.where(
         readable_s >= 60, readable_s, np.nan
     )
+
+
+def beat_figures(analysis: Analysis) -> dict[str, str]:
+    """The counts that a Holter report gives. Without a waveform, beats are not classified."""
+    labels, beats = analysis.beat_labels, int(analysis.readable.sum())
+    pauses_s = [f.end_s - f.start_s for f in analysis.findings if f.kind == "pause"]
+    early = {
+        name: f"{np.sum(labels == label):,} ({np.sum(labels == label) / beats:.1%})"
+        if beats and analysis.recording.leads
+        else UNKNOWN
+        for name, label in (("Early atrial beats", "S"), ("Ventricular beats", "V"))
+    }
+    return {
+        "Time in AF": duration_text(analysis.af_s) if analysis.af_s else UNKNOWN,
+        "Readable beats": f"{beats:,}",
+        **early,
+        "Longest pause": duration_text(max(pauses_s)) if pauses_s else UNKNOWN,
+        "Readable time": duration_text(analysis.readable_s),
+    }
 
 
 def key_figures(analysis: Analysis) -> dict[str, str]:

@@ -8,6 +8,7 @@ DISCLAIMER = "afcore is not a medical device and gives no diagnosis."
 VERDICT_TITLES = {"af": "AF detected", "no_af": "AF not detected", "inconclusive": "Inconclusive"}
 RED, AMBER, NEUTRAL, GREEN = BANNERS = ("red", "amber", "neutral", "green")
 BANNER_COLOURS = {RED: "#c62f3e", AMBER: "#9a6200", NEUTRAL: "#44566c", GREEN: "#1d7a4b"}
+BANNER_ICONS = {RED: "⚠\ufe0e", AMBER: "?", NEUTRAL: "ⓘ", GREEN: "✓"}
 AF_COLOUR = BANNER_COLOURS[RED]
 POSSIBLE_AF = "Possible AF"
 AF_LIKE = frozenset({"possible_af", "brief_af"})  # kinds of finding

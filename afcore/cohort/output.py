@@ -2,15 +2,13 @@
 
 import hashlib
 import json
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from afcore.base.files import write_atomically
+from afcore.cohort.fingerprint import Fingerprints
 from afcore.cohort.tasks import Options, Result, Task
-from afcore.detectors import weight_digests
-from afcore.io.formats.wfdb_header import named_files
-from afcore.io.reading import header_of
 
 RESULT_ENDING = ".analysis.json"
 JOURNAL = ".afcore"  # one small file a finished recording; written last, so it proves the rest
@@ -21,7 +19,8 @@ class Output:
 
     def __init__(self, folder: Path, options: Options) -> None:
         self.folder = folder
-        self._settings = [asdict(options), weight_digests(options.detector)]
+        self._fingerprints = Fingerprints(options)
+        self._seen: dict[int, str] = {}
 
     def _entry_path(self, task: Task) -> Path:
         return self.folder / JOURNAL / f"{task.stem}.json"
@@ -31,22 +30,6 @@ class Output:
             return json.loads(self._entry_path(task).read_bytes())
         except (OSError, ValueError):
             return {}
-
-    def _fingerprint(self, task: Task) -> str:
-        files = [task.path]
-        if (header := header_of(task.path)) and header.is_file():
-            named = [name for name in named_files(header.read_bytes()) if Path(name).name == name]
-            files = [
-                header,
-                *map(header.with_suffix, (".atr", ".qrs")),
-                *map(header.parent.joinpath, named),
-            ]
-        states = [
-            (file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()
-        ]
-        return hashlib.sha256(
-            json.dumps([task.source, states, self._settings]).encode()
-        ).hexdigest()
 
     def with_own_stems(self, tasks: list[Task]) -> list[Task]:
         """No two recordings may share a name, in this run or with an earlier one."""
@@ -62,20 +45,20 @@ class Output:
         return named
 
     def is_done(self, task: Task) -> bool:
-        entry = self._entry(task)
-        return (
-            bool(entry)
-            and entry["fingerprint"] == self._fingerprint(task)
-            and all((self.folder / name).is_file() for name in entry["files"])
+        """Also notes the state of the task's files, as they are before any analysis."""
+        entry, self._seen[task.index] = (
+            self._entry(task),
+            self._fingerprints.of(task.path, task.source),
+        )
+        return entry.get("fingerprint") == self._seen[task.index] and all(
+            (self.folder / name).is_file() for name in entry["files"]
         )
 
-    def saved_result(self, task: Task, beats: bool) -> Result:
-        result = json.loads((self.folder / f"{task.stem}{RESULT_ENDING}").read_bytes())
-        return {
-            key: value
-            for key, value in result.items()
-            if key != "format_version" and (beats or key != "beats")
-        }
+    def saved_results(self, task: Task, beats: bool) -> list[Result]:
+        names = [name for name in self._entry(task)["files"] if name.endswith(RESULT_ENDING)]
+        left_out = {"format_version"} if beats else {"format_version", "beats"}
+        results = (json.loads((self.folder / name).read_bytes()) for name in names)
+        return [{k: v for k, v in result.items() if k not in left_out} for result in results]
 
     def save(self, task: Task, files: dict[str, bytes]) -> None:
         for name, data in files.items():
@@ -83,7 +66,7 @@ class Output:
         entry = {
             "format_version": 1,
             "path": str(task.path),
-            "fingerprint": self._fingerprint(task),
+            "fingerprint": self._seen[task.index],
             "files": list(files),
         }
         write_atomically(self._entry_path(task), json.dumps(entry).encode())

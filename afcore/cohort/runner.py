@@ -8,13 +8,45 @@ from functools import partial
 from afcore.analysis.pipeline import analyze
 from afcore.base.errors import AfcoreError
 from afcore.cohort.output import Output
-from afcore.cohort.tasks import Options, Result, Task
+from afcore.cohort.tasks import Options, Result, Task, part_stem
 from afcore.export import export_files, result_document
-from afcore.io.digest import path_digest
-from afcore.io.reading import header_of, read
+from afcore.io.digest import part_digest, path_digest
+from afcore.io.reading import header_of, read_all
 from afcore.review.edits import Review
 
-Outcome = tuple[int, Result, dict[str, bytes]]
+Outcome = tuple[int, list[Result], dict[str, bytes]]
+
+
+def _review_by_digest(text: str | None, digests: list[str]) -> dict[str, Review]:
+    """A review belongs to one of a file's recordings."""
+    if text is None:
+        return {}
+    digest = next((digest for digest in digests if digest in text), digests[0])
+    return {digest: Review.from_bytes(text.encode(), digest)}
+
+
+def _results(task: Task, options: Options) -> tuple[list[Result], dict[str, bytes]]:
+    recordings, results = read_all(task.path, options.fs, options.channel), []
+    files: dict[str, bytes] = {}
+    needs_digest = options.library or options.review is not None
+    digest = path_digest(header_of(task.path) or task.path, options.fs) if needs_digest else ""
+    digests = [
+        part_digest(digest, number, len(recordings)) for number in range(1, len(recordings) + 1)
+    ]
+    reviews = _review_by_digest(options.review, digests)
+    for number, (recording, own) in enumerate(zip(recordings, digests, strict=True), 1):
+        recording = replace(recording, source=task.source + f"#{number}" * (len(recordings) > 1))
+        analysis = analyze(recording, options.detector, beat_detector=options.beat_detector)
+        if options.library:
+            from afcore.cohort.library_row import library_row
+
+            results.append(library_row(analysis, task.path.parent.name) | {"digest": own})
+            continue
+        review = reviews.get(own)
+        results.append(result_document(analysis, review, options.beats))
+        stem = part_stem(task.stem, number, len(recordings))
+        files |= export_files(analysis, stem, options.exports, review, options.report)
+    return results, files
 
 
 def run_task(task: Task, options: Options) -> Outcome:
@@ -22,20 +54,13 @@ def run_task(task: Task, options: Options) -> Outcome:
     try:
         if task.error:
             raise AfcoreError(task.error)
-        recording = replace(read(task.path, options.fs, options.channel), source=task.source)
-        analysis = analyze(recording, options.detector, beat_detector=options.beat_detector)
-        review = None
-        if options.review is not None:
-            digest = path_digest(header_of(task.path) or task.path, options.fs)
-            review = Review.from_bytes(options.review.encode(), digest)
-        result = result_document(analysis, review, options.beats)
-        return task.index, result, export_files(analysis, task.stem, options.exports, review)
+        return task.index, *_results(task, options)
     except AfcoreError as error:
         message = str(error)
     except Exception as error:  # one strange file must not end a run of thousands
         logging.getLogger("afcore").debug("%s failed", task.source, exc_info=True)
         message = f"afcore failed on this file ({type(error).__name__}: {error}). Please report it."
-    return task.index, {"source": task.source, "error": message}, {}
+    return task.index, [{"source": task.source, "error": message}], {}
 
 
 def _run_here(tasks: list[Task], options: Options, jobs: int) -> Iterator[Outcome]:
@@ -83,14 +108,8 @@ def _run_on_cluster(tasks: list[Task], options: Options, scheduler: str) -> Iter
                 try:
                     yield future.result()
                 except KilledWorker:
-                    yield (
-                        task.index,
-                        {
-                            "source": task.source,
-                            "error": "Every worker that took this file died. Run it alone.",
-                        },
-                        {},
-                    )
+                    error_text = "Every worker that took this file died. Run it alone."
+                    yield task.index, [{"source": task.source, "error": error_text}], {}
                 except ImportError as error:
                     raise AfcoreError(
                         "A Dask worker lacks afcore. Install the same version on each."
@@ -103,8 +122,8 @@ def run(
     output: Output | None,
     jobs: int = 1,
     scheduler: str | None = None,
-) -> Iterator[tuple[Task, Result]]:
-    """Each task with its result, in the tasks' order; results are saved as soon as they exist."""
+) -> Iterator[tuple[Task, list[Result]]]:
+    """Each task with its results, in the tasks' order; results are saved as soon as they exist."""
     done = {task.index for task in tasks if output and output.is_done(task)}
     todo = [task for task in tasks if task.index not in done]
     outcomes = (
@@ -112,10 +131,10 @@ def run(
         if scheduler and todo
         else _run_here(todo, options, jobs)
     )
-    early: dict[int, Result] = {}
+    early: dict[int, list[Result]] = {}
     for task in tasks:
         if output and task.index in done:
-            early[task.index] = output.saved_result(task, options.beats)
+            early[task.index] = output.saved_results(task, options.beats)
         while task.index not in early:
             index, result, files = next(outcomes)
             early[index] = result

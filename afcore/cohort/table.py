@@ -6,7 +6,7 @@ from pathlib import Path
 from afcore.base.files import write_atomically
 from afcore.base.wording import headline
 from afcore.cohort.output import RESULT_ENDING
-from afcore.cohort.tasks import Result, Task
+from afcore.cohort.tasks import Result
 
 COLUMNS = (
     *("source", "verdict", "af_burden", "episodes", "heart_rate_bpm", "duration_s"),
@@ -15,9 +15,9 @@ COLUMNS = (
 )
 
 
-def summary_row(task: Task, result: Result) -> Result:
+def summary_row(stem: str, result: Result) -> Result:
     row = {name: result.get(name) for name in COLUMNS} | {
-        "source": task.source.encode(errors="replace").decode()
+        "source": result["source"].encode(errors="replace").decode()
     }
     if "error" in result:
         return row
@@ -27,7 +27,7 @@ def summary_row(task: Task, result: Result) -> Result:
         "findings": "; ".join(f"{kind}: {count}" for kind, count in kinds.items()),
         "episodes": len(result["episodes"]),
         "warnings": " ".join(result["warnings"]),
-        "result_file": f"{task.stem}{RESULT_ENDING}",
+        "result_file": f"{stem}{RESULT_ENDING}",
     }
 
 

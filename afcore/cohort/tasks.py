@@ -1,11 +1,12 @@
 """What a cohort is to do: its options, and one task a recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from afcore.base.errors import AfcoreError
 from afcore.base.files import safe_stem
+from afcore.export import ReportOptions
 from afcore.io.reading import find_recordings, header_of
 
 Result = dict[str, Any]
@@ -20,6 +21,8 @@ class Options:
     beats: bool = False
     exports: tuple[str, ...] = ()
     review: str | None = None  # the text of a saved review
+    report: ReportOptions = field(default_factory=ReportOptions)
+    library: bool = False  # give rows for the library in place of results
 
 
 @dataclass(frozen=True)
@@ -65,3 +68,8 @@ def list_tasks(paths: list[str], out: Path | None) -> list[Task]:
             )
             tasks.append(Task(len(tasks), given, folder, error=error))
     return tasks
+
+
+def part_stem(stem: str, number: int, count: int) -> str:
+    """The stem for one of a file's `count` recordings. No other stem holds a dot."""
+    return f"{stem}.{number}" if count > 1 else stem

@@ -21,7 +21,7 @@ from afcore.base.wording import (
 )
 from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, Rate, check_choice, complain, say
 
-EXPORTS = ("pdf", "csv", "json", "wfdb")
+EXPORTS = ("pdf", "csv", "json", "wfdb", "html")
 LISTED = 10
 
 
@@ -105,8 +105,15 @@ def analyze(
         typer.Option(metavar="DIR", help="Save results and a summary table; a rerun resumes."),
     ] = None,
     export: Annotated[
-        str, typer.Option(metavar="KINDS", help="Also save any of pdf,csv,wfdb.")
+        str, typer.Option(metavar="KINDS", help="Also save any of pdf,csv,wfdb,html.")
     ] = "",
+    patient: Annotated[
+        str, typer.Option(metavar="TEXT", help="For the report's patient field.")
+    ] = "",
+    reviewer: Annotated[str, typer.Option(metavar="TEXT", help="For its reviewer field.")] = "",
+    full_disclosure: Annotated[
+        bool, typer.Option("--full-disclosure", help="Print the whole signal in the PDF.")
+    ] = False,
     table: Annotated[
         str, typer.Option(metavar="FORM", help="The summary's form: csv or parquet.")
     ] = "csv",
@@ -121,16 +128,26 @@ def analyze(
     from afcore.cohort import runner
     from afcore.cohort.output import Output
     from afcore.cohort.table import summary_row, write_summary
-    from afcore.cohort.tasks import Options, list_tasks
+    from afcore.cohort.tasks import Options, list_tasks, part_stem
     from afcore.detectors import DETECTORS
     from afcore.ecg.beats import BEAT_DETECTORS
+    from afcore.export import ReportOptions
 
     check_choice("detector", detector, DETECTORS)
     check_choice("beat detector", beat_detector, BEAT_DETECTORS)
     check_choice("table form", table, ("csv", "parquet"))
     tasks, output = list_tasks(paths, out), None
     kinds, edits = _export_kinds(export, out), _review_text(review, len(tasks))
-    options = Options(detector, beat_detector, fs, channel, beats, kinds, edits)
+    options = Options(
+        detector,
+        beat_detector,
+        fs,
+        channel,
+        beats,
+        kinds,
+        edits,
+        ReportOptions(patient, reviewer, full_disclosure),
+    )
     if out:
         out.mkdir(parents=True, exist_ok=True)
         output = Output(out, options)
@@ -141,16 +158,16 @@ def analyze(
     with Progress(
         *columns, console=Console(stderr=True), disable=quiet, redirect_stdout=False
     ) as bar:
-        for task, result in bar.track(
-            runner.run(tasks, options, output, jobs, scheduler), len(tasks), description="Analysing"
-        ):
-            rows.append(summary_row(task, result))
-            if as_json:
-                print(json.dumps(result), flush=True)
-            elif "error" in result:
-                complain(f"{task.source}: {result['error']}")
-            elif listing:
-                say(_readable(result))
+        finished = runner.run(tasks, options, output, jobs, scheduler)
+        for task, results in bar.track(finished, len(tasks), description="Analysing"):
+            for number, result in enumerate(results, 1):
+                rows.append(summary_row(part_stem(task.stem, number, len(results)), result))
+                if as_json:
+                    print(json.dumps(result), flush=True)
+                elif "error" in result:
+                    complain(f"{task.source}: {result['error']}")
+                elif listing:
+                    say(_readable(result))
     failed = sum(bool(row["error"]) for row in rows)
     if out:
         path, with_af = (

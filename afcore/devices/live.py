@@ -11,7 +11,7 @@ from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.base.errors import AfcoreError
 from afcore.base.wording import AMBER, GREEN, NEUTRAL, RED, VERDICT_TITLES
-from afcore.io.reading import read_upload
+from afcore.io.reading import read_uploads
 from afcore.recording import Recording, Signal
 
 WINDOW_S = 30.0
@@ -113,7 +113,7 @@ class LiveVerdict:
         first = max(0, len(self._lines) - int(1.25 * WINDOW_S * max(self._fs, 20)))
         recent, renewal = list(islice(self._lines, first, None)), self.status.renewal + renew
         try:
-            recording = _last_seconds(read_upload({"live": b"\n".join(recent)}, "live"))
+            recording = _last_seconds(read_uploads({"live": b"\n".join(recent)}, "live")[-1])
         except AfcoreError:
             self._votes.clear()
             lead_off = recent[-1].endswith(b"!")

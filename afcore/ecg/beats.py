@@ -195,7 +195,10 @@ def supplied_beats(times_s: Floats, duration_s: float, marked: Spans) -> tuple[B
     dropouts = spans[arrays.coverage(marked, spans) > 0] + [0.3, -0.3]
     gaps = arrays.merge(np.vstack([dropouts, quality.beatless(times_s, duration_s)]))
     beats = replace(Beats.from_times(times_s), rr_s=intervals(times_s, gaps))
-    faults = {Cause.NO_BEATS: gaps, Cause.FRAGMENTED: quality.fragmented(times_s, beats.rr_s)}
+    faults = {
+        Cause.NO_BEATS: gaps,
+        Cause.FRAGMENTED: quality.fragmented(times_s, beats.rr_s),
+    }
     return beats, Quality.from_faults(faults, duration_s)
 
 

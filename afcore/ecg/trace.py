@@ -21,6 +21,18 @@ class Trace:
     values: Floats
     calibrated: bool
 
+    def outline(self, cells_per_s: float) -> "Trace":
+        """Only the lowest and highest value of each cell, so that no spike is lost."""
+        count = len(self.values)
+        size = int((count - 1) / np.ptp(self.times_s) / cells_per_s) if count > 1 else 0
+        if not 2 < size <= count:
+            return self
+        cells = self.values[: count - count % size].reshape(-1, size)
+        low, high, rises = cells.min(axis=1), cells.max(axis=1), cells[:, -1] > cells[:, 0]
+        values = np.where(rises, [low, high], [high, low]).T.ravel()
+        step_s = np.ptp(self.times_s) / (count - 1) * size / 2
+        return Trace(self.times_s[0] + step_s * np.arange(len(values)), values, self.calibrated)
+
     def peaks(self, beats_s: Floats, labels: np.ndarray) -> Floats:
         """The time of each beat's main deflection.
 

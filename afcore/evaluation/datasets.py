@@ -4,6 +4,7 @@ import ast
 import re
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -160,3 +161,13 @@ def list_databases(data: Path) -> dict[str, list[Case]]:
             "such as afdb, mitdb or cinc2017 (see docs/evaluation.md)."
         )
     return found
+
+
+def strip_labels(folders: set[Path], top: Path) -> dict[Path, str]:
+    """Each strip's one label, from the known databases that hold `folders` within `top`."""
+    holders = {f for folder in folders for f in (folder, *folder.parents) if f.is_relative_to(top)}
+    labels: dict[Path, str] = {}
+    for folder in (folder for folder in holders if folder.name in _LISTERS):
+        with suppress(AfcoreError):
+            labels |= {case.path: case.kind for case in list_cases(folder)}
+    return labels

@@ -2,12 +2,23 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from afcore.analysis.result import Analysis
 from afcore.review.edits import Review
 
 FORMAT_VERSION = 1
+MAX_DISCLOSURE_S = 3 * 86_400
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    """Names come only from here, and never from a file."""
+
+    patient: str = ""
+    reviewer: str = ""
+    full_disclosure: bool = False
 
 
 def result_document(model: Analysis, review: Review | None, beats: bool) -> dict[str, Any]:
@@ -19,9 +30,13 @@ def result_document(model: Analysis, review: Review | None, beats: bool) -> dict
 
 
 def export_files(
-    model: Analysis, stem: str, kinds: Iterable[str], review: Review | None = None
+    model: Analysis,
+    stem: str,
+    kinds: Iterable[str],
+    review: Review | None = None,
+    options: ReportOptions | None = None,
 ) -> dict[str, bytes]:
-    """File contents by name, for any of "pdf", "csv", "json" and "wfdb", with `review` applied."""
+    """File contents by name, for any of "pdf", "csv", "json", "wfdb" and "html", after `review`."""
     review = review if review and review.edits else None
     analysis = review.apply(model) if review else model
     files = {}
@@ -40,5 +55,9 @@ def export_files(
     if "pdf" in kinds:
         from afcore.export.report import report_bytes
 
-        files[f"{stem}.pdf"] = report_bytes(model, analysis, review)
+        files[f"{stem}.pdf"] = report_bytes(model, review or Review(""), options or ReportOptions())
+    if "html" in kinds:
+        from afcore.export.page import page_bytes
+
+        files[f"{stem}.html"] = page_bytes(model, review or Review(""), options or ReportOptions())
     return files

@@ -175,12 +175,9 @@ def document(
 
 
 def _wave(trace: Trace, outline: bool) -> Json:
+    trace = trace.outline(OUTLINE_HZ) if outline else trace
     values, count = trace.values, len(trace.values)
     step_s = float(trace.times_s[-1] - trace.times_s[0]) / (count - 1) if count > 1 else 1.0
-    if outline and (size := int(1 / step_s / OUTLINE_HZ)) > 2 and count >= size:
-        cells = values[: count - count % size].reshape(-1, size)
-        low, high, rises = cells.min(axis=1), cells.max(axis=1), cells[:, -1] > cells[:, 0]
-        values, step_s = np.where(rises, [low, high], [high, low]).T.ravel(), step_s * size / 2
     counts = np.nan_to_num(
         (values * COUNTS_PER_UNIT).round().clip(MISSING + 1, -MISSING - 1), nan=MISSING
     )

@@ -37,3 +37,8 @@ def path_digest(path: Path, given_fs: float | None = None) -> str:
         return (path.parent / name).open("rb") if (path.parent / name).is_file() else None
 
     return recording_digest(open_file, path.name, given_fs)
+
+
+def part_digest(digest: str, number: int, count: int) -> str:
+    """For one of the `count` recordings in a file, from 1; the file's own if it has only one."""
+    return hashlib.sha256(f"{digest}#{number}".encode()).hexdigest() if count > 1 else digest

@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import requests
@@ -18,15 +19,72 @@ from afcore.io.formats.wfdb_header import named_files
 DEFAULT_ADDRESS = "https://physionet.org/files"
 VERSION = "1.0.0"
 TIMEOUTS_S = (3, 30)  # to connect, and between bytes
-# Each database's title and annotators.
+
+
+@dataclass(frozen=True)
+class Database:
+    """`record_mb` is about the size of one record's download."""
+
+    title: str
+    annotators: tuple[str, ...]
+    holds: str
+    records: int
+    record_mb: float
+
+    @property
+    def description(self) -> str:
+        whole_mb = self.records * self.record_mb
+        whole = f"{whole_mb / 1000:.1f} GB" if whole_mb > 1000 else f"{whole_mb:.0f} MB"
+        each = f"About {self.record_mb:g} MB each"
+        return f"{self.records} {self.holds}. {each}, and {whole} in all."
+
+
 DATABASES = {
-    "afdb": ("MIT-BIH Atrial Fibrillation", ("atr", "qrs")),
-    "ltafdb": ("Long Term AF", ("atr", "qrs")),
-    "nsrdb": ("MIT-BIH Normal Sinus Rhythm", ("atr",)),
-    "mitdb": ("MIT-BIH Arrhythmia", ("atr",)),
-    "svdb": ("MIT-BIH Supraventricular Arrhythmia", ("atr",)),
-    "nstdb": ("MIT-BIH Noise Stress Test", ("atr",)),
-    "nsr2db": ("Normal Sinus Rhythm RR Intervals", ("ecg",)),
+    "afdb": Database(
+        "MIT-BIH Atrial Fibrillation",
+        ("atr", "qrs"),
+        "ten-hour records of mostly paroxysmal AF, with rhythm labels",
+        25,
+        26,
+    ),
+    "ltafdb": Database(
+        "Long Term AF",
+        ("atr", "qrs"),
+        "day-long records of paroxysmal or lasting AF, with reviewed beats",
+        84,
+        43,
+    ),
+    "nsrdb": Database(
+        "MIT-BIH Normal Sinus Rhythm", ("atr",), "day-long records of healthy people", 18, 35
+    ),
+    "mitdb": Database(
+        "MIT-BIH Arrhythmia",
+        ("atr",),
+        "half-hours of many arrhythmias, with reviewed beats and rhythms",
+        48,
+        2,
+    ),
+    "svdb": Database(
+        "MIT-BIH Supraventricular Arrhythmia",
+        ("atr",),
+        "half-hours rich in early beats, with reviewed beats",
+        78,
+        0.7,
+    ),
+    "nstdb": Database(
+        "MIT-BIH Noise Stress Test",
+        ("atr",),
+        "half-hours of noise, or of two people's ECG with noise added",
+        15,
+        2,
+    ),
+    "nsr2db": Database(
+        "Normal Sinus Rhythm RR Intervals",
+        ("ecg",),
+        "days of healthy people's beat times, without a waveform",
+        54,
+        0.2,
+    ),
 }
 _PLAIN_NAME = re.compile(r"\w[\w-]{0,63}(\.\w{1,8})?", re.ASCII)
 Report = Callable[[str, float], object]  # a file's name, and the share of it that has arrived
@@ -116,7 +174,10 @@ def download(database: str, record: str, report: Report = lambda name, share: No
                 f"{database} has no record {record!r}. Choose one from its list."
             )
         signals = named_files((partial / header).read_bytes())
-        names = [*signals, *(f"{record}.{extension}" for extension in DATABASES[database][1])]
+        names = [
+            *signals,
+            *(f"{record}.{extension}" for extension in DATABASES[database].annotators),
+        ]
         saved = [name for name in names if _save(database, name, partial, report)]
         if not saved:
             raise NoSuchRecordError(

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
+from afcore.base.wording import duration_text
 from afcore.io.folders import Folder
 from afcore.io.formats import format_of
 from afcore.io.formats.wfdb_header import named_files
-from afcore.io.formats.wfdb_record import read_wfdb
+from afcore.io.formats.wfdb_record import own_files, read_wfdb
 from afcore.recording import Recording
 
 RECORDING_SUFFIXES = {
@@ -44,46 +45,82 @@ def header_of(path: Path) -> Path | None:
     return named if not path.is_file() and named.is_file() else None
 
 
-def read(
+def files_of(path: Path) -> tuple[Path, ...]:
+    """What `Recording.files` will hold, without reading the recording."""
+    header = header_of(path)
+    return (
+        own_files(Folder(header.absolute().parent), header.stem) if header else (path.absolute(),)
+    )
+
+
+def _read_file(
+    file: Path | bytes, source: str, fs: float | None, channel: str | None
+) -> list[Recording]:
+    found = format_of(file).read(file, fs, channel)
+    files = () if isinstance(file, bytes) else (file.absolute(),)
+    return [
+        _checked(source + f"#{number}" * (len(found) > 1), replace(recording, files=files))
+        for number, recording in enumerate(found, 1)
+    ]
+
+
+def read_all(
     path: str | os.PathLike[str], fs: float | None = None, channel: str | None = None
-) -> Recording:
-    """Read a WFDB record, or an EDF, JSON or text file.
+) -> list[Recording]:
+    """Every recording in a file, in its order. Where there are several, sources end in #1, #2…
 
     `fs` (Hz) overrides the file's sampling rate, and `channel` names the lead or column.
     Raises AfcoreError, whose text names the cause and the remedy.
     """
     if fs is not None:
         limits.check_rate(fs)
-    file = Path(path)
+    file, source = Path(path), os.fspath(path)
     try:
         if (header := header_of(file)) and header.is_file():
-            found = read_wfdb(Folder(header.absolute().parent), header.stem, fs, channel)
-        elif file.is_file():
+            return [
+                _checked(
+                    source, read_wfdb(Folder(header.absolute().parent), header.stem, fs, channel)
+                )
+            ]
+        if file.is_file():
             limits.check_size(file.stat().st_size)
-            found = replace(format_of(file).read(file, fs, channel), files=(file.absolute(),))
-        elif file.is_dir():
+            return _read_file(file, source, fs, channel)
+        if file.is_dir():
             raise AfcoreError("This is a folder, not a recording. Name a file in it.")
-        else:
-            raise AfcoreError(
-                "There is no such file or WFDB record. Check the name and the folder."
-            )
     except OSError as error:
         raise AfcoreError(
             f"The file cannot be opened ({error.strerror}). Check its name and permissions."
         ) from error
-    return _checked(os.fspath(path), found)
+    raise AfcoreError("There is no such file or WFDB record. Check the name and the folder.")
 
 
-def read_upload(
-    files: Mapping[str, bytes], name: str, fs: float | None = None, channel: str | None = None
+def read(
+    path: str | os.PathLike[str], fs: float | None = None, channel: str | None = None
 ) -> Recording:
-    """Read the file `name` from memory; a WFDB header finds its signals among `files`."""
+    """The one recording in a file or a WFDB record; otherwise as `read_all`."""
+    first, *others = recordings = read_all(path, fs, channel)
+    if others:
+        named = [
+            f"#{n} ({r.start_time or duration_text(r.duration_s)})"
+            for n, r in enumerate(recordings[:8], 1)
+        ]
+        raise AfcoreError(
+            f"The file holds {len(recordings)} recordings: {', '.join(named)}"
+            f"{', …' * (len(recordings) > 8)}. Which one? afcore.read_all gives them all."
+        )
+    return first
+
+
+def read_uploads(
+    files: Mapping[str, bytes], name: str, fs: float | None = None, channel: str | None = None
+) -> list[Recording]:
+    """As `read_all`, from memory; a WFDB header finds its signals among `files`."""
     limits.check_size(len(files[name]), limits.MAX_UPLOAD_BYTES)
     if fs is not None:
         limits.check_rate(fs)
-    if not name.endswith(".hea"):
-        return _checked(name, format_of(files[name]).read(files[name], fs, channel))
-    return _checked(name, read_wfdb(Folder(files), name.removesuffix(".hea"), fs, channel))
+    if name.endswith(".hea"):
+        return [_checked(name, read_wfdb(Folder(files), name.removesuffix(".hea"), fs, channel))]
+    return _read_file(files[name], name, fs, channel)
 
 
 def recordings_among(names: list[str], headers: Mapping[str, bytes]) -> list[str]:

@@ -22,19 +22,25 @@ def _with_span(spans: Spans, span: Spans) -> Spans:
     return arrays.merge(np.vstack([spans, span]))
 
 
+def _without(spans: Spans, span: Spans) -> Spans:
+    """An edit's times are rounded to the millisecond, and must leave no sliver at its ends."""
+    left = arrays.subtract(spans, span)
+    return left[arrays.lengths(left) > 0.002]
+
+
 def _ruled(analysis: Analysis, kind: str, span: Spans, stands: bool) -> Analysis:
     return replace(analysis, rulings=(*analysis.rulings, (kind, span[0, 0], span[0, 1], stands)))
 
 
 def _as_af(analysis: Analysis, span: Spans, was: Spans) -> Analysis:
-    af = _with_span(arrays.subtract(analysis.af_spans, was), span)
+    af = _with_span(_without(analysis.af_spans, was), span)
     af = arrays.subtract(af, analysis.quality.unreadable)
     return replace(analysis, af_spans=af, confirmed=_with_span(analysis.confirmed, span))
 
 
 def _not_af(analysis: Analysis, span: Spans) -> Analysis:
     """Beats that only seemed early because of the AF must not come back as a run to decide."""
-    analysis = replace(analysis, af_spans=arrays.subtract(analysis.af_spans, span))
+    analysis = replace(analysis, af_spans=_without(analysis.af_spans, span))
     return _ruled(analysis, "atrial_run", span, False)
 
 
@@ -71,9 +77,7 @@ def with_edit(analysis: Analysis, edit: "Edit") -> Analysis:
             )
         case "unreadable":
             quality = analysis.quality.with_fault(Cause.MARKED, span)
-            return replace(
-                analysis, quality=quality, af_spans=arrays.subtract(analysis.af_spans, span)
-            )
+            return replace(analysis, quality=quality, af_spans=_without(analysis.af_spans, span))
         case "add_beat" | "remove_beats" | "label":
             return _with_beat_edit(analysis, edit, span)
     return analysis

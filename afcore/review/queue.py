@@ -48,7 +48,8 @@ def _items(analysis: Analysis) -> Iterator[Item]:
     yield from (Item(f.kind, f.start_s, f.end_s, f.text) for f in analysis.findings)
 
 
-def _decided(items: list[Item], review: Review) -> list[Item]:
+def with_decisions(items: list[Item], review: Review) -> list[Item]:
+    """The same items, each with the last edit that decides it."""
     spans = arrays.as_spans([(item.start_s, item.end_s) for item in items])
     subjects, items = np.array([item.subject for item in items]), list(items)
     for edit in (edit for edit in review.edits if edit.action in DECISIONS):
@@ -70,7 +71,7 @@ def review_queue(model: Analysis, review: Review, reviewed: Analysis) -> list[It
 
     `reviewed` is `model` with `review` applied.
     """
-    items = _decided(list(_items(model)), review)
+    items = with_decisions(list(_items(model)), review)
     renamed = [replace(item, kind="flutter") for item in items if item.decision == "flutter"]
     known = {
         subject: arrays.merge(
@@ -87,7 +88,7 @@ def review_queue(model: Analysis, review: Review, reviewed: Analysis) -> list[It
     drawn = [
         replace(e, action="accept", kind="flutter") for e in review.edits if e.action == "flutter"
     ]
-    items += _decided(new, replace(review, edits=(*drawn, *review.edits)))
+    items += with_decisions(new, replace(review, edits=(*drawn, *review.edits)))
     return sorted(items, key=lambda item: (ORDER.index(item.kind), item.start_s))
 
 

@@ -51,3 +51,8 @@ class ReviewFile:
 def stored_review(name: str, digest: str) -> ReviewFile:
     """The review called `name` in the data folder, for the recording with this digest."""
     return ReviewFile(data_folder() / "reviews" / f"{name}.json", digest)
+
+
+def reviewed_digests() -> set[str]:
+    """Of the recordings on disk that have a review."""
+    return {path.stem for path in (data_folder() / "reviews").glob("*.json")}

@@ -16,7 +16,7 @@ from afcore.training.mixer import Mixer
 from afcore.training.synthesis import ATRIAL, VENTRICULAR
 
 DATABASES = corpus.ALL_DATABASES
-STEPS = 10_000
+STEPS = 8000
 BATCH, RUN_LENGTH = 40, 40
 WIDTH = 48
 SHARES = {

@@ -20,7 +20,7 @@ from afcore.training.beat_finder import conv
 from afcore.training.mixer import Mixer
 
 DATABASES = corpus.ALL_DATABASES
-STEPS = 12_000
+STEPS = 10_000
 DROPOUT = 0.1
 EMBEDDING = 16
 WIDTHS = (48, 48, 48, 64, 64)

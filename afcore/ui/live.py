@@ -16,7 +16,7 @@ from afcore.export.viewer_data import document
 from afcore.ui.common import alerts
 from afcore.ui.common.address import from_url, url_choice
 from afcore.ui.common.page import banner, plain
-from afcore.ui.records import choose_record
+from afcore.ui.records.choosing import choose_record
 from afcore.ui.upload import choose_upload
 from afcore.ui.viewer.component import Showing, show_viewer
 

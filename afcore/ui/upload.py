@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-import pandas as pd
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from afcore.analysis.pipeline import analyze
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.base.limits import MAX_FS
-from afcore.base.wording import counted, duration_text, rate_text
+from afcore.base.wording import counted, duration_text
 from afcore.io.reading import WFDB_PARTS, recordings_among
 from afcore.recording import Recording
-from afcore.ui.common.page import plain
+from afcore.ui.common.page import ARRIVED, plain
 from afcore.ui.common.rates import ask_for_rate
+from afcore.ui.common.shelf import Book, analysed_book, show_shelf
 from afcore.ui.common.sources import Source, own_memory, upload_source
+from afcore.ui.common.visitor import known_visitor
+from afcore.ui.workspace.state import review_file_of
 
 RATE_SOURCES = {
     "given": "as you gave it",
@@ -24,6 +27,11 @@ RATE_SOURCES = {
     "assumed": "assumed for this format",
     "format": "fixed by the format",
 }
+UPLOADS = "uploads"  # as a database, in a talk
+WELCOME = (
+    "Drop in one or more recordings: from a logger, a watch, a strap, a lab or a hospital, or"
+    " a WFDB record's .hea with its .dat and .atr. They stay in memory, and only you see them."
+)
 AtRate = Callable[[float | None], Source]
 
 
@@ -80,69 +88,6 @@ def _as_set(at_rate: AtRate) -> Source:
     )
 
 
-def _summary_row(source: Source) -> dict[str, object]:
-    try:
-        analysis = analyze(source.open(source.channel))
-    except MissingRateError:
-        return {
-            "Recording": source.title,
-            "Verdict": "Needs a rate",
-            "Reason": "Open it to give its sampling rate.",
-        }
-    except AfcoreError as error:
-        return {"Recording": source.title, "Verdict": "Cannot be read", "Reason": str(error)}
-    return {
-        "Recording": source.title,
-        "Verdict": analysis.headline[1],
-        "AF burden": analysis.af_burden,
-        "Heart rate": rate_text(analysis.heart_rate_bpm),
-        "Length": duration_text(analysis.recording.duration_s),
-        "Reason": analysis.reason,
-    }
-
-
-def _choose_among(sources: list[Source]) -> str:
-    """List several uploads by AF burden; returns the name of the one whose row was clicked."""
-    bar, memory, rows = st.empty(), own_memory("summaries", 5000), []
-    for done, source in enumerate(sources):
-
-        def run(source: Source = source, done: int = done) -> dict[str, object]:
-            bar.progress(done / len(sources), f"Analysing {done + 1} of {len(sources)}")
-            return _summary_row(source)
-
-        rows.append(memory.get((source.digest, source.title, source.channel), run))
-    bar.empty()
-    table = pd.DataFrame(
-        rows, columns=["Recording", "Verdict", "AF burden", "Heart rate", "Length", "Reason"]
-    )
-    table = table.astype({"AF burden": float}).sort_values(
-        "AF burden", ascending=False, kind="stable"
-    )
-    names = table["Recording"].tolist()
-
-    def opened() -> None:
-        if cells := st.session_state["uploads"].selection.cells:
-            st.session_state["opened_upload"] = names[cells[0][0]]
-            _forget_place()
-
-    burden = st.column_config.ProgressColumn(
-        format="percent", min_value=0, max_value=1, color="red"
-    )
-    with st.container(key="table_uploads"):
-        st.dataframe(
-            table,
-            hide_index=True,
-            key="uploads",
-            on_select=opened,
-            selection_mode="single-cell",
-            placeholder="",
-            column_config={"AF burden": burden},
-            height=min(250, 35 * len(table) + 38),
-            row_height=35,
-        )
-    return name if (name := st.session_state.get("opened_upload", "")) in names else names[0]
-
-
 def _recording_names(files: dict[str, bytes]) -> list[str]:
     """Everything but the parts of a WFDB record; a file's content decides how it is read."""
     headers = {name: data for name, data in files.items() if name.endswith(".hea")}
@@ -157,39 +102,110 @@ def _recording_names(files: dict[str, bytes]) -> list[str]:
 
 def _forget_place() -> None:
     st.query_params.pop("t", None)
+    st.session_state.pop("opened_upload", None)
 
 
-def choose_upload() -> Source | None:
-    with st.container(key="chooser", gap="xsmall"):
-        uploads = st.file_uploader(
+def _by_name() -> dict[str, UploadedFile]:
+    files: dict[str, UploadedFile] = {}
+    for upload in (
+        *st.session_state.get("uploads", ()),
+        *st.session_state.get("earlier_uploads", ()),
+    ):
+        is_new = upload.name not in files  # two files may share a name
+        files[upload.name if is_new else f"{upload.name} ({len(files) + 1})"] = upload
+    return files
+
+
+def _kept_files() -> dict[str, UploadedFile]:
+    """Streamlit empties its uploader when the page is left, so what it held is kept here."""
+    earlier = st.session_state.setdefault("earlier_uploads", [])
+    if st.session_state.get(ARRIVED):
+        earlier += st.session_state.pop("uploads", [])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.session_state["uploads"] = st.file_uploader(
             "ECG files",
             accept_multiple_files=True,
             label_visibility="collapsed",
             on_change=_forget_place,
         )
-        if not uploads:
-            st.info(
-                "Drop in one or more recordings: a CSV or text capture from a logger or a watch,"
-                " JSON, EDF, or a WFDB record's .hea with its .dat and .atr. They stay in memory,"
-                " and only you see them.",
-                icon=":material/upload_file:",
-            )
-            return None
-        files: dict[str, bytes] = {}
-        for upload in uploads:  # two files may share a name
-            files[
-                upload.name if upload.name not in files else f"{upload.name} ({len(files) + 1})"
-            ] = upload.getvalue()
-        upload_id = tuple(upload.file_id for upload in uploads)
+        if earlier:
+            st.button(f"Forget {counted(len(earlier), 'earlier file')}", on_click=earlier.clear)
+    return _by_name()
 
-        def opener(name: str) -> AtRate:
-            return lambda fs: upload_source(files, name, fs, upload_id)
 
-        names = _recording_names(files)
-        at_rate = opener(
-            _choose_among([_as_set(opener(name)) for name in names]) if len(names) > 1 else names[0]
+def _count(source: Source) -> int:
+    try:
+        return len(source.parts())
+    except AfcoreError:
+        return 1
+
+
+def _sources(uploads: dict[str, UploadedFile]) -> dict[str, tuple[Source, AtRate]]:
+    """Each recording by its title. A file that cannot be read yet stands for itself."""
+    files = {name: upload.getvalue() for name, upload in uploads.items()}
+    upload_id = tuple(upload.file_id for upload in uploads.values())
+    found: dict[str, tuple[Source, AtRate]] = {}
+    for name in _recording_names(files):
+        at_rate = partial(upload_source, files, name, upload_id=upload_id)
+        source = _as_set(at_rate)
+        count = own_memory("parts", 5000).get(
+            (source.digest, source.channel), partial(_count, source)
         )
-        source, digest = _as_set(at_rate), at_rate(None).digest
+        found |= {part.title: (part, at_rate) for part in source.parts(count)}
+    return found
+
+
+def uploaded_source(title: str) -> Source:
+    """One of this session's uploads, for another page."""
+    if title not in (sources := _sources(_by_name())):
+        raise AfcoreError(f"{title} is not uploaded now. Upload it again.")
+    return sources[title][0]
+
+
+def _burden(book: Book) -> float:
+    burden = (book.result or {}).get("af_burden")
+    return -1 if burden is None else burden
+
+
+def _choose_among(sources: list[Source]) -> str:
+    """List several recordings by AF burden; returns the title of the one that is open."""
+    bar, books = st.empty(), []
+    for done, source in enumerate(sources):
+        bar.progress(done / len(sources), f"Analysing {done + 1} of {len(sources)}")
+        books.append(analysed_book(source, review_file_of(source) if known_visitor() else None))
+    bar.empty()
+    books.sort(key=_burden, reverse=True)
+    names = [book.name for book in books]
+
+    def opened(name: str, order: list[str]) -> None:
+        _forget_place()
+        st.session_state["opened_upload"] = name
+
+    current = name if (name := st.session_state.get("opened_upload", "")) in names else names[0]
+    show_shelf(
+        "uploads",
+        books,
+        opened,
+        height="190px",
+        search=len(books) > 8,
+        current=names.index(current),
+    )
+    return current
+
+
+def choose_upload() -> Source | None:
+    """The upload that is open, once it can be read."""
+    with st.container(key="chooser", gap="xsmall"):
+        if not (sources := _sources(_kept_files())):
+            st.info(WELCOME, icon=":material/upload_file:")
+            return None
+        title = (
+            _choose_among([s for s, _ in sources.values()])
+            if len(sources) > 1
+            else next(iter(sources))
+        )
+        source, at_rate = sources[title]
+        digest = at_rate(None).digest
         try:
             _settings(source.on_best_lead(), digest)
         except MissingRateError:

@@ -34,7 +34,7 @@ def test_a_pause_starts_at_3_s_and_takes_the_green_away():
         }
     ]
     assert (analysis.verdict, analysis.headline[0]) == ("no_af", "neutral")
-    assert analysis.reason.endswith("Found: 1 pause of 3 s.")
+    assert analysis.reason.endswith("Found: 1 pause (3 s).")
     assert summary.key_figures(analysis)["Pauses ≥ 3 s"] == "1"
 
 
@@ -79,7 +79,7 @@ def test_findings_are_in_time_order_and_the_banner_names_the_most_serious_first(
     analysis = beating((0.4, 50), (1, 500), (4, 1), (1, 9), (5, 1), (1, 9), af=[100, 110])
     assert kinds(analysis) == ["fast", "brief_af", "pause", "pause"]
     assert analysis.reason.endswith(
-        "Found: 2 pauses, the longest 5 s; 1 brief AF run of 10 s; 1 stretch over 125 bpm of 20 s."
+        "Found: 2 pauses (longest 5 s); 1 brief AF run (10 s); 1 stretch over 125 bpm (20 s)."
     )
 
 

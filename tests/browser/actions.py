@@ -105,17 +105,15 @@ def drag(page, start_s, end_s, measuring=False):
     page.keyboard.up("Shift")
 
 
+def rows(page, table):
+    return page.locator(f".st-key-table_{table} tbody tr")
+
+
 def click_row(page, table, row):
+    """By its place, or by some of its text."""
     settle(page)
-    grid = page.locator(f".st-key-table_{table}").get_by_test_id("stDataFrame")
-    grid.scroll_into_view_if_needed()
-    expect(grid.locator("canvas").first).to_be_visible()
-    box = grid.bounding_box()
-    spot = box["x"] + 50, box["y"] + 35 * row + 52
-    # Streamlit's table ignores a click until it has seen the pointer arrive, as a hand's does.
-    page.mouse.move(*spot, steps=8)
-    page.wait_for_timeout(400)
-    page.mouse.click(*spot, delay=60)
+    found = rows(page, table)
+    (found.filter(has_text=row).first if isinstance(row, str) else found.nth(row)).click()
 
 
 def download(page, label):

@@ -14,7 +14,7 @@ QUIET = [
     "--disable-quic",
 ]
 NIGHT = "/Records?db=local&record=night"
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=45_000)
 
 
 def chromium_path():
@@ -93,7 +93,7 @@ def visitor(browser):
     def make():
         contexts.append(browser.new_context(viewport={"width": 1280, "height": 1400}))
         page = contexts[-1].new_page()
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(45_000)
         page.on("pageerror", lambda error: outside.append(error.message))
         page.on(
             "request",

@@ -10,11 +10,13 @@ from afcore.base.locations import SAMPLES
 from tests.browser.actions import (
     choose,
     click_row,
+    expect_strip_at,
     expect_verdict,
     figure,
     keys,
     open_tab,
     press,
+    rows,
     settle,
     status,
     upload,
@@ -55,24 +57,24 @@ def test_plain_streamlit_run_is_local_and_opens_with_a_result(page):
             for c in psutil.Process(process.pid).net_connections()
             if c.status == "LISTEN"
         } == {"127.0.0.1"}
+        choose(page, "Sample", "Real ECG")
+        expect(page.locator(".banner")).to_contain_text("Real ECG")
+        keys(page, "End")  # straight after the choice, the keys are the strip's
+        expect_strip_at(page, 290)
         choose(page, "Sample", "Lead off")
         expect_verdict(page, "inconclusive")
 
 
 @needs_shared
 def test_mitdb_202_has_episodes_and_100_has_none(page, site):
-    page.goto(f"{site}/Records")
-    choose(page, "Record", "mitdb/202")
+    page.goto(f"{site}/Records?db=local&record=mitdb/202")
     expect_verdict(page, "af")
     expect(status(page)).to_contain_text(re.compile(r"1 of \d+ · AF episode"))
-    keys(page, "j")  # straight after the record was picked
-    expect(status(page)).to_contain_text("2 of ")
     open_tab(page, "Against the reference")
     expect(figure(page, "F1")).to_have_text(re.compile(r"0\.9"))
     open_tab(page, "Compare methods")
     expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("dash: AF"))
-    open_tab(page, "Findings")
-    choose(page, "Record", "mitdb/100")
+    page.goto(f"{site}/Records?db=local&record=mitdb/100")
     expect_verdict(page, "no_af")
     expect(figure(page, "Episodes")).to_have_text("0")
 
@@ -126,14 +128,14 @@ def test_physionet_download_then_offline(page, tmp_path):
     address, asked = mirror.__enter__()
     with dashboard(tmp_path, AFCORE_PHYSIONET_URL=address) as site:
         page.goto(f"{site}/Records?db=afdb")
-        expect(page.get_by_text("Choose a record.")).to_be_visible()
+        expect(page.get_by_text("About 26 MB each")).to_be_visible()
         assert asked == []
         press(page, "List the records")
-        choose(page, "Record", "04015")
+        click_row(page, "library", "04015")
         press(page, "Download 04015")
         expect_verdict(page, "af")
         mirror.__exit__(None, None, None)
-        choose(page, "Record", "04043")
+        press(page, "Next record")
         press(page, "Download 04043")
         expect(page.get_by_text("PhysioNet cannot be reached")).to_be_visible()
         page.goto(f"{site}/Records?db=afdb&record=04015")
@@ -146,7 +148,7 @@ def test_evaluation_shows_the_saved_scores(page, site):
     expect(figure(page, "F1")).to_have_text(f"{saved['metrics']['f1']:.3f}")
     expect(page.locator(".js-plotly-plot")).to_have_count(6)
     open_tab(page, "Leaderboard")
-    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(page.locator(".js-plotly-plot")).to_have_count(8)
 
 
 @needs_shared
@@ -156,7 +158,13 @@ def test_worst_record_opens_at_its_first_error(page, site):
     ][0]
     page.goto(f"{site}/Evaluation")
     expect(figure(page, "F1")).to_be_visible()
-    click_row(page, "worst", 0)
+    heading = page.locator(".st-key-table_worst").get_by_role("button", name="AF missed")
+    heading.click()
+    missed = [
+        int(row.split("\t")[1].replace(",", "")) for row in rows(page, "worst").all_inner_texts()
+    ]
+    assert missed == sorted(missed, reverse=True)
+    click_row(page, "worst", worst["path"])
     expect(page.locator(".banner")).to_contain_text(worst["path"])
     assert f"t={max(0, worst['first_error_s'] - 3):.1f}" in page.url
 

@@ -35,7 +35,8 @@ def _frequent(analysis: "Analysis") -> tuple[Spans, bool]:
     return arrays.as_spans(times_s[[0, -1]] if shown else []), has_waveform
 
 
-ATRIAL_RUN = Kind("atrial_run", "atrial run", "atrial runs", lambda a: _runs(a, ATRIAL))
+# On validation most atrial runs are false at any length, so all are only possible.
+ATRIAL_RUN = Kind("atrial_run", "atrial run", "atrial runs", lambda a: (_runs(a, ATRIAL)[0], False))
 VENTRICULAR_RUN = Kind(
     "ventricular_run", "ventricular run", "ventricular runs", lambda a: _runs(a, VENTRICULAR)
 )

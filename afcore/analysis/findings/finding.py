@@ -69,14 +69,12 @@ class Kind:
         ]
 
     def summary(self, findings: Sequence[Finding]) -> str:
-        """Such as "31 pauses, the longest 5.8 s"."""
+        """Such as "31 pauses (longest 5.8 s)"."""
         words = self._words(len(findings), any(finding.certain for finding in findings))
         if not self.plural:  # a property of the whole recording
             return words
         longest = duration_text(max(finding.end_s - finding.start_s for finding in findings))
-        return (
-            f"{len(findings):,} {words}{' of' if len(findings) == 1 else ', the longest'} {longest}"
-        )
+        return f"{len(findings):,} {words} ({'longest ' * (len(findings) > 1)}{longest})"
 
 
 def _capital(text: str) -> str:

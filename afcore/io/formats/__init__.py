@@ -21,7 +21,7 @@ class Format(Protocol):
         """Whether a file that begins with these HEAD_BYTES is of this format."""
         ...
 
-    def read(self, file: Path | bytes, fs: float | None, channel: str | None) -> Recording:
+    def read(self, file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
         """`fs` (Hz) overrides the file's rate, and `channel` keeps only the lead of that name."""
         ...
 

@@ -66,7 +66,7 @@ def _start_time(edf: Any) -> str | None:
         return None if time == "00:00:00" else time
 
 
-def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording:
+def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
     import edfio
 
     head = head_of(file)
@@ -90,10 +90,11 @@ def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording
     note = "The file's length differs from its header's; it was read as far as it goes."
     with warnings.catch_warnings(action="ignore"):  # of two dates that differ
         start_time = _start_time(edf)
-    return Recording.of_leads(
+    recording = Recording.of_leads(
         leads,
         GIVEN if fs else "header",
         channels=tuple(names),
         warnings=(note,) * cut_short,
         start_time=start_time,
     )
+    return [recording]

@@ -15,8 +15,8 @@ def recognises(head: bytes) -> bool:
     return True
 
 
-def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording:
+def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
     data = decode(file if isinstance(file, bytes) else file.read_bytes())
     with np.errstate(all="ignore"):  # absurd numbers become NaN and are dealt with as missing
         table = read_json(data) if looks_like_json(data) else read_text(data)
-        return recording_of(table, fs, channel)
+        return [recording_of(table, fs, channel)]

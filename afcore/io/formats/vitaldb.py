@@ -39,7 +39,7 @@ def read_vitaldb(source: Path | bytes) -> Reference:
     )
 
 
-def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording:
+def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
     try:
         labels = read_vitaldb(file)
         duration_s = float(labels.beat_times_s[-1]) + 0.3
@@ -48,7 +48,7 @@ def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording
             "This VitalDB table is damaged or lists no beats. Copy it again."
         ) from error
     note = "Times count from the table's first beat."
-    return Recording(
+    recording = Recording(
         "",
         VITALDB_FS,
         "format",
@@ -59,3 +59,4 @@ def read(file: Path | bytes, fs: float | None, channel: str | None) -> Recording
         warnings=(note,),
         marked_noise=labels.noise_s,
     )
+    return [recording]

@@ -134,10 +134,14 @@ class _Annotations:
         return next((np.unique(f.beat_times_s) for f in found if len(f.beat_times_s) > 1), None)
 
 
-def _own_files(folder: Folder, name: str, segments: list[_Segment]) -> tuple[Path, ...]:
+def own_files(folder: Folder, name: str) -> tuple[Path, ...]:
+    """Every file on disk that reading the record may use, also if its header is damaged."""
     names = [f"{name}.{extension}" for extension in ("hea", *BEAT_EXTENSIONS)]
-    for part in segments:
-        names += [f"{part.name}.hea", *(channel.file for channel in part.header.channels)]
+    for _ in ("the record's own header", "its segments' headers"):
+        for header in [n for n in names if n.endswith(".hea") and (folder.size(n) or 0) > 0]:
+            with folder.open(header) as stream:
+                named = named_files(stream.read(limits.MAX_HEADER_BYTES))
+            names += [n for n in named if Path(n).name == n and n not in names]
     return folder.paths(names)
 
 
@@ -175,7 +179,7 @@ def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None) 
         warnings=(*faults, *annotations.warnings),
         start_time=header.start_time,
         notes=header.notes,
-        files=_own_files(folder, name, segments),
+        files=own_files(folder, name),
     )
     leads = [replace(lead, fs=fs or lead.fs) for lead in leads]
     return recording.with_leads(leads) if leads else recording

@@ -24,6 +24,15 @@ def titled(title: str, x: str, y: str, height: int = 280, **layout: Any) -> go.F
     )
 
 
+def enlarged(chart: go.Figure, height: int) -> go.Figure:
+    """For the back of a lecture room."""
+    large = {"tickfont_size": 20, "title_font_size": 22}
+    chart.update_layout(
+        height=height, font_size=22, title_font_size=26, margin_t=56, xaxis=large, yaxis=large
+    )
+    return chart.update_traces(textfont_size=26)
+
+
 def clock_ticks(start_s: float, end_s: float, most: int, start_time: str | None) -> dict[str, Any]:
     values = round_times(start_s, end_s, most)
     return {"tickvals": values, "ticktext": [time_text(value, start_time) for value in values]}

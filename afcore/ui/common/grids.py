@@ -1,44 +1,70 @@
-"""Tables that show words, sort by value, and may be clicked."""
+"""Tables that show words, sort by value, and may be searched and clicked. grids.js draws them."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from afcore.base.wording import UNKNOWN
+from afcore.base.wording import BANNER_COLOURS, UNKNOWN
+from afcore.ui.common.components import mount
 
-ROW_PX = 35
 share = "{:.1%}".format
 whole_share = "{:.0%}".format
 bpm = "{:.0f} bpm".format
 
 
+@dataclass(frozen=True)
+class Column:
+    """With `words`, it holds numbers, and a first click puts the largest on top unless `rising`.
+
+    `kind` may be "badge" for (colour, text), "picture" for a row of letters, or "long" for prose.
+    Columns with the same `facet` share a filter; their cells may be lists.
+    """
+
+    name: str
+    words: Callable[[Any], str] | None = None
+    rising: bool = False
+    kind: str = ""
+    facet: str = ""
+
+    def cell(self, value: Any) -> Any:
+        """Its text, or its text and what it sorts by."""
+        if self.words:
+            known = value is not None and math.isfinite(value)
+            return [self.words(value), float(value)] if known else [UNKNOWN, None]
+        if self.kind == "badge" and isinstance(value, tuple | list):
+            return [value[1], list(BANNER_COLOURS).index(value[0]), BANNER_COLOURS[value[0]]]
+        return ", ".join(value) if isinstance(value, list) else value or ""
+
+
 def show_grid(
     name: str,
-    table: pd.DataFrame,
-    words: Mapping[str, Callable[[Any], str]] | None = None,
-    on_row: Callable[[int], object] | None = None,
-    most_px: int = 320,
-    **options: Any,
+    columns: Sequence[Column],
+    rows: Iterable[Sequence[Any]],
+    on_row: Callable[[int, list[int]], object] | None = None,
+    height: str = "320px",
+    search: bool = False,
+    current: int | None = None,
 ) -> None:
-    """`words` turns the numbers of some columns into text; `on_row` gets a clicked row's place."""
+    """`on_row` gets the clicked row's index, and all the indices as filtered and sorted."""
     key = f"grid_{name}"
 
     def clicked() -> None:
-        if on_row and (cells := st.session_state[key].selection.cells):
-            on_row(min(cells[0][0], len(table) - 1))
+        if on_row and (click := st.session_state[key].get("click")):
+            on_row(click["row"], click["order"])
 
-    numbers = table.astype(dict.fromkeys(words or (), float))
-    with st.container(key=f"table_{name}"):
-        st.dataframe(
-            numbers.style.format(dict(words), na_rep=UNKNOWN) if words else table,
-            hide_index=True,
-            key=key,
-            on_select=clicked if on_row else "ignore",
-            selection_mode="single-cell",
-            height=min(most_px, ROW_PX * (len(table) + 1) + 3),
-            row_height=ROW_PX,
-            placeholder=UNKNOWN,
-            **options,
-        )
+    data = {
+        **{"name": name, "height": height, "search": search, "current": current},
+        "opens": on_row is not None,
+        "columns": [vars(c) | {"words": c.words is not None} for c in columns],
+        "rows": [[c.cell(value) for c, value in zip(columns, row, strict=True)] for row in rows],
+    }
+    with st.container(key=f"table_{name.split()[0]}"):
+        mount(__file__, key, data, on_click_change=clicked)
+
+
+def show_rows(name: str, rows: list[list[str]]) -> None:
+    """A table of figures that are already text, under its row of titles."""
+    show_grid(name, [Column(title, kind="long") for title in rows[0]], rows[1:], height="none")

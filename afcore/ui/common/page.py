@@ -13,20 +13,22 @@ from starlette.formparsers import MultiPartParser
 
 from afcore.base.errors import AfcoreError
 from afcore.base.limits import MAX_UPLOAD_BYTES
-from afcore.base.wording import AMBER, BANNER_COLOURS, DISCLAIMER, GREEN, NEUTRAL, RED
+from afcore.base.wording import BANNER_COLOURS, BANNER_ICONS, DISCLAIMER
+from afcore.ui.common.visitor import greet_visitor
 
 ASSETS = Path(__file__).parent
 HOME, RECORDS, UPLOAD = "app.py", "pages/1_Records.py", "pages/2_Upload.py"
-LIVE, EVALUATION = "pages/3_Live.py", "pages/4_Evaluation.py"
+LIVE, EVALUATION, TALK = "pages/3_Live.py", "pages/4_Evaluation.py", "pages/5_Talk.py"
 PAGES = {
     HOME: ("Home", "home"),
     RECORDS: ("Records", "database"),
     UPLOAD: ("Upload", "upload_file"),
     LIVE: ("Live", "ecg"),
     EVALUATION: ("Evaluation", "fact_check"),
+    TALK: ("Talk", "co_present"),
 }
+ARRIVED = "page_arrived"  # whether this run is the first since another page
 DRAWN = "page_drawn"  # whether the last run of the whole page came to its end
-_ICONS = {RED: "⚠&#xFE0E;", AMBER: "?", NEUTRAL: "ⓘ", GREEN: "✓"}
 
 # The web server would otherwise pass every upload over 1 MB through a temporary file.
 MultiPartParser.spool_max_size = MAX_UPLOAD_BYTES + 1
@@ -41,7 +43,7 @@ def banner(verdict: str, colour: str, title: str, reason: str, subject: str) -> 
     st.html(
         f'<div class="banner" role="status" data-verdict="{verdict}" data-banner="{colour}" '
         f'style="background:{BANNER_COLOURS[colour]}">'
-        f"<strong>{_ICONS[colour]} {title}</strong>"
+        f"<strong>{BANNER_ICONS[colour]} {title}</strong>"
         f'<span class="reason">{html.escape(reason)}</span>'
         f'<span class="subject">{html.escape(subject)}</span></div>'
     )
@@ -56,8 +58,27 @@ def _navigation() -> None:
         st.html('<span class="brand">afcore</span>', width="content")
         for path, (label, icon) in PAGES.items():
             st.page_link(path, label=label, icon=f":material/{icon}:")
+        with st.container(width="content"):
+            greet_visitor()
         st.space("stretch")
         st.caption(DISCLAIMER, width="content")
+
+
+def _return_to_last_place(title: str) -> None:
+    """Streamlit empties the address on a change of page; this puts back what it held here."""
+    arrived = st.session_state[ARRIVED] = st.session_state.get("page") != title
+    st.session_state["page"] = title
+    if arrived and not st.query_params:
+        st.query_params.update(st.session_state.get(f"address {title}", {}))
+    keep_address()
+
+
+def keep_address() -> None:
+    """Call this when a fragment changes the address, since the page does not run then."""
+    kept = {
+        name: value for name, value in st.query_params.items() if name not in ("present", "slide")
+    }
+    st.session_state[f"address {st.session_state.get('page')}"] = kept
 
 
 def redraw_page() -> NoReturn:
@@ -85,6 +106,7 @@ def page(title: str) -> Iterator[None]:
     st.set_page_config(f"{title} · afcore", str(ASSETS / "icon.svg"), layout="wide")
     st.html(ASSETS / "style.css")
     _navigation()
+    _return_to_last_place(title)
     with faults_in_words():
         yield
     st.session_state[DRAWN] = True

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from afcore.evaluation import report
 from afcore.evaluation.report import HEADLINE, LABELS, interval_text, value_text
 from afcore.ui.common import charts
 
@@ -142,3 +143,27 @@ def learning_figure(history: list[dict[str, float]], measure: str) -> go.Figure:
             line={"color": colour, "dash": dash},
         )
     return chart
+
+
+def set_figures(result: Mapping[str, Any]) -> dict[str, go.Figure]:
+    """The charts of one test set, by name. All but the first need some AF in it."""
+    figures = {"confusion-matrix": confusion_figure(result["counts"], result["unit"])}
+    if "recall" in result["metrics"]:
+        figures["roc"], figures["precision-recall"] = roc_and_precision_figures(result)
+        figures["calibration"] = calibration_figure(result)
+    return figures
+
+
+def leaderboard_figure(results: Mapping[str, Any], test_set: str) -> go.Figure:
+    """Every detector's F1 on one set, or its specificity where the set has no AF."""
+    scored = {name: sets[test_set]["metrics"] for name, sets in results.items() if test_set in sets}
+    metric = "f1" if all("f1" in metrics for metrics in scored.values()) else "specificity"
+    names = sorted(scored, key=lambda name: scored[name][metric])
+    values = [scored[name][metric] for name in names]
+    chart = charts.titled(
+        f"{report.LABELS[metric]} on {test_set}", "", "", 260, xaxis_range=[0, 1.05]
+    )
+    texts = [report.value_text(metric, value) for value in values]
+    return chart.add_bar(
+        x=values, y=names, orientation="h", text=texts, marker_color=charts.ACCENT, name=""
+    )

@@ -19,8 +19,8 @@ from afcore.base.errors import AfcoreError
 from afcore.base.locations import SAMPLES
 from afcore.ecg.leads import with_best_lead_first
 from afcore.io import samples
-from afcore.io.digest import path_digest, recording_digest
-from afcore.io.reading import header_of, read, read_upload
+from afcore.io.digest import part_digest, path_digest, recording_digest
+from afcore.io.reading import files_of, header_of, read_all, read_uploads
 from afcore.recording import Recording
 
 Value = TypeVar("Value")
@@ -59,22 +59,46 @@ class Source:
     """`private` marks an upload, of which nothing may be shared between visitors."""
 
     title: str
-    digest: str
-    open: Callable[[str | None], Recording]
+    file_digest: str
+    open: Callable[[str | None], list[Recording]]
     channel: str | None = None
     private: bool = False
+    name: str = ""  # for its exports, if the title is a description
+    part: tuple[int, int] = (1, 1)  # which of how many recordings in its file
+
+    @property
+    def digest(self) -> str:
+        """What its review is tied to."""
+        return part_digest(self.file_digest, *self.part)
+
+    @property
+    def _memory(self) -> Memory:
+        return own_memory() if self.private else _SHARED
 
     def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        return (own_memory() if self.private else _SHARED).get(
-            (self.digest, self.title, key), compute
+        return self._memory.get((self.digest, self.title, key), compute)
+
+    def _recordings(self) -> list[Recording]:
+        def load() -> list[Recording]:
+            with st.spinner("Reading the recording"):
+                return self.open(self.channel)
+
+        return self._memory.get((self.file_digest, self.channel), load)
+
+    def parts(self, count: int | None = None) -> list["Source"]:
+        """One source for each recording in the file, which is read unless `count` is known."""
+        count = count or len(self._recordings())
+        return (
+            [self]
+            if count == 1
+            else [
+                replace(self, title=f"{self.title}#{n}", part=(n, count))
+                for n in range(1, count + 1)
+            ]
         )
 
-    def recording(self, channel: str | None = None) -> Recording:
-        def load() -> Recording:
-            with st.spinner("Reading the recording"):
-                return self.open(channel or self.channel)
-
-        return self.remember(("recording", channel or self.channel), load)
+    def recording(self) -> Recording:
+        return replace(self._recordings()[self.part[0] - 1], source=self.name or self.title)
 
     def on_best_lead(self) -> Recording:
         """The recording, with the lead that its analysis will use first."""
@@ -102,13 +126,13 @@ class Source:
 def sample_source(name: str) -> Source:
     real = name == samples.REAL_SAMPLE
     digest = hashlib.sha256(name.encode()).hexdigest() if real else path_digest(SAMPLES / name)
-    return Source(samples.TITLES[name], digest, lambda _: samples.open_sample(name))
+    return Source(samples.TITLES[name], digest, lambda _: [samples.open_sample(name)], name=name)
 
 
 def file_source(path: Path, title: str, fs: float | None = None) -> Source:
     path = header_of(path) or path
     try:
-        related = [file.stat() for file in path.parent.iterdir() if file.stem == path.stem]
+        related = [file.stat() for file in files_of(path)]
         limits.check_size(max((status.st_size for status in related), default=0))
         signature = (path, fs, *sorted((status.st_mtime_ns, status.st_size) for status in related))
         digest = _SHARED.get(signature, lambda: path_digest(path, fs))
@@ -116,7 +140,7 @@ def file_source(path: Path, title: str, fs: float | None = None) -> Source:
         raise AfcoreError(
             f"{title} cannot be opened ({error.strerror}). Check its permissions."
         ) from error
-    return Source(title, digest, lambda channel: replace(read(path, fs, channel), source=title))
+    return Source(title, digest, lambda channel: read_all(path, fs, channel))
 
 
 def upload_source(
@@ -128,4 +152,4 @@ def upload_source(
         )
 
     known = own_memory("digests", 500).get((upload_id, name, fs), digest)
-    return Source(name, known, lambda channel: read_upload(files, name, fs, channel), private=True)
+    return Source(name, known, lambda channel: read_uploads(files, name, fs, channel), private=True)

@@ -1,9 +1,10 @@
 """A secret of this browser, which keeps its reviews of uploads apart from everyone else's."""
 
 import re
-from pathlib import Path
 
 import streamlit as st
+
+from afcore.ui.common.components import mount
 
 COOKIE = "afcore_visitor"
 _SECRET = re.compile("[0-9a-f]{32}")
@@ -22,7 +23,4 @@ def greet_visitor() -> None:
         st.session_state["visitor"] = st.session_state["greeting"]["secret"]
 
     if not known_visitor():
-        script = Path(__file__).with_suffix(".js").read_text("utf-8")
-        st.components.v2.component("afcore_visitor", js=script)(
-            key="greeting", data=COOKIE, on_secret_change=keep
-        )
+        mount(__file__, "greeting", COOKIE, on_secret_change=keep)

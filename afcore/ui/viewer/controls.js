@@ -86,6 +86,18 @@ export class Controls {
       };
       return line;
     });
+    const saving = COMMANDS.filter(({ name }) => name.startsWith("Save as")).map((command) =>
+      make(
+        "button",
+        { onclick: () => viewer.run(command), ariaLabel: command.name },
+        command.name.slice(-3),
+      ),
+    );
+    this.saving = make(
+      "div",
+      { className: "saving", hidden: viewer.mode !== "present" },
+      ...saving,
+    );
     const close = make("form", { method: "dialog" }, make("button", { autofocus: true }, "Close"));
     /** @type {HTMLDialogElement} */
     this.help = make(

@@ -222,6 +222,7 @@ export function drawStrip(look, viewer, frame) {
   const [band, lanesHeight, axis] = [1.4 * size, 1.25 * size * lanes.length, size + 6];
   const paper = { ...frame, y: top, h: frame.h - top - band - lanesHeight - axis - 4 };
   const layout = layOut(viewer, paper);
+  if (viewer.layers === "signal") layout.beats = [];
   const until = viewer.playhead ?? paper.start + paper.width;
   if (layout.rows.length) {
     const square = drawPaper(look, paper, paper.w / PAPER_MM);
@@ -229,7 +230,7 @@ export function drawStrip(look, viewer, frame) {
     const height = doc.leads[doc.main].calibrated ? `${mv} mV` : "an uncalibrated height";
     layout.scale = `${square ? `Large square ${square} s by ${height}, ` : ""}${viewer.tiles.filtered ? "0.5–35 Hz" : "raw"}`;
   }
-  drawWash(look, paper, doc.lanes, 0.11);
+  if (viewer.showsRhythm) drawWash(look, paper, doc.lanes, 0.11);
   if (layout.rows.length) drawLeads(look, layout, viewer);
   else if (paper.width <= COARSE_UP_TO_S)
     drawIntervals(
@@ -247,7 +248,7 @@ export function drawStrip(look, viewer, frame) {
   });
   if (layout.beats.length) drawLabels(look, layout, until);
   const below = paper.y + paper.h + 3;
-  if (layout.beats.length)
+  if (layout.beats.length && viewer.showsRhythm)
     drawMask(
       look,
       { ...frame, y: below, h: band },

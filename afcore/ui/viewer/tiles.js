@@ -2,7 +2,6 @@
 
 /** @import {Beat, Doc, Level, PackedTile, PackedWave, Tile, Wave} from "./types.js" */
 
-const KEPT_TILES = 120;
 const COUNTS_PER_MV = 500;
 const MISSING_COUNT = -32768;
 
@@ -47,6 +46,7 @@ export class Tiles {
   #tiles = new Map();
   /** @type {Set<string>} What the last drawing lacked, the most urgent first. */
   wanted = new Set();
+  kept = 120;
   token = "";
   filtered = true;
 
@@ -61,7 +61,7 @@ export class Tiles {
       if (this.#tiles.get(key)?.token !== this.token)
         this.#tiles.set(key, unpackTile(tile, this.token));
     }
-    for (const key of [...this.#tiles.keys()].slice(0, -KEPT_TILES)) this.#tiles.delete(key);
+    for (const key of [...this.#tiles.keys()].slice(0, -this.kept)) this.#tiles.delete(key);
   }
 
   /**

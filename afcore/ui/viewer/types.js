@@ -74,6 +74,7 @@
  * @property {string[]} [done]  The changes that are saved.
  * @property {string} [fault]  Why the others are not.
  * @property {{start: number, width: number, n: string}} [go]  A place to show, once for each `n`.
+ * @property {string} [layers]  In a talk, "signal" and "beats" leave out the rest, and "strip" sweeps.
  * @property {string} name  For saved pictures.
  *
  * @typedef {{x: number, y: number, w: number, h: number}} Box

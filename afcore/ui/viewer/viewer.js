@@ -34,6 +34,7 @@ export class Viewer {
   /** @type {({middle: number, range: number} | null)[]} */
   scales = [];
   measuring = false;
+  layers = "";
   /** @type {Calipers | null} */
   calipers = null;
   /** @type {Beat | null} */
@@ -87,7 +88,7 @@ export class Viewer {
     this.review = new Review(this.link);
     /** @type {Controls} */
     this.controls = new Controls(this);
-    const { top, bottom, notice, help } = this.controls;
+    const { top, bottom, notice, help, saving } = this.controls;
     this.root = make(
       "div",
       { className: `viewer ${this.mode}` },
@@ -98,6 +99,7 @@ export class Viewer {
       this.#gallery,
       bottom,
       help,
+      saving,
     );
     const { signal } = this.#ending;
     listenToKeys(this, signal);
@@ -106,7 +108,6 @@ export class Viewer {
     addEventListener("beforeunload", (event) => this.link.outbox.length && event.preventDefault(), {
       signal,
     });
-    if (this.mode === "present") queueMicrotask(() => this.togglePlay());
   }
 
   close() {
@@ -117,6 +118,7 @@ export class Viewer {
   /** @param {Message} message */
   receive({ doc, go, ...message }) {
     this.link.heard(message);
+    this.layers = message.layers ?? "";
     if (doc && message.token !== this.tiles.token) {
       const values = Float32Array.from(bytesOf(doc.rates), (bpm) => bpm || Number.NaN);
       const step = doc.duration / values.length;
@@ -131,7 +133,9 @@ export class Viewer {
       if (this.#went && this.mode !== "live") this.root.scrollIntoView({ block: "nearest" });
       this.#went = go.n;
       this.width = go.width || this.width;
+      [this.playhead, this.#playedAt] = [null, 0];
       this.moveTo(go.start);
+      if (this.layers === "strip") this.togglePlay();
     }
     this.draw();
   }
@@ -140,7 +144,12 @@ export class Viewer {
     return this.mode === "present" || this.mode === "live";
   }
 
+  get showsRhythm() {
+    return !["signal", "beats"].includes(this.layers);
+  }
+
   get lanes() {
+    if (!this.showsRhythm) return [];
     return this.doc.lanes.filter(({ name, parts }) => parts.length || name !== "Findings");
   }
 
@@ -390,6 +399,7 @@ export class Viewer {
       complete: this.complete,
       unsaved: this.link.outbox.length,
       left: this.review.left,
+      playhead: this.playhead?.toFixed(1) ?? "",
     });
     if (this.complete) this.#wantNearby();
     if (this.hasServer) this.link.ask(this.tiles.token, [...this.tiles.wanted], this.#place);

@@ -1,12 +1,12 @@
 """Compare methods: every detector's mask as a lane under the strip, and their verdicts."""
 
-import pandas as pd
 import streamlit as st
 
 from afcore.analysis.result import Analysis
 from afcore.detectors import DETECTORS
 from afcore.export.viewer_data import Json, lane
 from afcore.ui.common import grids
+from afcore.ui.common.grids import Column
 from afcore.ui.workspace.state import Workspace
 
 
@@ -26,11 +26,14 @@ def method_lanes(space: Workspace) -> list[Json]:
 
 def show_comparison(space: Workspace) -> None:
     rows = [
-        (name, analysis.headline[1], analysis.af_burden, seconds, analysis.reason)
+        (name, analysis.headline, analysis.af_burden, seconds, analysis.reason)
         for name, (analysis, seconds) in _runs(space).items()
     ]
-    table = pd.DataFrame(rows, columns=["Method", "Verdict", "AF burden", "Time", "Reason"])
-    grids.show_grid("methods", table, {"AF burden": grids.share, "Time": "{:.3f} s".format})
+    columns = [
+        *(Column("Method"), Column("Verdict", kind="badge"), Column("AF burden", grids.share)),
+        *(Column("Time", "{:.3f} s".format), Column("Reason", kind="long")),
+    ]
+    grids.show_grid("methods", columns, rows, height="none")
     st.caption(
         "Each method has a lane under the strip. All share one quality check and one verdict rule."
         " Times are for the whole analysis; a method's first run includes loading it."

@@ -1,6 +1,5 @@
 """The Review tab: notes, the list of changes, and saved reviews."""
 
-import pandas as pd
 import streamlit as st
 
 from afcore.base.errors import AfcoreError
@@ -8,6 +7,7 @@ from afcore.base.files import safe_stem
 from afcore.base.wording import counted
 from afcore.review.edits import MAX_NOTE, Edit, Review
 from afcore.ui.common import grids
+from afcore.ui.common.grids import Column
 from afcore.ui.common.page import redraw_page, show_error
 from afcore.ui.workspace.state import Workspace
 from afcore.ui.workspace.tables import MOST_ROWS
@@ -55,9 +55,13 @@ def show_review(space: Workspace) -> None:
         newest = edits[::-1][:MOST_ROWS]
         if edits:
             rows = [(e.title, e.start_s, e.end_s, e.text) for e in newest]
-            table = pd.DataFrame(rows, columns=["Change", "From", "To", "Note"])
-            words = dict.fromkeys(("From", "To"), space.recording.time_text)
-            grids.show_grid("changes", table, words, lambda row: space.show(newest[row].start_s))
+            times = [
+                Column(name, space.recording.time_text, rising=True) for name in ("From", "To")
+            ]
+            columns = [Column("Change"), *times, Column("Note", kind="long")]
+            grids.show_grid(
+                "changes", columns, rows, lambda row, _: space.show(newest[row].start_s)
+            )
             st.button(
                 f"Remove the newest change ({newest[0].title})",
                 on_click=space.change,

@@ -121,7 +121,7 @@ def show_evidence(analysis: Analysis, start_s: float, end_s: float, brief: bool 
     names = ("rr-intervals", "poincare", "average-beat", "spectrum")
     for column, chart, name in zip(st.columns(len(figures)), figures, names, strict=False):
         with column:
-            charts.draw(chart, name)
+            charts.draw(chart.update_layout(height=400) if brief else chart, name)
     if brief:
         return
     with st.spinner("Loading NeuroKit2"):

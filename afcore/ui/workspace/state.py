@@ -18,7 +18,7 @@ from afcore.review.edits import Review
 from afcore.review.queue import Item, review_queue
 from afcore.review.storage import ReviewFile, stored_review
 from afcore.ui.common.address import from_url
-from afcore.ui.common.page import DRAWN, faults_in_words, redraw_page
+from afcore.ui.common.page import DRAWN, faults_in_words, keep_address, redraw_page
 from afcore.ui.common.sources import Source, own_memory
 from afcore.ui.common.visitor import known_visitor
 
@@ -115,6 +115,7 @@ class Workspace:
         """In the address, so that a link or a reload returns to it."""
         st.query_params["t"] = f"{max(0.0, start_s):.1f}".removesuffix(".0")
         st.session_state[f"width {self.identity}"] = width_s
+        keep_address()
 
     # The methods below are for widgets' callbacks, and end them.
 

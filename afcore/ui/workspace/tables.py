@@ -1,9 +1,8 @@
 """Episodes, findings and segments; a click on a row goes there."""
 
-from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from afcore.analysis import summary
@@ -15,21 +14,25 @@ from afcore.base.wording import (
 )
 from afcore.evaluation import scoring
 from afcore.ui.common import charts, grids
+from afcore.ui.common.grids import Column
 from afcore.ui.common.scores import confusion_figure, show_metrics
 from afcore.ui.workspace.state import Workspace
 
 MOST_ROWS = 3000  # a day of segments
-Words = Mapping[str, Callable[[float], str]]
+PROBABILITY = Column("AF probability", grids.whole_share)
 
 
-def _jump_table(space: Workspace, name: str, table: pd.DataFrame, words: Words) -> None:
-    """The first column holds each row's onset. Of a very long table, the rows near the strip."""
-    near = np.sort(np.argsort(np.abs(table.iloc[:, 0] - space.start_s).to_numpy())[:MOST_ROWS])
-    shown, words = table.iloc[near], {table.columns[0]: space.recording.time_text, **words}
-    grids.show_grid(name, shown, words, lambda row: space.show(float(shown.iloc[row, 0])))
-    if len(shown) < len(table):
+def _jump_table(
+    space: Workspace, name: str, columns: list[Column], rows: list[tuple[Any, ...]]
+) -> None:
+    """Each row opens with its onset. Of a very long table, only the rows near the strip."""
+    distances_s = np.abs([row[0] - space.start_s for row in rows])
+    shown = [rows[at] for at in np.sort(np.argsort(distances_s)[:MOST_ROWS])]
+    columns = [Column("Onset", space.recording.time_text, rising=True), *columns]
+    grids.show_grid(name, columns, shown, lambda row, _: space.show(shown[row][0]))
+    if len(shown) < len(rows):
         st.caption(
-            f"{len(shown):,} of {len(table):,} rows, around the strip. The CSV export has them all."
+            f"{len(shown):,} of {len(rows):,} rows, around the strip. The CSV export has them all."
         )
 
 
@@ -38,7 +41,7 @@ def show_findings(space: Workspace) -> None:
     analysis = space.analysis
     spans = arrays.as_spans([(item.start_s, item.end_s) for item in space.items])
     figures = zip(
-        space.items, analysis.rates_bpm(spans + 1e-6), analysis.probabilities(spans), strict=True
+        space.items, analysis.rates_bpm(spans + 0.002), analysis.probabilities(spans), strict=True
     )
     rows = [
         (
@@ -52,12 +55,10 @@ def show_findings(space: Workspace) -> None:
         for i, rate, p in figures
     ]
     extremes = zip(("Lowest rate", "Highest rate"), summary.rate_extremes(analysis), strict=False)
-    table = pd.DataFrame(
-        [*rows, *((at_s, name, None, bpm, None, "") for name, (bpm, at_s) in extremes)],
-        columns=["Onset", "What", "Length", "Rate", "AF probability", "Review"],
-    )
-    words = {"Length": duration_text, "Rate": grids.bpm, "AF probability": grids.whole_share}
-    _jump_table(space, "findings", table, words)
+    columns = [Column("What"), Column("Length", duration_text), Column("Rate", grids.bpm)]
+    columns += [PROBABILITY, Column("Review")]
+    rates = [(at_s, name, None, bpm, None, "") for name, (bpm, at_s) in extremes]
+    _jump_table(space, "findings", columns, [*rows, *rates])
     if analysis.recording.duration_s > 3600:
         burden = summary.burden_by_hour(analysis)
         chart = charts.titled(
@@ -75,15 +76,13 @@ def show_findings(space: Workspace) -> None:
 
 
 def show_segments(space: Workspace) -> None:
-    table = pd.DataFrame(
-        [
-            (s.start_s, s.end_s, VERDICT_TITLES[s.verdict], s.probability)
-            for s in space.analysis.segments
-        ],
-        columns=["From", "To", "Verdict", "AF probability"],
+    rows = [
+        (s.start_s, s.end_s - s.start_s, VERDICT_TITLES[s.verdict], s.probability)
+        for s in space.analysis.segments
+    ]
+    _jump_table(
+        space, "segments", [Column("Length", duration_text), Column("Verdict"), PROBABILITY], rows
     )
-    words = {"To": space.recording.time_text, "AF probability": grids.whole_share}
-    _jump_table(space, "segments", table, words)
 
 
 def show_record_scores(space: Workspace) -> None:

@@ -1,28 +1,31 @@
 """The one view of a recording that Home, Records and Upload all show."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import streamlit as st
 
-from afcore.analysis import summary
 from afcore.base.files import safe_stem
-from afcore.base.wording import DISCLAIMER, counted, duration_text, percent_text
 from afcore.detectors import DETECTORS, model_version
 from afcore.ecg.beats import BEAT_DETECTORS
-from afcore.export import export_files
-from afcore.review.queue import review_state
+from afcore.export import MAX_DISCLOSURE_S, ReportOptions, export_files
 from afcore.ui.common import alerts
 from afcore.ui.common.address import url_choice
-from afcore.ui.common.page import ASSETS, banner, plain, show_error
 from afcore.ui.common.sources import Source
+from afcore.ui.talk.clicker import show_clicker
+from afcore.ui.talk.pinning import show_pin
+from afcore.ui.talk.slides import VIEWS, Slide
 from afcore.ui.workspace import compare, correcting, explain, tables
-from afcore.ui.workspace.state import Workspace, follow_place
-from afcore.ui.workspace.viewing import show_signal
+from afcore.ui.workspace.head import show_head
+from afcore.ui.workspace.state import LEAD_IN, Workspace, follow_place
+from afcore.ui.workspace.viewing import present_signal, show_signal
 
 # Each download's label, its kind for `export_files`, and how its file's name ends.
 DOWNLOADS = (
     ("PDF report", "pdf", "pdf"),
+    ("Web page", "html", "html"),
     ("Episodes CSV", "csv", "episodes.csv"),
     ("Findings CSV", "csv", "findings.csv"),
     ("Segments CSV", "csv", "segments.csv"),
@@ -30,7 +33,7 @@ DOWNLOADS = (
     ("JSON", "json", "analysis.json"),
     ("WFDB annotations", "wfdb", "af"),
 )
-PRESENTED_FIGURES = ("AF burden", "Episodes", "Heart rate", "Readable")
+RECORD_VIEWS = ("strip", "why", "compare", "mask", "beats", "signal")
 COMPARE = "Compare methods"
 
 
@@ -49,33 +52,6 @@ def _options(space: Workspace) -> None:
         )
 
 
-def show_head(space: Workspace, presenting: bool) -> None:
-    """The banner, the figures and the notes. They follow the review, and say so."""
-    analysis, model = space.analysis, space.model
-    state = review_state(space.items, space.review)
-    subject = f"{space.source.title}, {duration_text(space.recording.duration_s)}"
-    banner(analysis.verdict, *analysis.headline, analysis.reason, f"{subject}\n{state}".strip())
-    with st.container(horizontal=True, key="figures", vertical_alignment="center"):
-        for label, value in summary.key_figures(analysis).items():
-            if not presenting or label in PRESENTED_FIGURES:
-                st.metric(label, value)
-        if not presenting:
-            _options(space)
-        st.toggle("Present", key="presenting")
-    if error := st.session_state.pop("review_error", None):
-        show_error(error)
-    if space.review_fault:
-        st.warning(
-            "The saved review cannot be used, so correcting is off. The Review tab says why."
-        )
-    alone = (
-        f"The model alone: **{model.headline[1]}**, burden {percent_text(model.af_burden)},"
-        f" {counted(len(model.episodes), 'episode')}."
-    )
-    if notes := [alone] * bool(state) + [plain(warning) for warning in analysis.warnings]:
-        st.caption(":material/info: " + " ".join(notes))
-
-
 def _why(space: Workspace) -> None:
     explain.show_evidence(space.analysis, space.start_s, space.end_s)
 
@@ -83,8 +59,19 @@ def _why(space: Workspace) -> None:
 def _show_downloads(space: Workspace) -> None:
     stem = safe_stem(space.recording.source)
 
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        options = ReportOptions(
+            st.text_input("Patient (optional)", max_chars=120, key=f"patient {space.identity}"),
+            st.text_input(
+                "Reviewer (optional)", max_chars=120, key="reviewer", persist_state="session"
+            ),
+            st.checkbox(
+                "Full disclosure in the PDF", disabled=space.recording.duration_s > MAX_DISCLOSURE_S
+            ),
+        )
+
     def contents(kind: str, name: str) -> Callable[[], bytes]:
-        return lambda: export_files(space.model, stem, [kind], space.review)[name]
+        return lambda: export_files(space.model, stem, [kind], space.review, options)[name]
 
     with st.container(horizontal=True):
         for label, kind, ending in DOWNLOADS:
@@ -118,19 +105,53 @@ def _tabs(space: Workspace) -> None:
                 show(space)
 
 
-def show_recording(source: Source, alert: bool = False) -> None:
-    """With `alert`, the model's verdict also goes to the alert board, if there is one."""
-    space, presenting = Workspace.open(source), bool(st.session_state.get("presenting"))
+def _buttons(space: Workspace, database: str, record: str) -> None:
+    _options(space)
+    slide = Slide("strip", "", database, record, detector=space.model.detector)
+    views = {VIEWS[view]: replace(slide, view=view) for view in RECORD_VIEWS}
+    show_pin(views, lambda: {"start_s": space.start_s, "width_s": space.width_s})
+    st.button(
+        "Present",
+        icon=":material/co_present:",
+        type="tertiary",
+        on_click=st.query_params.update,
+        args=({"present": "1"},),
+    )
+
+
+def _present(space: Workspace) -> None:
+    """The clicker steps through the episodes and findings, or else strip by strip."""
+    onsets_s = sorted(item.start_s - LEAD_IN * space.width_s for item in space.items)
+    places_s = (
+        np.unique(np.round(onsets_s, 1).clip(0))
+        if len(onsets_s) > 1
+        else np.arange(0, max(1, space.recording.duration_s), space.width_s)
+    )
+    step = int(np.abs(places_s - space.start_s).argmin())
+
+    def go(to: int | None) -> None:
+        if to is None:
+            st.query_params.pop("present", None)
+        else:
+            space.keep_place(places_s[to], space.width_s)
+
+    show_clicker(step, len(places_s), go)
     with st.container(gap="xsmall", key="head"):
-        show_head(space, presenting)
+        show_head(space)
+    present_signal(space, space.start_s, space.width_s, step)
+
+
+def show_recording(source: Source, database: str, record: str, alert: bool = False) -> None:
+    """`database` and `record` name it in a talk. With `alert`, the board gets its verdict."""
+    space = Workspace.open(source)
+    if "present" in st.query_params:
+        _present(space)
+        return
+    with st.container(gap="xsmall", key="head"):
+        show_head(space, partial(_buttons, space, database, record))
         if alert:
             alerts.announce(space.model)
-        comparing = st.session_state.get("tab") == COMPARE and not presenting
-        lanes = compare.method_lanes(space) if comparing else []
-    show_signal(space, presenting, lanes)
+        lanes = compare.method_lanes(space) if st.session_state.get("tab") == COMPARE else []
+    show_signal(space, lanes)
+    _tabs(space)
     follow_place(lambda: None)  # so that a move always has something to redraw
-    if presenting:
-        st.html(ASSETS / "presenting.css")
-        st.caption(DISCLAIMER)
-    else:
-        _tabs(space)

@@ -55,11 +55,8 @@ def _heard(space: Workspace) -> None:
         redraw(VIEWER, PLACE)
 
 
-@st.fragment(key=VIEWER)
-def show_signal(space: Workspace, presenting: bool = False, lanes: Sequence[Json] = ()) -> None:
-    """`lanes` are drawn below the recording's own."""
-    mode = "present" if presenting else "read" if space.review_fault else "review"
-    showing = Showing(
+def _showing(space: Workspace, mode: str, lanes: Sequence[Json]) -> Showing:
+    return Showing(
         identity=space.identity,
         token=f"{space.token} {len(lanes)} {mode}",
         mode=mode,
@@ -67,6 +64,27 @@ def show_signal(space: Workspace, presenting: bool = False, lanes: Sequence[Json
         analysis=space.analysis,
         document=lambda: _document(space, lanes),
     )
+
+
+@st.fragment
+def present_signal(
+    space: Workspace,
+    start_s: float,
+    width_s: float,
+    step: int,
+    lanes: Sequence[Json] = (),
+    view: str = "strip",
+) -> None:
+    """Show a place, anew at each `step`. The `view` "strip" sweeps on from there."""
+    go = {"start": start_s, "width": width_s, "n": str(step)}
+    with faults_in_words():
+        show_viewer(_showing(space, "present", lanes), "presented", go, layers=view)
+
+
+@st.fragment(key=VIEWER)
+def show_signal(space: Workspace, lanes: Sequence[Json] = ()) -> None:
+    """`lanes` are drawn below the recording's own."""
+    showing = _showing(space, "read" if space.review_fault else "review", lanes)
     sent = [change["id"] for change in last_ask(KEY, space.identity).get("changes", [])]
     with faults_in_words():
         show_viewer(

@@ -1,8 +1,7 @@
-"""The Evaluation page: what `afcore evaluate` and `afcore train` saved beside each model."""
+"""One detector's scores and training, and the leaderboard."""
 
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from afcore.base.wording import time_text
@@ -11,14 +10,13 @@ from afcore.ecg.networks import read_card
 from afcore.evaluation import leaderboard, report
 from afcore.evaluation.runner import load_results
 from afcore.io import physionet
-from afcore.ui import records
-from afcore.ui.common import charts, scores
+from afcore.ui.common import charts, grids, scores
 from afcore.ui.common.address import from_url, url_choice
-from afcore.ui.common.page import plain
-
-
-def show_rows(rows: report.Rows) -> None:
-    st.dataframe(pd.DataFrame(rows[1:], columns=rows[0]), hide_index=True, height="content")
+from afcore.ui.common.grids import Column, show_rows
+from afcore.ui.common.page import RECORDS, plain
+from afcore.ui.records.places import LOCAL, local_folder, local_records
+from afcore.ui.talk.pinning import show_pin
+from afcore.ui.talk.slides import Slide
 
 
 def _places() -> dict[str, tuple[str, str]]:
@@ -28,59 +26,44 @@ def _places() -> dict[str, tuple[str, str]]:
         for db in physionet.DATABASES
         for name in physionet.cached_records(db)
     }
-    if folder := records.local_folder():
-        for name in records.local_records(folder):
+    if folder := local_folder():
+        for name in local_records(folder):
             key = "/".join(f"{folder.resolve().name}/{name}".split("/")[-2:])
             # The scored copy wins over a namesake elsewhere in the folder.
             if key not in places or "test" in name.split("/"):
-                places[key] = (records.LOCAL, name)
+                places[key] = (LOCAL, name)
     return places
 
 
 def _worst_records(result: dict[str, Any], detector: str) -> None:
     rows, places = result["worst_records"], _places()
-    table = pd.DataFrame(
-        {
-            "Record": [row["path"] for row in rows],
-            "AF missed": [row["fn"] for row in rows],
-            "False AF": [row["fp"] for row in rows],
-            "AF found": [row["tp"] for row in rows],
-            "First error": [
-                "" if row["first_error_s"] is None else time_text(row["first_error_s"])
-                for row in rows
-            ],
-            "Data": ["click to open" if row["path"] in places else "not here" for row in rows],
-        }
-    )
+    columns = [
+        Column("Record"),
+        *(Column(n, "{:,.0f}".format) for n in ("AF missed", "False AF", "AF found")),
+    ]
+    columns += [Column("First error", time_text, rising=True), Column("Data")]
+    cells = [
+        (
+            r["path"],
+            r["fn"],
+            r["fp"],
+            r["tp"],
+            r["first_error_s"],
+            "click to open" if r["path"] in places else "not here",
+        )
+        for r in rows
+    ]
     st.markdown(f"**By record, worst first** (in {result['unit']}s)")
-    with st.container(key="table_worst"):
-        event = st.dataframe(
-            table,
-            hide_index=True,
-            height=300,
-            row_height=35,
-            on_select="rerun",
-            selection_mode="single-cell",
-        )
-    if not event.selection.cells:
+    grids.show_grid("worst", columns, cells, lambda at, _: st.session_state.update(worst=rows[at]))
+    if (row := st.session_state.pop("worst", None)) is None:
         return
-    row = rows[event.selection.cells[0][0]]
     if row["path"] not in places:
-        st.info(
-            "To open this record, download it on Records, or start with `afcore dashboard --data"
-            " DIR`."
-        )
+        st.info("To open this record, download it on Records, or start with `--data DIR`.")
         return
     database, record = places[row["path"]]
-    start_s = max(0, (row["first_error_s"] or 0) - 3)
+    start = f"{max(0, (row['first_error_s'] or 0) - 3):.1f}"
     st.switch_page(
-        "pages/1_Records.py",
-        query_params={
-            "db": database,
-            "record": record,
-            "t": f"{start_s:.1f}",
-            "detector": detector,
-        },
+        RECORDS, query_params={"db": database, "record": record, "t": start, "detector": detector}
     )
 
 
@@ -90,17 +73,12 @@ def _other_rhythms(result: dict[str, Any]) -> None:
         if len(rows) > 1:
             with column:
                 st.markdown(f"**{title}**")
-                show_rows(rows)
+                show_rows(title, rows)
 
 
 def _one_set(result: dict[str, Any], detector: str) -> None:
     scores.show_metrics(result["metrics"], result["intervals"])
-    figures = {"confusion-matrix": scores.confusion_figure(result["counts"], result["unit"])}
-    if "recall" in result["metrics"]:
-        figures |= dict(
-            zip(("roc", "precision-recall"), scores.roc_and_precision_figures(result), strict=True)
-        )
-        figures["calibration"] = scores.calibration_figure(result)
+    figures = scores.set_figures(result)
     for column, (name, chart) in zip(st.columns(4), figures.items(), strict=False):
         with column:
             charts.draw(chart, name)
@@ -121,7 +99,7 @@ def _training(detector: str) -> None:
         with column:
             charts.draw(scores.learning_figure(card["history"], measure), f"{detector}-{measure}")
     if "sweep" in card:
-        show_rows(leaderboard.sweep_rows(card))
+        show_rows("sweep", leaderboard.sweep_rows(card))
     if "departures" in card:
         st.markdown(
             "**Departures from the published description**\n"
@@ -142,7 +120,9 @@ def show_leaderboard() -> None:
         required=True,
         key="leaderboard_set",
     )
-    show_rows(leaderboard.leaderboard_rows(results, name))
+    show_pin({"Leaderboard": Slide("leaderboard", test_set=name)})
+    charts.draw(scores.leaderboard_figure(results, name), "leaderboard")
+    show_rows("leaderboard", leaderboard.leaderboard_rows(results, name))
     st.caption(
         "The same patients, quality check and verdict rule for all. A method that needs a waveform"
         " is absent where there is none. Times include finding the beats."
@@ -153,14 +133,13 @@ def show_leaderboard() -> None:
             chart = scores.confusion_figure(result["counts"], result["unit"], detector)
             charts.draw(chart.update_layout(height=230), f"confusion-{detector}")
     st.subheader("Reported, reproduced and on unseen patients", anchor=False)
-    rows = leaderboard.protocol_rows(results)
-    st.table(pd.DataFrame(rows[1:], columns=rows[0]), hide_index=True)
+    show_rows("protocols", leaderboard.protocol_rows(results))
     st.caption(
         "A random split puts the same patients in training and test, and here has equal classes. AF"
         " is rarer among the unseen patients, which lowers F1 too."
     )
     st.subheader("The artefact gate", anchor=False)
-    show_rows(leaderboard.gate_rows(results))
+    show_rows("gate", leaderboard.gate_rows(results))
 
 
 def show_detector() -> None:
@@ -176,7 +155,7 @@ def show_detector() -> None:
             "These scores come from other weights than those in use. Run `afcore evaluate` again."
         )
     sets = results["sets"]
-    show_rows(report.set_rows(sets))
+    show_rows("set", report.set_rows(sets))
     notes = " ".join(
         f"**{name}**: {plain(result['note'])}"
         for name, result in sets.items()
@@ -187,12 +166,12 @@ def show_detector() -> None:
         f" inconclusive strips count as not AF. {notes}"
     )
     if development := sets.get(f"irhythm{report.DEVELOPMENT}"):
-        show_rows(report.cardiologist_rows(development))
+        show_rows("cardiologist", report.cardiologist_rows(development))
     st.subheader("The banner", anchor=False)
-    show_rows(report.banner_rows(sets))
+    show_rows("banner", report.banner_rows(sets))
     st.caption("Records by their truth and by the colour that a user would see.")
     with st.expander("Episodes, burden, inconclusive share, R-peaks and other rhythms"):
-        show_rows(report.detail_rows(sets))
+        show_rows("detail", report.detail_rows(sets))
         st.caption(
             "Episodes match by any overlap, as in WFDB's epicmp. On long records, the inconclusive"
             " share is of 30 s segments."
@@ -204,6 +183,12 @@ def show_detector() -> None:
         default=next(iter(sets)),
         required=True,
         label_visibility="collapsed",
+    )
+    show_pin(
+        {
+            f"Chart: {chart}": Slide("chart", detector=detector, test_set=name, chart=chart)
+            for chart in scores.set_figures(sets[name])
+        }
     )
     _one_set(sets[name], detector)
     _training(detector)

@@ -1,0 +1,144 @@
+"""A folder of recordings: listed from its headers, with results from a cache that fills itself.
+
+`python -m afcore.cohort.library FOLDER` fills the cache, until its standard input closes.
+"""
+
+import hashlib
+import json
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from afcore.base.errors import AfcoreError
+from afcore.base.files import write_atomically
+from afcore.base.locations import cache_folder
+from afcore.cohort import runner
+from afcore.cohort.fingerprint import Fingerprints
+from afcore.cohort.tasks import Options, Result, Task
+from afcore.detectors import DEFAULT_DETECTOR
+from afcore.ecg.beats import BEAT_DETECTORS
+from afcore.evaluation import datasets
+from afcore.io.folders import Folder
+from afcore.io.formats.wfdb_record import read_header
+from afcore.io.reading import find_recordings
+
+CACHE_VERSION = 1
+OPTIONS = Options(DEFAULT_DETECTOR, BEAT_DETECTORS[0], library=True)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`name` is its path within the folder. What no header tells is None."""
+
+    name: str
+    path: Path
+    fingerprint: str
+    label: str
+    duration_s: float | None = None
+    leads: int | None = None
+
+
+def _from_header(path: Path) -> tuple[float | None, int | None]:
+    with suppress(AfcoreError, OSError):
+        if path.suffix == ".hea":
+            header = read_header(Folder(path.parent), path.stem)
+            return header.frames / header.fs or None, len(header.channels) or None
+    return None, None
+
+
+def list_entries(folder: Path) -> list[Entry]:
+    """Every recording in a folder and below it. No signal is read."""
+    paths, fingerprints = find_recordings(folder), Fingerprints(OPTIONS)
+    labels = datasets.strip_labels({path.parent for path in paths}, folder)
+    return [
+        Entry(
+            path.relative_to(folder).as_posix().removesuffix(".hea"),
+            path,
+            fingerprints.of(path),
+            labels.get(path.with_suffix(""), ""),
+            *_from_header(path),
+        )
+        for path in paths
+    ]
+
+
+class Cache:
+    """One line a file, appended as results come. A torn or foreign line is passed over."""
+
+    def __init__(self, folder: Path) -> None:
+        name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
+        self.path = cache_folder() / "library" / f"{name}.jsonl"
+
+    def load(self) -> dict[str, Result]:
+        """The newest line of each name."""
+        lines = {}
+        for text in self.path.read_bytes().splitlines() if self.path.exists() else ():
+            with suppress(ValueError, LookupError, TypeError):
+                if (line := json.loads(text))["format_version"] == CACHE_VERSION:
+                    lines[line["name"]] = line
+        return lines
+
+    def results(self, entries: list[Entry]) -> dict[str, list[Result]]:
+        """By name, for the entries whose files and model are unchanged."""
+        lines = self.load()
+        current = (
+            e.name for e in entries if lines.get(e.name, {}).get("fingerprint") == e.fingerprint
+        )
+        return {name: lines[name]["results"] for name in current}
+
+    def add(self, entry: Entry, results: list[Result]) -> None:
+        line = {
+            "format_version": CACHE_VERSION,
+            "name": entry.name,
+            "fingerprint": entry.fingerprint,
+        }
+        with self.path.open("ab") as file:
+            file.write(b"\n" + json.dumps(line | {"results": results}).encode())
+
+
+def fill(folder: Path) -> None:
+    """Analyse whatever the cache lacks."""
+    cache, entries = Cache(folder), list_entries(folder)
+    write_atomically(cache.path, "\n".join(map(json.dumps, cache.load().values())).encode())
+    known = cache.results(entries)
+    lacking = [entry for entry in entries if entry.name not in known]
+    tasks = [Task(index, entry.name, entry.path) for index, entry in enumerate(lacking)]
+    for task, results in runner.run(tasks, OPTIONS, None):
+        cache.add(lacking[task.index], results)
+
+
+class Filler:
+    """Fills a folder's cache in a process of its own, which ends with this one."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._lock = folder, threading.Lock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self.stopped = False
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def start(self) -> None:
+        with self._lock:
+            self.stopped = False
+            if not self.running:
+                command = [sys.executable, "-m", __spec__.name, str(self._folder)]
+                self._process = subprocess.Popen(command, stdin=subprocess.PIPE)
+
+    def stop(self) -> None:
+        self.stopped = True
+        if self._process:
+            self._process.kill()
+            self._process.communicate()
+
+
+if __name__ == "__main__":
+    if hasattr(os, "nice"):
+        os.nice(15)  # the viewer comes first
+    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    fill(Path(sys.argv[1]))

@@ -1,0 +1,151 @@
+"""The table of recordings that Records and Upload share."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from afcore.analysis.findings import KIND_BY_NAME
+from afcore.analysis.pipeline import analyze
+from afcore.base.errors import AfcoreError
+from afcore.base.wording import duration_text
+from afcore.cohort.library_row import library_row
+from afcore.cohort.tasks import Result
+from afcore.evaluation.scoring import STRIP_TRUTHS
+from afcore.review.queue import Item, with_decisions
+from afcore.review.storage import ReviewFile
+from afcore.ui.common import grids
+from afcore.ui.common.grids import Column
+from afcore.ui.common.sources import Source, own_memory
+
+# The names that databases give the rhythms that we find too, so that one filter serves both.
+RHYTHM_NAMES = {
+    "AFIB": "AF",
+    "AFL": "flutter",
+    "N": "sinus",
+    "Flutter": "flutter",
+    "Sinus rhythm": "sinus",
+}
+COLUMNS = [
+    Column("Name"),
+    Column("Database", facet="Database"),
+    Column("Length", duration_text),
+    Column("Leads", "{:.0f}".format),
+    Column("Reference", facet="Rhythm or finding"),
+    Column("Verdict", kind="badge", facet="Verdict"),
+    Column("AF burden", grids.share),
+    Column("Findings", facet="Rhythm or finding"),
+    Column("Agreement", grids.share, rising=True),
+    Column("Review", facet="Review"),
+    Column("Over time", kind="picture"),
+]
+SHORT_TITLES = {"neutral": "No AF, findings", "green": "No AF"}
+
+
+@dataclass(frozen=True)
+class Book:
+    """One recording on the shelf. `result` is a library row; without one, `state` says why."""
+
+    name: str
+    database: str = ""
+    result: Result | None = None
+    state: str = ""
+    label: str = ""
+    duration_s: float | None = None
+    leads: int | None = None
+    review: ReviewFile | None = None
+
+
+def _review_words(book: Book) -> str:
+    if book.review and book.result:
+        with suppress(AfcoreError):
+            review = book.review.load()
+            items = with_decisions(
+                [Item(kind, start_s, end_s, "") for kind, start_s, end_s in book.result["items"]],
+                review,
+            )
+            return "" if not review.edits else "done" if all(i.decision for i in items) else "begun"
+        return "damaged"
+    return ""
+
+
+def _row(book: Book) -> list[Any]:
+    result, label = book.result or {}, STRIP_TRUTHS.get(book.label)
+    name, rhythms = (
+        book.name.removeprefix(f"{book.database}/"),
+        [label] if label else result.get("rhythms", []),
+    )
+    reference = [RHYTHM_NAMES.get(rhythm, rhythm) for rhythm in rhythms]
+    if "verdict" not in result:
+        state = (
+            "Needs a rate"
+            if "--fs" in result.get("error", "")
+            else "Cannot be read"
+            if result
+            else book.state
+        )
+        return [
+            name,
+            book.database,
+            book.duration_s,
+            book.leads,
+            reference,
+            state,
+            None,
+            "",
+            None,
+            "",
+            "",
+        ]
+    (colour, title), counts = result["headline"], result["findings"]
+    found = [
+        kind.replace("_", " ").replace(" af", " AF") + f" ×{counts[kind]}" * (counts[kind] > 1)
+        for kind in KIND_BY_NAME
+        if kind in counts
+    ]
+    agreement = (
+        float((book.label == "af") == (result["verdict"] == "af")) if label else result["agreement"]
+    )
+    return [
+        *(name, book.database, result["duration_s"], result["leads"], reference),
+        *((colour, SHORT_TITLES.get(colour, title)), result["af_burden"]),
+        *(
+            found + ["caution"] * bool(result["cautions"]),
+            agreement,
+            _review_words(book),
+            result["picture"],
+        ),
+    ]
+
+
+def analysed_book(source: Source, review: ReviewFile | None = None) -> Book:
+    """For the few recordings that are analysed at once, and not in the background."""
+
+    def run() -> Result:
+        try:
+            return library_row(analyze(source.recording()))
+        except AfcoreError as error:
+            return {"error": str(error)}
+
+    result = own_memory("books", 5000).get((source.digest, source.title, source.channel), run)
+    return Book(source.title, result=result, review=review)
+
+
+def show_shelf(
+    name: str, books: Sequence[Book], on_open: Callable[[str, list[str]], object], **options: Any
+) -> None:
+    """`on_open` gets the clicked name and all the names in view."""
+    rows = list(map(_row, books))
+    waiting = any(book.result is None for book in books)  # or columns would come and go
+    used = [
+        at
+        for at in range(len(COLUMNS))
+        if waiting or any(row[at] not in (None, "", []) for row in rows)
+    ]
+    grids.show_grid(
+        name,
+        [COLUMNS[at] for at in used],
+        ([row[at] for at in used] for row in rows),
+        lambda row, order: on_open(books[row].name, [books[at].name for at in order]),
+        **options,
+    )

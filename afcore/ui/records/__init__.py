@@ -1,0 +1,1 @@
+"""The Records page: a library to search, and the record that is opened from it."""

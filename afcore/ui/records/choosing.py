@@ -1,0 +1,178 @@
+"""Choose a recording: a sample, a file in the local folder, or a PhysioNet record."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from html import escape
+
+import streamlit as st
+
+from afcore.evaluation import datasets
+from afcore.evaluation.scoring import STRIP_TRUTHS
+from afcore.io import physionet, samples
+from afcore.review.storage import stored_review
+from afcore.ui.common.page import plain, redraw_page
+from afcore.ui.common.shelf import Book, analysed_book, show_shelf
+from afcore.ui.common.sources import Source, sample_source
+from afcore.ui.records.library import HEIGHT, show_library
+from afcore.ui.records.places import LOCAL, SAMPLES, find_source, local_folder
+
+MOST_NOTE_LETTERS = 1000
+
+
+def _go(name: str, value: str | None) -> None:
+    """Changing a choice in the address forgets what depended on it."""
+    for dependent in ("t", "record"):
+        st.query_params.pop(dependent, None)
+    if value:
+        st.query_params[name] = value
+
+
+def _choose(label: str, name: str, titles: dict[str, str]) -> str:
+    key, asked = f"choose_{name}", st.query_params.get(name, "")
+    chosen = st.session_state[key] = asked if asked in titles else next(iter(titles))
+    st.selectbox(
+        label,
+        titles,
+        key=key,
+        format_func=titles.__getitem__,
+        on_change=lambda: _go(name, st.session_state[key]),
+        label_visibility="collapsed",
+        width=400,
+    )
+    return chosen
+
+
+def choose_sample() -> Source:
+    return sample_source(_choose("Sample", "record", samples.TITLES))
+
+
+def _databases() -> dict[str, str]:
+    titles = ({LOCAL: "Local folder"} if local_folder() else {}) | {SAMPLES: "Samples"}
+    return titles | {
+        name: f"{name}: {db.title} (PhysioNet)" for name, db in physionet.DATABASES.items()
+    }
+
+
+def _show_samples(on_open: Callable[[str, list[str]], object]) -> None:
+    sources = {name: sample_source(name) for name in samples.TITLES}
+    books = [
+        replace(analysed_book(source, stored_review(source.digest, source.digest)), name=name)
+        for name, source in sources.items()
+    ]
+    show_shelf(f"library {SAMPLES}", books, on_open, height=HEIGHT, search=True)
+
+
+def _show_list() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="chooser"):
+        database = _choose("Database", "db", _databases())
+        if database in physionet.DATABASES:
+            st.markdown(physionet.DATABASES[database].description)
+            if st.button("List the records on PhysioNet", icon=":material/cloud:"):
+                physionet.fetch_records(database)
+
+    def opened(record: str, order: list[str]) -> None:
+        st.session_state[f"order {database}"] = order
+        st.query_params["db"] = database
+        _go("record", record)
+        redraw_page()
+
+    if database == SAMPLES:
+        _show_samples(opened)
+    elif database == LOCAL and (folder := local_folder()):
+        show_library(f"library {LOCAL}", folder, opened)
+    elif known := physionet.known_records(database):
+        absent = sorted(set(known) - set(physionet.cached_records(database)))
+        more = [Book(name, database, state="Not downloaded") for name in absent]
+        show_library(
+            f"library {database}", physionet.database_folder(database), opened, database, more
+        )
+    else:
+        st.info(
+            "A record is downloaded when you ask, and then opens without a network.",
+            icon=":material/database:",
+        )
+
+
+def _offer_download(database: str, record: str) -> None:
+    size_mb = physionet.DATABASES[database].record_mb
+    if st.button(
+        f"Download {plain(record)} (about {size_mb:g} MB)",
+        type="primary",
+        icon=":material/download:",
+    ):
+        bar = st.progress(0.0, "Connecting")
+        try:
+            physionet.download(
+                database, record, lambda name, share: bar.progress(share, f"Downloading {name}")
+            )
+        finally:
+            bar.empty()
+        st.rerun()
+
+
+def _neighbours(record: str, order: Sequence[str]) -> None:
+    """Within the list as it was filtered and sorted."""
+    at = order.index(record)
+    for label, icon, step in (
+        ("Previous record", "chevron_left", -1),
+        ("Next record", "chevron_right", 1),
+    ):
+        target = order[at + step] if 0 <= at + step < len(order) else None
+        st.button(
+            label,
+            icon=f":material/{icon}:",
+            type="tertiary",
+            on_click=_go,
+            args=("record", target),
+            disabled=not target,
+        )
+    st.caption(f"{at + 1:,} of {len(order):,}", width="content")
+
+
+def _about(database: str, record: str, source: Source) -> str:
+    """The reference label, and the header's own notes."""
+    recording, folder = source.recording(), local_folder()
+    rhythms = recording.reference.rhythms if recording.reference else ()
+    labels = list(dict.fromkeys(filter(None, rhythms)))
+    if database == LOCAL and folder:
+        path = folder / record
+        kind = source.remember(
+            "label", lambda: datasets.strip_labels({path.parent}, folder).get(path)
+        )
+        labels += [STRIP_TRUTHS[kind]] if kind else []
+    reference = [f"Reference: {', '.join(labels)}"] if labels else []
+    return " · ".join([*reference, *recording.notes])[:MOST_NOTE_LETTERS]
+
+
+def chosen_place() -> tuple[str, str]:
+    """The database and the record in the address."""
+    database = st.query_params.get("db", "")
+    return database if database in _databases() else next(iter(_databases())), st.query_params.get(
+        "record", ""
+    )
+
+
+def choose_record() -> Source | None:
+    """The library, or else the way back to it from the record that is open."""
+    database, record = chosen_place()
+    if not record:
+        _show_list()
+        return None
+    row = st.container(horizontal=True, wrap=False, vertical_alignment="center", key="chooser")
+    with row:
+        st.button(
+            "Library",
+            icon=":material/arrow_back:",
+            type="tertiary",
+            on_click=_go,
+            args=("db", database),
+        )
+        if record in (order := st.session_state.get(f"order {database}", ())):
+            _neighbours(record, order)
+    if database in physionet.DATABASES and record not in physionet.cached_records(database):
+        _offer_download(database, record)
+        return None
+    if source := find_source(database, record):
+        about = escape(_about(database, record, source))
+        row.html(f'<div class="about" title="{about}">{about}</div>')
+    return source

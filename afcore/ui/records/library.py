@@ -1,0 +1,79 @@
+"""A folder's recordings as a table, whose results fill in from the background."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import streamlit as st
+
+from afcore.cohort import library
+from afcore.review.storage import reviewed_digests, stored_review
+from afcore.ui.common.page import faults_in_words
+from afcore.ui.common.shelf import Book, show_shelf
+
+REFRESH_S = 3
+HEIGHT = "calc(100vh - 220px)"
+
+
+@st.cache_resource(show_spinner=False)
+def _filler(folder: Path) -> library.Filler:
+    return library.Filler(folder)
+
+
+def _books(folder: Path, entries: list[library.Entry], database: str) -> Iterator[Book]:
+    results, reviewed = library.Cache(folder).results(entries), reviewed_digests()
+    for entry in entries:
+        place = database or entry.name.rpartition("/")[0]
+        if entry.name not in results:
+            yield Book(
+                entry.name, place, None, "Waiting", entry.label, entry.duration_s, entry.leads
+            )
+        for result in results.get(entry.name, ()):
+            digest = result.get("digest", "")
+            review = stored_review(digest, digest) if digest in reviewed else None
+            yield Book(
+                result["source"],
+                place,
+                result,
+                "",
+                entry.label,
+                entry.duration_s,
+                entry.leads,
+                review,
+            )
+
+
+def _progress(filler: library.Filler, waiting: int, total: int) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(1 - waiting / total, f"{total - waiting:,} of {total:,} analysed")
+        if st.button("Stop" if filler.running else "Analyse the rest", key="filling"):
+            (filler.stop if filler.running else filler.start)()
+            st.rerun()
+
+
+def show_library(
+    name: str,
+    folder: Path,
+    on_open: Callable[[str, list[str]], object],
+    database: str = "",
+    more: Sequence[Book] = (),
+) -> None:
+    """`more` are listed after the folder's own. `database` names them all, if the folder is one."""
+    entries, filler = library.list_entries(folder), _filler(folder)
+    if not filler.stopped and len(library.Cache(folder).results(entries)) < len(entries):
+        filler.start()
+    was_running = filler.running
+
+    @st.fragment(run_every=REFRESH_S if was_running else None)
+    def show() -> None:
+        if was_running and not filler.running:
+            # If it ended with work left, it waits to be asked again.
+            filler.stopped = len(library.Cache(folder).results(entries)) < len(entries)
+            st.rerun()
+        with faults_in_words():
+            books = list(_books(folder, entries, database))
+            with st.container():
+                if waiting := sum(book.result is None for book in books):
+                    _progress(filler, waiting, len(books))
+            show_shelf(name, [*books, *more], on_open, height=HEIGHT, search=True)
+
+    show()

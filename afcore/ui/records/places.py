@@ -1,0 +1,61 @@
+"""Where recordings are kept, and how an address names one: a database and a record."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from afcore.base.errors import AfcoreError, MissingRateError
+from afcore.io import physionet, samples
+from afcore.io.reading import find_recordings
+from afcore.ui.common.rates import ask_for_rate
+from afcore.ui.common.sources import Source, file_source, sample_source
+
+SAMPLES, LOCAL = "samples", "local"
+
+
+def local_folder() -> Path | None:
+    """Set by whoever starts the dashboard; a visitor can never name a folder."""
+    folder = os.environ.get("AFCORE_DATA")
+    return Path(folder) if folder else None
+
+
+@st.cache_resource(ttl=60, max_entries=2, show_spinner=False)
+def local_records(folder: Path) -> list[str]:
+    return [
+        path.relative_to(folder).as_posix().removesuffix(".hea") for path in find_recordings(folder)
+    ]
+
+
+def _local_source(folder: Path, record: str) -> Source | None:
+    def listed() -> str | None:
+        return next(
+            (n for n in (record, record.rpartition("#")[0]) if n in local_records(folder)), None
+        )
+
+    if listed() is None:
+        local_records.clear()  # it may be newer than the list
+    if (name := listed()) is None:
+        raise AfcoreError(f"The local folder holds no record {record}. Choose one from the list.")
+    at_rate = partial(file_source, folder / name, name)
+    key = f"rate_{at_rate(None).digest}"
+    try:
+        parts = at_rate(st.session_state.get(key)).parts()
+    except MissingRateError:
+        ask_for_rate(at_rate, key)
+        return None
+    return next((part for part in parts if part.title == record), parts[0])
+
+
+def find_source(database: str, record: str) -> Source | None:
+    """None while the user is being asked for its rate."""
+    if database == SAMPLES and record in samples.TITLES:
+        return sample_source(record)
+    if database == LOCAL and (folder := local_folder()):
+        return _local_source(folder, record)
+    if database in physionet.DATABASES and record in physionet.cached_records(database):
+        return file_source(
+            physionet.database_folder(database) / f"{record}.hea", f"{database}/{record}"
+        )
+    raise AfcoreError(f"{record} is not here. Download it, or start with its --data folder.")

@@ -1,0 +1,55 @@
+"""This browser's own talk, and the button that adds a view to it."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from afcore.base.errors import AfcoreError
+from afcore.base.files import write_atomically
+from afcore.base.locations import data_folder
+from afcore.ui.common.visitor import known_visitor
+from afcore.ui.talk.slides import MAX_CAPTION, Slide, parse_talk, talk_bytes
+
+
+def _path() -> Path:
+    name = hashlib.sha256(f"talk {known_visitor()}".encode()).hexdigest()
+    return data_folder() / "talks" / f"{name}.json"
+
+
+def own_talk() -> list[Slide]:
+    try:
+        return parse_talk(_path().read_bytes()) if known_visitor() and _path().exists() else []
+    except AfcoreError as error:
+        raise AfcoreError(f"{error} To start anew, move {_path()} away.") from error
+
+
+def change_talk(step: Callable[[list[Slide]], list[Slide]], done: str = "") -> None:
+    """For callbacks. Each change starts from the file, so that two tabs lose nothing."""
+    try:
+        write_atomically(_path(), talk_bytes(step(own_talk())))
+    except (AfcoreError, OSError) as error:
+        st.toast(f"The talk was not changed: {error}")
+    else:
+        if done:
+            st.toast(done)
+
+
+def show_pin(views: Mapping[str, Slide], place: Callable[[], dict[str, Any]] = dict) -> None:
+    """`views` are offered by name; `place` gives the place in view at the moment of pinning."""
+
+    def pin() -> None:
+        view, caption = (st.session_state[f"pin_{name}"] for name in ("view", "caption"))
+        slide = replace(views.get(view) or next(iter(views.values())), caption=caption, **place())
+        change_talk(lambda slides: [*slides, slide], "Pinned. Your talk is on the Talk page.")
+
+    with (
+        st.popover("Pin", icon=":material/keep:", type="tertiary", disabled=not known_visitor()),
+        st.form("pin", clear_on_submit=True, border=False),
+    ):
+        st.radio("View", list(views), key="pin_view")
+        st.text_input("Caption", max_chars=MAX_CAPTION, key="pin_caption")
+        st.form_submit_button("Add to the talk", on_click=pin)

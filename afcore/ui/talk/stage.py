@@ -1,0 +1,148 @@
+"""The Talk page: arrange the pinned views, and present them one at a time."""
+
+from dataclasses import replace
+from functools import partial
+from html import escape
+
+import streamlit as st
+
+from afcore.base.errors import AfcoreError
+from afcore.evaluation import leaderboard
+from afcore.ui.common import charts, scores
+from afcore.ui.common.page import faults_in_words, plain
+from afcore.ui.records.places import find_source
+from afcore.ui.talk.clicker import show_clicker
+from afcore.ui.talk.pinning import change_talk, own_talk
+from afcore.ui.talk.slides import MAX_CAPTION, TOUR, Slide, parse_talk, talk_bytes
+from afcore.ui.upload import UPLOADS, uploaded_source
+from afcore.ui.workspace import compare, explain
+from afcore.ui.workspace.head import show_head
+from afcore.ui.workspace.state import Workspace
+from afcore.ui.workspace.viewing import present_signal
+
+CHART_PX = 560
+
+
+def _show_scores(slide: Slide) -> None:
+    results = leaderboard.all_results()
+    if (result := results.get(slide.detector, {}).get(slide.test_set)) is None:
+        raise AfcoreError(f"There are no scores for {slide.test_set}. Run `afcore evaluate`.")
+    figures = {"": scores.leaderboard_figure(results, slide.test_set), **scores.set_figures(result)}
+    chart = figures.get(slide.chart, figures[""])
+    charts.draw(charts.enlarged(chart, CHART_PX), slide.chart or "leaderboard")
+
+
+def _show_record(slide: Slide, step: int) -> None:
+    is_upload = slide.database == UPLOADS
+    source = (
+        uploaded_source(slide.record) if is_upload else find_source(slide.database, slide.record)
+    )
+    if source is None:
+        return
+    space = Workspace.open(source, slide.detector)
+    width_s = slide.width_s or space.width_s
+    with st.container(gap="xsmall", key="head"):
+        if slide.view == "strip":
+            show_head(space)
+        else:
+            st.caption(plain(source.title))
+        lanes = compare.method_lanes(space) if slide.view == "compare" else []
+    if slide.view == "why":
+        explain.show_evidence(space.analysis, slide.start_s, slide.start_s + width_s, brief=True)
+    else:
+        present_signal(space, slide.start_s, width_s, step, lanes, slide.view)
+
+
+def _go(talk: str, step: int | None) -> None:
+    st.query_params.from_dict({} if step is None else {"present": talk, "slide": str(step + 1)})
+
+
+def _present(talk: str, slides: list[Slide]) -> None:
+    asked = st.query_params.get("slide", "")
+    step = min(max(int(asked[:6]), 1), len(slides)) - 1 if asked.isdecimal() else 0
+    slide = slides[step]
+    show_clicker(step, len(slides), partial(_go, talk))
+    st.html(f'<h1 class="caption">{escape(slide.caption)}</h1>')
+    with faults_in_words():  # a missing record must not take the clicker away
+        _show_record(slide, step) if slide.record else _show_scores(slide)
+
+
+def _moved_up(at: int, slides: list[Slide]) -> list[Slide]:
+    return [*slides[: at - 1], *slides[at - 1 : at + 1][::-1], *slides[at + 1 :]]
+
+
+def _spliced(at: int, new: list[Slide], slides: list[Slide]) -> list[Slide]:
+    return [*slides[:at], *new, *slides[at + 1 :]]
+
+
+def _slide_row(at: int, slide: Slide) -> None:
+    key = f"caption_{at}_{hash(slide)}"
+
+    def recaption() -> None:
+        change_talk(partial(_spliced, at, [replace(slide, caption=st.session_state[key])]))
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.text_input(
+            f"{at + 1}\\. {plain(slide.subject)}",
+            slide.caption,
+            MAX_CAPTION,
+            key,
+            on_change=recaption,
+        )
+        st.button("Show", f"show_{at}", on_click=_go, args=("talk", at))
+        st.button(
+            "Move up",
+            f"up_{at}",
+            on_click=change_talk,
+            args=(partial(_moved_up, at),),
+            disabled=not at,
+        )
+        st.button("Remove", f"remove_{at}", on_click=change_talk, args=(partial(_spliced, at, []),))
+
+
+def _load() -> None:
+    if file := st.session_state["talk_upload"]:
+        change_talk(
+            lambda slides: [*slides, *(s for s in parse_talk(file.getvalue()) if s not in slides)]
+        )
+
+
+def show_talk() -> None:
+    talk = st.query_params.get("present", "")
+    slides = parse_talk(TOUR.read_bytes()) if talk == "tour" else own_talk()
+    if talk and slides:
+        _present(talk, slides)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Start the talk",
+            type="primary",
+            icon=":material/play_arrow:",
+            on_click=_go,
+            args=("talk", 0),
+            disabled=not slides,
+        )
+        st.button("Take the tour", icon=":material/explore:", on_click=_go, args=("tour", 0))
+        st.download_button(
+            "Download the talk",
+            talk_bytes(slides),
+            "afcore.talk.json",
+            on_click="ignore",
+            icon=":material/download:",
+            disabled=not slides,
+        )
+        with st.popover("Load a talk", icon=":material/upload_file:"):
+            st.file_uploader(
+                "Its views are added to yours.",
+                key="talk_upload",
+                on_change=_load,
+                max_upload_size=1,
+            )
+    st.caption("Page Down, the arrows and Space go on, Page Up goes back, and Esc leaves.")
+    if not slides:
+        st.info(
+            "Press **Pin** beside a recording or on Evaluation to add that view here.",
+            icon=":material/keep:",
+        )
+    for at, slide in enumerate(slides):
+        _slide_row(at, slide)

@@ -1,0 +1,9 @@
+// The viewer in an exported file, which holds all the signal that it will ever get.
+
+import { Viewer } from "./viewer.js";
+
+const message = JSON.parse(document.getElementById("message")?.textContent ?? "");
+const offline = new Viewer(message, null);
+offline.tiles.kept = Number.POSITIVE_INFINITY;
+document.querySelector("main")?.append(offline.root);
+offline.receive(message);
