@@ -2,17 +2,18 @@
 
 import csv
 
+import numpy as np
 import pytest
 
 import afcore
-from afcore.io.reading import find_recordings
+from afcore.io.listing import find_recordings
 from tests.support import SHARED, needs_shared
 
 pytestmark = needs_shared
 
 
 def expectations():
-    for folder in ("devices", "logger", "formats/json") if SHARED.is_dir() else ():
+    for folder in ("devices", "logger", "formats/json", "brought") if SHARED.is_dir() else ():
         for row in csv.DictReader(
             (SHARED / folder / "expected.csv").read_text("utf-8").splitlines()
         ):
@@ -24,6 +25,10 @@ def test_file_meets_its_expectation(path, row):
     outcomes = row["outcome"].split("|")
     if outcomes == ["error"]:
         with pytest.raises(afcore.AfcoreError, match="--fs"):
+            afcore.read(path)
+        return
+    if "names the format" in row.get("note", ""):
+        with pytest.raises(afcore.AfcoreError, match=r"(Philips|SCP-ECG).*Export"):
             afcore.read(path)
         return
     recording = afcore.read(path, fs=float(row["fs_option"]) if row["fs_option"] else None)
@@ -45,6 +50,10 @@ def test_file_meets_its_expectation(path, row):
         ("logger/05-ten-per-second.txt", "delay(100)"),
         ("formats/json/AFIB_0.json", "250 Hz was assumed"),
         ("formats/wfdb/12726", "beat times alone"),
+        ("brought/rr-list-af.txt", "taken for RR intervals"),
+        ("brought/rr-stamped-af.csv", "beat times alone"),
+        ("brought/polar-h10-workbook.xlsx", "130 Hz was assumed"),
+        ("brought/polar-lost-packets.jsonl", "gaps"),
     ],
 )
 def test_result_names_the_cause(name, words):
@@ -67,3 +76,36 @@ def test_every_wfdb_form_opens_or_says_why():
     assert "no signal" in refused["test_edfann"]
     assert "no ECG" in refused["s25047-2704-05-04-10-44n"]
     assert (rates["03700181"], rates["041s"], rates["100-no-len"]) == (500, 500, 360)
+
+
+def brought(name, fs=None):
+    return afcore.read(SHARED / "brought" / name, fs)
+
+
+def test_what_the_notes_of_the_brought_files_ask():
+    in_order = brought("polar-packets-out-of-order.csv")
+    assert in_order.duration_s == pytest.approx(120, abs=0.5) and not len(in_order.signal.gaps)
+    assert brought("openbci-ragged.csv", 250).duration_s == pytest.approx(40, abs=0.01)
+    assert brought("labchart-no-time.txt").signal.name == "ECG"
+    assert "LL-RA" in " ".join(brought("shimmer-unix.csv").channels)
+    assert brought("long-form-ecg-ppg.csv").channels == ("ECG", "PPG")
+    assert brought("unsigned-24bit.csv").signal.read(0, 10**6).min() < 0
+    assert not any("ST" in rhythm for rhythm in brought("st-note.hea").reference.rhythms)
+    assert "coarse" in " ".join(afcore.analyze(brought("ad8232-49hz.txt", 48.7)).warnings)
+    assert afcore.analyze(brought("zero-runs-af.csv", 128)).readable_fraction < 0.95
+    for name in ("microvolts.hea", "apple-watch.pdf", "kardia-af.atc", "dicom-12-lead.dcm"):
+        lead = brought(name).signal
+        assert lead.unit == "mV" and 0.5 < np.ptp(lead.read(0, lead.length)) < 5, name
+    for name in ("apple-watch.pdf", "kardia-report.pdf"):
+        assert brought(name).duration_s == pytest.approx(30, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("three-recordings.json", 3), ("four-recordings.csv", 4)]
+)
+def test_several_recordings_get_a_verdict_each(name, count):
+    recordings = afcore.read_all(SHARED / "brought/several" / name)
+    assert [afcore.analyze(r).verdict == "af" for r in recordings] == [n == 2 for n in range(count)]
+    assert recordings[2].source.endswith("#3") and recordings[2].start_time.startswith("2020-01")
+    with pytest.raises(afcore.AfcoreError, match=f"{count} recordings"):
+        brought(f"several/{name}")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import afcore
-from afcore.base.wording import clock_text
+from afcore.base.wording import time_text
 from afcore.ecg.leads import suggest_rates
 from afcore.recording import Signal
 from tests.support import counts, ecg, read_upload, samples_of
@@ -113,7 +113,7 @@ def test_dropped_lines_do_not_shorten_time():
 
 def test_a_long_gap_costs_nothing():
     recording = stamped(np.round(TRUE_S + 20 * 86_400 * (TRUE_S >= 30), 3), "time (s),v\n")
-    assert clock_text(recording.duration_s) == "480:01:00"
+    assert time_text(recording.duration_s) == "480h01m00s"
     assert afcore.analyze(recording).readable_s == pytest.approx(60, abs=2)
     assert (
         recording.signal.read(recording.signal.length - 5, recording.signal.length).tolist()

@@ -1,5 +1,6 @@
 """What one lead shows, and how a second lead fills in where the first is unreadable or in doubt."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from afcore.recording import Signal
 DOUBT = (0.15, 0.9)  # an AF probability between these gets a second opinion
 CONTEXT_S = 15.0  # of the second lead, on each side of a stretch
 SHORTEST_S = 1.0
+STRIP_S = 60.0
 SAME_BEAT_S = 0.2
 
 
@@ -92,17 +94,17 @@ def _spliced(first: Reading, second: Reading, spans: Spans) -> Reading:
     return Reading(times_s, probability, labels, first.quality.without(spans))
 
 
-def _averaged(first: Reading, second: Reading, spans: Spans) -> Reading:
-    """`first`, with the mean of both leads' logits within `spans`."""
+def _averaged(first: Reading, second: Reading, spans: Spans, weight: int) -> Reading:
+    """`first`, which stands for `weight` leads, with the mean of all logits within `spans`."""
     rows, probability = arrays.contains(spans, first.times_s), first.probability.copy()
     others = second.probability[arrays.nearest(second.times_s, first.times_s[rows])]
     both = np.clip([probability[rows], others], 1e-4, 1 - 1e-4)
-    probability[rows] = expit(logit(both).mean(axis=0))
+    probability[rows] = expit(np.average(logit(both), axis=0, weights=[weight, 1]))
     return replace(first, probability=probability)
 
 
-def with_second_lead(
-    first: Reading, method: Detector, signal: Signal, finder: str
+def _with_lead(
+    first: Reading, method: Detector, signal: Signal, finder: str, weight: int
 ) -> tuple[Reading, tuple[LeadUse, ...]]:
     """A second lead costs as much as the first, so it is read only where it can help."""
     silences = between(first.times_s)
@@ -130,5 +132,17 @@ def with_second_lead(
         for why, spans in (("unreadable", taken), ("doubt", doubts))
         for start, end in spans.round(3).tolist()
     ]
-    joined = _spliced(_averaged(first, second, doubts), second, taken)
-    return joined, tuple(sorted(uses, key=lambda use: use.start_s))
+    joined = _spliced(_averaged(first, second, doubts, weight), second, taken)
+    return joined, tuple(uses)
+
+
+def with_other_leads(
+    reading: Reading, method: Detector, others: Sequence[Signal], finder: str
+) -> tuple[Reading, tuple[LeadUse, ...]]:
+    """Ask a second lead; and in a strip, where it is cheap, further ones while doubt remains."""
+    uses: tuple[LeadUse, ...] = ()
+    asked = others if others and others[0].duration_s <= STRIP_S else others[:1]
+    for weight, signal in enumerate(asked, 1):
+        reading, more = _with_lead(reading, method, signal, finder, weight)
+        uses += more
+    return reading, tuple(sorted(uses, key=lambda use: use.start_s))

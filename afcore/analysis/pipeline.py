@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from afcore.analysis.lead_reading import LeadUse, Reading, judge_beats, read_lead, with_second_lead
+from afcore.analysis.lead_reading import Reading, judge_beats, read_lead, with_other_leads
 from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import MIN_READABLE_S
 from afcore.base import arrays
@@ -36,7 +36,7 @@ def _too_slow(fs: float) -> str:
         )
     return (
         f"A sampling rate of {fs:.3g} Hz is too slow to show every beat; record at "
-        f"{MIN_FS:.0f} Hz or more, ideally 250 Hz."
+        "50 Hz or more, ideally 250 Hz."
     )
 
 
@@ -138,9 +138,8 @@ def analyze(
         return _refused(recording, detector, "")
     else:
         reading = read_lead(method, signal, beat_detector, progress)
-    uses: tuple[LeadUse, ...] = ()
-    if len(recording.leads) > 1 and recording.leads[1].fs >= MIN_FS:
-        reading, uses = with_second_lead(reading, method, recording.leads[1], beat_detector)
+    others = [lead for lead in recording.leads[1:] if lead.fs >= MIN_FS]
+    reading, uses = with_other_leads(reading, method, others, beat_detector)
     if len(reading.times_s) < 3:
         whole = arrays.as_spans([0, recording.duration_s])
         reading = replace(reading, quality=reading.quality.with_fault(Cause.NO_BEATS, whole))

@@ -11,6 +11,13 @@ MAX_DURATION_S = 30 * 86_400
 MAX_FS = 20_000.0
 MAX_JSON_DEPTH = 32
 MAX_COLUMNS = 256
+MAX_UNPACKED_BYTES = 256 * 1024**2  # of all that is read from one archive or compressed file
+MAX_MEMBERS = 20_000
+MAX_RECORDINGS = 2000  # in one file
+MAX_CELLS = 8_000_000  # of a spreadsheet
+MAX_PAGES = 100
+MAX_XML_DEPTH = 64
+MAX_XML_ELEMENTS = 300_000
 
 
 def check_size(size_bytes: int, limit_bytes: int = MAX_FILE_BYTES) -> None:
@@ -43,4 +50,19 @@ def check_columns(count: int) -> None:
         raise AfcoreError(
             f"The file has {count:,} columns or signals, over the limit of {MAX_COLUMNS}. Export"
             " only the time and the ECG."
+        )
+
+
+def check_unpacked(size_bytes: int) -> None:
+    if size_bytes > MAX_UNPACKED_BYTES:
+        raise AfcoreError(
+            f"Unpacked, the file is over the limit of {MAX_UNPACKED_BYTES // 1024**2} MB. Unpack "
+            "it yourself and open the recording, or export that as CSV or EDF."
+        )
+
+
+def check_count(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise AfcoreError(
+            f"The file holds more {things} than the limit of {limit:,}. Export the ECG alone."
         )

@@ -24,7 +24,7 @@ from afcore.ecg.beats import BEAT_DETECTORS
 from afcore.evaluation import datasets
 from afcore.io.folders import Folder
 from afcore.io.formats.wfdb_record import read_header
-from afcore.io.reading import find_recordings
+from afcore.io.listing import find_recordings
 
 CACHE_VERSION = 1
 OPTIONS = Options(DEFAULT_DETECTOR, BEAT_DETECTORS[0], library=True)

@@ -7,7 +7,9 @@ from typing import Any
 from afcore.base.errors import AfcoreError
 from afcore.base.files import safe_stem
 from afcore.export import ReportOptions
-from afcore.io.reading import find_recordings, header_of
+from afcore.io.formats import SUFFIXES
+from afcore.io.listing import find_recordings
+from afcore.io.reading import header_of
 
 Result = dict[str, Any]
 
@@ -62,10 +64,7 @@ def list_tasks(paths: list[str], out: Path | None) -> list[Task]:
             )
             tasks.append(Task(len(tasks), str(path), path.absolute(), stem))
         if not found:
-            error = (
-                "The folder holds no recordings. afcore looks for .hea, .edf, .json, .csv and .txt"
-                " files."
-            )
+            error = f"The folder holds no recordings. afcore looks for {' '.join(sorted(SUFFIXES))}"
             tasks.append(Task(len(tasks), given, folder, error=error))
     return tasks
 

@@ -24,7 +24,7 @@ from afcore.base.errors import AfcoreError
 from afcore.base.wording import AMBER
 from afcore.detectors import load_detector
 from afcore.devices.alert import AlertBoard
-from afcore.io.tables.step2_json import UPLOAD_FS
+from afcore.io.tables.step2_document import UPLOAD_FS
 from afcore.recording import Recording
 
 MAX_BODY_BYTES = 32 * 1024**2

@@ -15,6 +15,7 @@ from afcore.base.numerics import running_median
 from afcore.ecg import beat_finder, beat_judge, features, filtering, quality, wave_reader
 from afcore.ecg.beat_finder import CELL
 from afcore.ecg.classical import CLASSICAL_FINDERS, classical_peaks
+from afcore.ecg.dropouts import dropouts
 from afcore.ecg.intervals import between, intervals
 from afcore.ecg.quality import Cause, Quality
 from afcore.ecg.silences import sort_silences
@@ -93,8 +94,10 @@ def _hard_faults(raw: Floats, fs: float, ratio: float) -> dict[Cause, Spans]:
     edges = np.r_[np.arange(0, len(raw) - 0.5, step).round(), len(raw)].astype(int)
     flat, clipped = quality.stuck_blocks(raw, edges[:-1])
     widened = (arrays.runs(flat) + [-1, 1]).clip(0, len(flat))  # the step out is no beat
+    lost = dropouts(raw, fs)
+    lost = lost[arrays.coverage(arrays.merge(edges[widened]), lost) == 0]  # longer ones are flat
     return {
-        Cause.MISSING: quality.missing_samples(raw, fs),
+        Cause.MISSING: arrays.merge(np.vstack([quality.missing_samples(raw, fs), lost])),
         Cause.FLAT: edges[widened],
         Cause.CLIPPED: edges[arrays.runs(clipped)],
     }

@@ -9,7 +9,7 @@ from afcore.ecg.beats import find_beats
 from afcore.ecg.filtering import fill_missing
 from afcore.recording import Recording, Signal
 
-MIN_FS = 50.0
+MIN_FS = 45.0  # a sketch that waits 20 ms a sample runs just under 50 Hz
 PROBE_S = 20.0
 USUAL_RATES = (100, 125, 128, 192, 200, 250, 256, 300, 360, 500, 512, 1000)
 

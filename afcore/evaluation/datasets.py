@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from afcore.base.errors import AfcoreError
-from afcore.io.reading import find_recordings
+from afcore.io.listing import find_recordings
 from afcore.recording import AF_RHYTHM, Reference
 
 VALIDATION_PERCENT = 20

@@ -10,23 +10,9 @@ from afcore.base.errors import AfcoreError
 from afcore.base.wording import duration_text
 from afcore.io.folders import Folder
 from afcore.io.formats import format_of
-from afcore.io.formats.wfdb_header import named_files
 from afcore.io.formats.wfdb_record import own_files, read_wfdb
+from afcore.io.listing import WFDB_PARTS
 from afcore.recording import Recording
-
-RECORDING_SUFFIXES = {
-    ".hea",
-    ".edf",
-    ".bdf",
-    ".json",
-    ".jsonl",
-    ".ndjson",
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".log",
-}
-WFDB_PARTS = {".dat", ".mat", ".atr", ".qrs", ".ecg", ".qrsc", ".wqrs", ".gqrs"}
 
 
 def _checked(source: str, found: Recording) -> Recording:
@@ -121,33 +107,3 @@ def read_uploads(
     if name.endswith(".hea"):
         return [_checked(name, read_wfdb(Folder(files), name.removesuffix(".hea"), fs, channel))]
     return _read_file(files[name], name, fs, channel)
-
-
-def recordings_among(names: list[str], headers: Mapping[str, bytes]) -> list[str]:
-    """Which of one folder's files are recordings, not parts of a WFDB record."""
-    segments = {name for header in headers.values() for name in named_files(header)}
-    return [
-        name
-        for name in names
-        if name not in segments
-        and not name.startswith(".")
-        and Path(name).suffix.lower() in RECORDING_SUFFIXES
-    ]
-
-
-def find_recordings(folder: Path) -> list[Path]:
-    """Every recording in a folder and below it, in a stable order."""
-    found = []
-    for root, subfolders, names in os.walk(folder):
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        headers = {name: _first_bytes(Path(root, name)) for name in names if name.endswith(".hea")}
-        found += [Path(root, name) for name in recordings_among(sorted(names), headers)]
-    return found
-
-
-def _first_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            return stream.read(limits.MAX_HEADER_BYTES)
-    except OSError:  # reading it as a recording will give the message
-        return b""

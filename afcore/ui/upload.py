@@ -10,7 +10,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.base.limits import MAX_FS
 from afcore.base.wording import counted, duration_text
-from afcore.io.reading import WFDB_PARTS, recordings_among
+from afcore.io.listing import WFDB_PARTS, recordings_among
 from afcore.recording import Recording
 from afcore.ui.common.page import ARRIVED, plain
 from afcore.ui.common.rates import ask_for_rate
@@ -90,14 +90,10 @@ def _as_set(at_rate: AtRate) -> Source:
 
 def _recording_names(files: dict[str, bytes]) -> list[str]:
     """Everything but the parts of a WFDB record; a file's content decides how it is read."""
-    headers = {name: data for name, data in files.items() if name.endswith(".hea")}
-    records = recordings_among(list(headers), headers)
-    others = [
-        name
-        for name in files
-        if name not in headers and not (headers and name[name.rfind(".") :] in WFDB_PARTS)
-    ]
-    return sorted(records + others) or list(files)
+    records = recordings_among(list(files), files)
+    beside_header = WFDB_PARTS | {".hea"} if any(n.endswith(".hea") for n in files) else set()
+    others = [name for name in files if name[name.rfind(".") :] not in beside_header]
+    return sorted({*records, *others}) or list(files)
 
 
 def _forget_place() -> None:

@@ -10,8 +10,18 @@ from typing import Protocol, cast
 from afcore.recording import Recording
 
 # Asked in this order. Text comes last, and takes whatever is left.
-FORMATS = ("edf", "vitaldb", "text")
-HEAD_BYTES = 256
+FORMATS = (
+    *("edf", "kardia", "ishne", "dicom", "pdf", "matlab", "numpy_arrays", "parquet"),
+    *("spreadsheet", "archive", "hl7_aecg", "ge_muse", "fhir", "polar_hrm", "vitaldb"),
+    *("refused", "text"),
+)
+# What folders, archives and Upload take for a recording. The content then tells the format.
+SUFFIXES = {
+    *(".csv", ".tsv", ".txt", ".log", ".lvm", ".json", ".jsonl", ".ndjson", ".rr", ".ibi", ".hrm"),
+    *(".hea", ".edf", ".bdf", ".dcm", ".dicom", ".xml", ".ecg", ".scp", ".atc", ".pdf"),
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".mat", ".npy", ".npz", ".parquet", ".zip", ".gz", ".tgz"),
+}
+HEAD_BYTES = 4096
 
 
 class Format(Protocol):

@@ -13,6 +13,7 @@ from afcore.base.errors import AfcoreError
 from afcore.io import channels
 from afcore.io.channels import GIVEN
 from afcore.io.formats import head_of
+from afcore.io.formats.common import CUT_SHORT
 from afcore.recording import Recording, Signal
 
 
@@ -44,9 +45,10 @@ def _lead(signal: Any, name: str, fs: float | None, starts_s: Floats | None) -> 
 
 def _record_starts_s(edf: Any) -> Floats | None:
     """When each data record of an interrupted (EDF+D) file begins; edfio has no call for it."""
-    if edf.is_continuous:
+    timekeeping = next(iter(edf._annotation_signals), None)
+    if timekeeping is None or not timekeeping.digital.size or edf.is_continuous:
         return None
-    records = edf._timekeeping_signal.digital.reshape(edf.num_data_records, -1)
+    records = timekeeping.digital.reshape(edf.num_data_records, -1)
     return np.array([float(record.tobytes().split(b"\x14")[0]) for record in records])
 
 
@@ -58,7 +60,7 @@ def _start_time(edf: Any) -> str | None:
     """An anonymised file has no date, and then midnight stands for no time either."""
     try:
         time = edf.starttime.replace(microsecond=0).isoformat()
-    except ValueError:
+    except (ValueError, IndexError):
         return None
     try:
         return f"{edf.startdate.isoformat()}T{time}"
@@ -87,14 +89,13 @@ def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Reco
     except (ValueError, LookupError, ArithmeticError, UnboundLocalError, OSError) as error:
         raise AfcoreError(f"This EDF file is damaged ({error}). Export it again.") from error
     cut_short = any("record" in str(warning.message) for warning in caught)
-    note = "The file's length differs from its header's; it was read as far as it goes."
     with warnings.catch_warnings(action="ignore"):  # of two dates that differ
         start_time = _start_time(edf)
     recording = Recording.of_leads(
         leads,
         GIVEN if fs else "header",
         channels=tuple(names),
-        warnings=(note,) * cut_short,
+        warnings=(CUT_SHORT,) * cut_short,
         start_time=start_time,
     )
     return [recording]

@@ -4,10 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from afcore.io.formats.common import bytes_of
 from afcore.io.tables.step1_decode import decode
 from afcore.io.tables.step2_json import looks_like_json, read_json
+from afcore.io.tables.step2_lab_headers import read_lab_export
 from afcore.io.tables.step2_text import read_text
-from afcore.io.tables.step5_leads import recording_of
+from afcore.io.tables.step5_leads import recordings_of
+from afcore.io.tables.table import Table
 from afcore.recording import Recording
 
 
@@ -15,8 +18,12 @@ def recognises(head: bytes) -> bool:
     return True
 
 
-def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
-    data = decode(file if isinstance(file, bytes) else file.read_bytes())
+def _tables(data: bytes) -> list[Table]:
     with np.errstate(all="ignore"):  # absurd numbers become NaN and are dealt with as missing
-        table = read_json(data) if looks_like_json(data) else read_text(data)
-        return [recording_of(table, fs, channel)]
+        return (
+            read_json(data) if looks_like_json(data) else read_lab_export(data) or read_text(data)
+        )
+
+
+def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
+    return recordings_of(_tables(decode(bytes_of(file))), fs, channel)

@@ -13,6 +13,7 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 LOCAL_NUMBER = r"[-+]?(?:\d+(?:[.,'\x{a0}\x{202f} ]\d+)*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{2,4}|\d days)"
 _ZONE = r"(?: ?[AaPp]\.?[Mm]\.?)?(?:Z| ?UTC| ?GMT| ?[-+]\d\d:\d\d| ?[-+]\d\d[03]0\b)?"
+_OFFSET = r":\d\d(?:[.,]\d+)? ?(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)\b"
 # What a logger prints in place of a sample.
 MISSING = r"(?i)^(!+|-+|\?|#?n/?a|nan|null|none|-?inf(inity)?|.*leads?[ _-]?off.*)$"
 _PYTHON_NUMBER = re.compile(LOCAL_NUMBER.replace(r"\x{a0}\x{202f}", "\u00a0\u202f"))
@@ -80,16 +81,36 @@ def to_numbers(cells: pa.Array, mark: str = ".") -> Floats:
     return np.where(np.isfinite(values), values, np.nan)
 
 
+def _days(stamps: pa.Array) -> Floats:
+    """Since 1970, where dates run year first; any other order is ambiguous, and counts as 0."""
+    dates = pc.extract_regex(stamps, r"(?P<date>\d{4}-\d\d-\d\d)").flatten()[0]
+    days = pc.cast(pc.strptime(dates, "%Y-%m-%d", "s", error_is_null=True), pa.int64())
+    seconds = days.to_numpy(zero_copy_only=False).astype(float)
+    return seconds / 86_400 if np.isfinite(seconds).mean() > 0.5 else np.zeros(len(stamps))
+
+
+def _zone_s(stamps: pa.Array) -> Floats:
+    sign, hours, minutes = pc.extract_regex(stamps, _OFFSET).flatten()
+    size_s = 3600 * to_numbers(hours.fill_null("0")) + 60 * to_numbers(minutes.fill_null("0"))
+    return np.where(matches(sign, "-"), -size_s, size_s)
+
+
 def to_seconds(cells: pa.Array) -> Floats:
-    """Seconds since midnight, or since the full hour; the time base undoes the wrap."""
-    stamps = pc.dictionary_encode(cells)
+    """Seconds since 1970, midnight or the full hour, as far as told; step 4 undoes the wrap."""
+    encoded = pc.dictionary_encode(cells)
+    stamps = encoded.dictionary
     parts = pc.extract_regex(
-        stamps.dictionary, r"(?P<h>\d+):(?P<m>\d\d)(?::(?P<s>\d\d))?(?:[.,:](?P<f>\d+))?"
+        stamps, r"(?P<h>\d+):(?P<m>\d\d)(?::(?P<s>\d\d))?(?:[.,:](?P<f>\d+))?"
     ).flatten()
     first, second, third = (to_numbers(part.fill_null("")) for part in parts[:3])
-    fraction = to_numbers(pc.utf8_replace_slice(parts[3].fill_null(""), 0, 0, "0."))
-    whole = np.where(np.isnan(third), first * 60 + second, first * 3600 + second * 60 + third)
-    return (whole + fraction)[stamps.indices.to_numpy()]
+    seconds = to_numbers(pc.utf8_replace_slice(parts[3].fill_null(""), 0, 0, "0."))
+    seconds += np.where(np.isnan(third), first * 60 + second, first * 3600 + second * 60 + third)
+    probe = stamps[len(stamps) // 2 :][:8]
+    if matches(probe, _OFFSET).any():
+        seconds -= _zone_s(stamps)
+    if matches(probe, r"\d{4}-\d\d-").any() and not matches(probe, r"(?i)[ap]\.?m").any():
+        seconds += 86_400 * _days(stamps)
+    return seconds[encoded.indices.to_numpy()]
 
 
 def kind_of(column: list[str]) -> str:
@@ -114,3 +135,10 @@ def convert(column: pa.Array, kind: str) -> Floats:
             [matches(column, f"(?i)^{word}$") for word in ("false", "true")], [0, 1], values
         )
     return values
+
+
+def few_words(column: list[str]) -> tuple[str, ...]:
+    """The different words of a column that is always filled with one of a few; else nothing."""
+    words = tuple(dict.fromkeys(filter(None, column)))
+    filled = sum(map(bool, column)) > 0.98 * len(column)
+    return words if filled and 1 < len(words) <= min(64, len(column) / 4) else ()

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from afcore.base.errors import AfcoreError
 
@@ -11,16 +12,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_EXPORT = "Export the ECG as CSV, JSON, EDF or WFDB."
-_CONTAINERS = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV.",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word document. Save the sheet as CSV.",
-    b"\x1f\x8b\x08": "a gzip archive. Unpack it first.",
-    b"%PDF": f"a PDF, which holds a picture of the ECG and not its samples. {_EXPORT}",
-    b"\x89PNG": f"an image. {_EXPORT}",
-    b"\xff\xd8\xff": f"an image. {_EXPORT}",
-    b"MATLAB": "a MATLAB file. Open the .hea header that belongs to it, or export it as CSV.",
-}
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r")) + b"\x7f"
 _PROBE = 65_536
 
@@ -44,6 +35,11 @@ def _from_code_page(data: bytes) -> str:
     words = b"\n".join(line for line in lines if not line.isascii())
     guess = from_bytes(words, cp_isolation=["cp1252", "cp1251", "cp932", "gbk"]).best()
     foreign = guess is not None and sum(byte > 127 for byte in words) > len(words) / 4
+    if data.lstrip()[:1] in b"{[":  # a second byte may pass for a backslash or a quote
+        for encoding in (guess.encoding if guess else "cp1252", "cp932", "gbk", "cp950"):
+            with suppress(UnicodeDecodeError):
+                if "\\" not in (text := data.decode(encoding)):
+                    return text
     # A stray byte must not swallow the digit after it, so only the head may be multi-byte.
     head = data.find(b"\n", data[:4096].rfind(words[-8:])) + 1 if foreign else 0
     return data[:head].decode(guess.encoding if guess else "cp1252", "replace") + data[
@@ -56,17 +52,15 @@ def decode(data: bytes) -> bytes:
         raise AfcoreError(
             "The file is empty. Record again, and stop the capture before copying it."
         )
-    for magic, advice in _CONTAINERS.items():
-        if data.startswith(magic):
-            raise AfcoreError(f"This file is {advice}")
     if encoding := _wide_encoding(data):
         data = data.decode(encoding, "ignore").encode()
     data = data.strip(b"\0")  # a card pulled while writing leaves zeros
     middle = data[len(data) // 2 :][:_PROBE]
     if len(middle.translate(None, _CONTROL)) <= 0.93 * len(middle):
         raise AfcoreError(
-            "This file is binary, not text. For a WFDB record, open its .hea header; for a serial "
-            f"capture, check the baud rate. {_EXPORT}"
+            "This file is binary, and of no format that afcore knows (see docs/formats.md). Export"
+            " the ECG as CSV or EDF. For a WFDB record, open its .hea header; for a serial "
+            "capture, check the baud rate."
         )
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data[:_PROBE] and data[:_PROBE].count(b"\n") < data[:_PROBE].count(b"\r") / 4:

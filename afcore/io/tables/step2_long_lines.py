@@ -6,7 +6,6 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from afcore.base.errors import AfcoreError
 from afcore.io.tables import metadata, parsing
 from afcore.io.tables.line_layout import Layout
 from afcore.io.tables.table import Column, Table
@@ -49,26 +48,27 @@ def _in_lines(lines: list[str]) -> Table | None:
     return Table(columns, metadata.stated_rate(preamble))
 
 
-def _in_one_cell(lines: list[str]) -> Table | None:
+def _in_one_cell(header: str, line: str, cell: re.Match[str]) -> Table:
     """A row that describes a recording and holds its samples in one cell, as watch apps export."""
-    found = [(at, cell) for at, line in enumerate(lines) if (cell := _LIST_CELL.search(line))]
-    if not found:
-        return None
-    if len(found) > 1:
-        raise AfcoreError(
-            f"The file holds {len(found)} recordings, one a row. Keep the header and one row."
-        )
-    at, cell = found[0]
-    described = (lines[0], lines[at].replace(cell[0], ""))
-    names, values = (next(csv.reader([line[:4096]])) for line in described)
+    described = (header, line.replace(cell[0], ""))
+    names, values = (next(csv.reader([text[:4096]]), []) for text in described)
     facts = [f"{name}: {value}" for name, value in zip(names, values, strict=False)]
     samples = parsing.to_numbers(pa.array(re.split("[, ]+", cell[1].strip(", "))))
-    return Table([Column("ECG", samples)], metadata.stated_rate(facts))
+    return Table(
+        [Column("ECG", samples)],
+        metadata.stated_rate(facts),
+        start_time=metadata.start_time(facts, ""),
+    )
 
 
-def read_rows(data: bytes) -> Table | None:
-    """None unless the file has a few very long lines."""
-    if data.count(b"\n") > 200 or len(data) < 600:
-        return None
+def read_rows(data: bytes) -> list[Table]:
+    """Nothing unless the file has very long lines."""
+    line_count = data.count(b"\n")
+    if len(data) < 600 or (line_count > 200 and len(data) < 4000 * line_count):
+        return []
     lines = data.decode().split("\n")
-    return _in_one_cell(lines) or _in_lines(lines)
+    cells = [(line, cell) for line in lines if (cell := _LIST_CELL.search(line))]
+    if cells:
+        return [_in_one_cell(lines[0], line, cell) for line, cell in cells]
+    table = _in_lines(lines) if line_count <= 200 else None
+    return [table] if table else []

@@ -13,17 +13,19 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from afcore.base import limits
-from afcore.base.arrays import Floats
+from afcore.base.arrays import Floats, Mask
 from afcore.base.errors import AfcoreError
 from afcore.io.channels import is_ecg_name
 from afcore.io.tables import metadata, parsing
 from afcore.io.tables.line_layout import Layout, infer_layout
 from afcore.io.tables.parsing import CLOCK
 from afcore.io.tables.step2_long_lines import read_rows
+from afcore.io.tables.step3_roles import is_time_name, stated_time_unit
 from afcore.io.tables.table import Column, Table
 
-BLOCK_BYTES = 2**21
+BLOCK_BYTES = 2**20
 HEAD_BYTES = 2**16
+USUAL = 0.015  # more lines than this share are alike by design, and not by damage
 NO_SAMPLES = (
     "No column of numbers was found in the file. Give one ECG sample a line, with or without "
     "its time (see docs/formats.md)."
@@ -37,13 +39,14 @@ class _Plan:
 
     layout: Layout
     kinds: tuple[str, ...]
+    words: dict[int, tuple[str, ...]]  # for each cell that holds one of a few words
 
     def is_data(self, row: list[str]) -> bool:
         pairs = [(cell, kind) for cell, kind in zip(row, self.kinds, strict=False) if kind]
         plain = parsing.undecorated(pa.array([cell for cell, _ in pairs], pa.string())).to_pylist()
         fits = [parsing.is_clock(cell) or parsing.is_number(cell) for cell in plain]
         lost = [bool(re.match(f"{parsing.MISSING}|^(true|false|)$", cell)) for cell, _ in pairs]
-        whole = len(pairs) == sum(map(bool, self.kinds)) and not any(row[len(self.kinds) :])
+        whole = len(pairs) == sum(map(bool, self.kinds))
         return whole and any(fits) and all(a or b for a, b in zip(fits, lost, strict=True))
 
 
@@ -81,7 +84,12 @@ def _plan(sample: list[str], head: list[str]) -> _Plan:
     ]
     if not any(kind and kind != CLOCK for kind in kinds):
         raise AfcoreError(NO_SAMPLES)
-    return _Plan(layout, tuple(kinds))
+    texts = {
+        index: parsing.few_words([row[index] for row in rows if len(row) == width])
+        for index, kind in enumerate(kinds)
+        if not kind
+    }
+    return _Plan(layout, tuple(kinds), {index: known for index, known in texts.items() if known})
 
 
 def _blocks(data: bytes, start: int) -> Iterator[memoryview]:
@@ -104,8 +112,53 @@ def _bare_values(block: memoryview) -> Floats:
     return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
 
 
+def _single_column(lines: pa.Array, kind: str) -> Floats:
+    lines = pc.ascii_trim(lines, " \t\"';|")
+    values = parsing.convert(lines, kind)
+    odd = np.flatnonzero(np.isnan(values) | np.asarray(pc.match_substring(lines, "\t")))
+    if kind == "." and len(odd):  # a remark or a heart rate may follow a sample
+        rest = r"[,;\t] *[A-Za-z*#]" if len(odd) < USUAL * len(values) else r"[,;\t]"
+        first = pc.extract_regex(lines.take(odd), rf"^(?P<v>{parsing.NUMBER}){rest}").flatten()[0]
+        values[odd] = parsing.to_numbers(first.fill_null(""))
+    return values
+
+
+def _whole_rows(rows: pa.ListArray, plan: _Plan) -> Mask:
+    """Too many cells are two lines run together, and too few a torn line, unless that is usual."""
+    ends, sizes = rows.offsets.to_numpy()[1:], rows.value_lengths().to_numpy()
+    width, needed = len(plan.kinds), max(i for i, kind in enumerate(plan.kinds) if kind) + 1
+    whole = (sizes >= needed) & (sizes <= width + (not plan.kinds[-1]) * 8)
+    if len(odd := np.flatnonzero(~whole)):
+        usual = (np.bincount(sizes)[sizes[odd]] > max(5, USUAL * len(sizes))) & (sizes[odd] > 1)
+        remark = ~parsing.matches(rows.values.take(ends[odd] - 1), r"^[-+\d.,eE ]+$")
+        longer = (sizes[odd] > width) & (remark | (sizes[odd] > 2 * width))
+        whole[odd] = (usual | longer) & (not plan.layout.template)
+    return whole
+
+
+def _several_columns(lines: pa.Array, plan: _Plan) -> tuple[list[Floats], list[Floats]]:
+    """The columns of numbers, and those of words."""
+    rows = plan.layout.split(lines)
+    starts, sizes = rows.offsets.to_numpy()[:-1], rows.value_lengths().to_numpy()
+    whole = _whole_rows(rows, plan)
+
+    def cells(index: int) -> pa.Array:
+        return pc.ascii_trim(rows.values.take(starts + np.minimum(index, sizes - 1)), " \t\"'")
+
+    numbers = [
+        np.where(whole & (sizes > index), parsing.convert(cells(index), kind), np.nan)
+        for index, kind in enumerate(plan.kinds)
+        if kind
+    ]
+    words = [
+        pc.index_in(cells(index), pa.array(known)).to_numpy(zero_copy_only=False).astype(float)
+        for index, known in plan.words.items()
+    ]
+    return numbers, words
+
+
 def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
-    """The numeric columns of some lines, stamps first, and how many lines were skipped."""
+    """The columns of some lines (stamps, numbers, words), and how many lines were skipped."""
     if plan.kinds == (".",) and not (plan.layout.stamp or plan.layout.template):
         with suppress(pa.ArrowInvalid):
             return [_bare_values(block)], 0
@@ -114,21 +167,11 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
         pa.StringArray.from_buffers(1, offsets, pa.py_buffer(block)), "\n"
     ).values
     stamps, rest = plan.layout.peel(lines)
+    words: list[Floats] = []
     if len(plan.kinds) == 1 and not plan.layout.template:
-        columns = [parsing.convert(pc.ascii_trim(rest, " \t\"';|"), plan.kinds[0])]
+        columns = [_single_column(rest, plan.kinds[0])]
     else:
-        rows = plan.layout.split(rest)
-        starts, sizes = rows.offsets.to_numpy()[:-1], rows.value_lengths().to_numpy()
-        used = [index for index, kind in enumerate(plan.kinds) if kind]
-        # Too many cells are two lines run together; too few are a torn line.
-        whole = (sizes > used[-1]) & (sizes <= len(plan.kinds) + (not plan.kinds[-1]) * 8)
-        texts = [rows.values.take(starts + np.minimum(index, sizes - 1)) for index in used]
-        columns = [
-            np.where(
-                whole, parsing.convert(pc.ascii_trim(text, " \t\"'"), plan.kinds[index]), np.nan
-            )
-            for text, index in zip(texts, used, strict=True)
-        ]
+        columns, words = _several_columns(rest, plan)
     kept = np.logical_or.reduce([np.isfinite(column) for column in columns])
     odd = np.flatnonzero(~kept)
     leftovers = pc.ascii_trim(rest.take(odd), " \t\"',;|")
@@ -139,7 +182,7 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
     if stamps is not None:
         columns.insert(0, parsing.to_seconds(stamps))
     skipped = int(np.sum(~kept[odd] & ~blank))
-    return [column[kept] if len(odd) else column for column in columns], skipped
+    return [column[kept] if len(odd) else column for column in columns + words], skipped
 
 
 def _header_rows(plan: _Plan, preamble: list[str]) -> list[list[str]]:
@@ -201,10 +244,29 @@ def _data_start(plan: _Plan, head: list[str]) -> int:
     return next((index for index in filled if flags[index]), 0)
 
 
-def read_text(data: bytes) -> Table:
+def _rate_of_lone_stamp(names: list[str], units: list[str], first: list[str]) -> float | None:
+    """A time column with only its first cell filled: that is one sample's time."""
+    for name, unit, cell in zip(names, units, first, strict=False):
+        scale = stated_time_unit(Column(name, np.empty(0), unit))
+        if scale and is_time_name(name) and re.fullmatch(r"\d+[.,]\d+", cell):
+            step_s = float(cell.replace(",", ".")) * scale
+            return float(f"{1 / step_s:.5g}") if 0 < step_s < 0.03 else None
+    return None
+
+
+def _joined(blocks: list[list[Floats]]) -> Iterator[Floats]:
+    """Each column whole; its parts are let go at once, to bound memory."""
+    while blocks[0]:
+        yield np.concatenate([parts.pop(0) for parts in blocks])
+
+
+def read_text(data: bytes) -> list[Table]:
     """`data` is decoded text."""
-    if table := read_rows(data):
-        return table
+    return read_rows(data) or [read_columns(data)]
+
+
+def read_columns(data: bytes) -> Table:
+    """Decoded text with one sample, or one packet of them, a line."""
     head = data[:HEAD_BYTES].decode(errors="ignore").split("\n")[:600]
     plan = _plan(_sample_lines(data), head)
     preamble = head[: _data_start(plan, head)]
@@ -212,18 +274,34 @@ def read_text(data: bytes) -> Table:
     preamble = [line[:4096] for line in preamble]
     with ThreadPoolExecutor(2) as pool:
         blocks = list(pool.map(lambda block: _parse_block(block, plan), _blocks(data, start)))
+    if not blocks:
+        raise AfcoreError(NO_SAMPLES)
     names, units = _names(plan, preamble)
     kinds = (CLOCK,) * bool(plan.layout.stamp) + plan.kinds
     used = [index for index, kind in enumerate(kinds) if kind]
     file_unit = metadata.stated_unit(preamble) if len(used) == 1 else ""
+    values = _joined([parts for parts, _ in blocks])
     columns = [
         Column(
             names[index] or ("ECG" if len(used) == 1 else f"column {index + 1}"),
-            np.concatenate([parts[position] for parts, _ in blocks]),
+            next(values),
             units[index] or file_unit,
             kinds[index] == CLOCK,
         )
-        for position, index in enumerate(used)
+        for index in used
     ]
-    skipped = sum(count for _, count in blocks) + sum(bool(line.strip()) for line in preamble)
-    return Table(columns, metadata.stated_rate(preamble), skipped)
+    columns += [
+        Column(names[index + bool(plan.layout.stamp)], next(values), words=known)
+        for index, known in plan.words.items()
+    ]
+    first = head[len(preamble)][:4096]
+    stamp = re.search(parsing.clock_pattern(), first) if CLOCK in kinds else None
+    header_lines = sum(bool(line.strip()) for line in preamble)
+    return Table(
+        columns,
+        metadata.stated_rate(preamble),
+        sum(count for _, count in blocks) + header_lines,
+        _rate_of_lone_stamp(names, units, plan.layout.rows([first])[0]),
+        header_lines,
+        metadata.start_time(preamble, stamp[0] if stamp else ""),
+    )

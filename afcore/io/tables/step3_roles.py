@@ -43,15 +43,19 @@ def stated_time_unit(column: Column) -> float | None:
         return 1.0
     if re.match(r"\d", column.unit):  # "0.004 sec" is the step of a counter, not a unit
         return None
-    return next(
-        (SECONDS_PER[word.lower()] for word in reversed(words) if word.lower() in SECONDS_PER), None
-    )
+    units = [SECONDS_PER[word.lower()] for word in reversed(words) if word.lower() in SECONDS_PER]
+    # "HR" and "min" name other things too.
+    if units and units[0] > 1 and column.name != "min" and not is_time_name(column.name):
+        return units[0] if re.fullmatch("minutes|hours|hrs", column.name, re.I) else None
+    return units[0] if units else None
 
 
 def _runs_one_way(column: Column) -> bool:
     steps = _steps(column)
     rising, falling = np.sum(steps > 0), np.sum(steps < 0)
-    named = is_time_name(column.name) or stated_time_unit(column)
+    # Packets out of order step back often, but never far.
+    climbs = len(steps) > 500 and np.corrcoef(steps.cumsum(), np.arange(len(steps)))[0, 1] > 0.98
+    named = is_time_name(column.name) or stated_time_unit(column) or climbs
     return bool(
         max(rising, falling) > (1 if named else 8)
         and min(rising, falling) <= (0.25 if named else 0.03) * max(rising, falling)
@@ -110,7 +114,8 @@ def unpacked(roles: Roles) -> Roles:
     along = np.abs(np.diff(probe.ravel()))[: probe.size - probe.shape[1]]
     along = along.reshape(-1, probe.shape[1]).mean(axis=0)
     down = np.abs(np.diff(probe, axis=0)).mean()
-    if not (along.max() < 0.8 * down and along.max() < 2 * along.min()):
+    long_rows = len(along) > 16 and along.mean() < 0.5 * down  # even if some were lost
+    if not (long_rows or (along.max() < 0.8 * down and along.max() < 2 * along.min())):
         return roles
     size = len(roles.signals)
     samples = np.column_stack([column.values for column in roles.signals]).ravel()
@@ -127,7 +132,7 @@ def signal_candidates(signals: list[Column], channel: str | None) -> list[Column
 
 
 def unit_of(column: Column) -> str:
-    found = re.search(r"[(\[_ ]([mµμu]V)[)\]]?$", column.name, re.I)
+    found = re.search(r"(?:^|[(\[_ ])([mµμu]V)[)\]]?$", column.name, re.I)
     return found[1] if found else column.unit
 
 
@@ -158,3 +163,20 @@ def without_torn_values(values: Floats) -> Floats:
     values = values.copy()
     values[[*torn, *ends]] = np.nan
     return values
+
+
+def signed(values: Floats) -> Floats:
+    """Put right negative counts that were printed unsigned, such as 16777215 for -1."""
+    probe = values[:: len(values) // 50_000 + 1]
+    probe = probe[np.isfinite(probe)]
+    if len(probe) < 100 or probe.min() < 0 or not 2**11 < probe.max() < 2**32 or (probe % 1).any():
+        return values
+    period = 2.0 ** np.ceil(np.log2(probe.max() + 1))
+    in_middle = np.mean(np.abs(probe / period - 0.5) < 0.2)
+    on_rails = np.mean((probe == 0) | (probe == period - 1))
+    near_ends = probe.min() < 0.02 * period and probe.max() > 0.98 * period
+    # A signal high on its scale that drops out to 0 has no small values beside that.
+    both_sides = len(np.unique(probe[probe < period / 2])) > 3
+    if in_middle > 0.002 or on_rails > 0.3 or not (near_ends and both_sides):
+        return values
+    return np.where(values >= period / 2, values - period, values)

@@ -10,12 +10,14 @@ import numpy as np
 
 from afcore.base import arrays, limits
 from afcore.base.arrays import Floats, Ints, Mask
+from afcore.io.tables import step4_packets
 from afcore.io.tables.step3_roles import stated_time_unit
 from afcore.io.tables.table import Column
 
 DAY_S = 86_400.0
 CLOCK_PERIODS = (3600.0, DAY_S / 2, DAY_S)
 COUNTER_PERIODS = (2.0**16, 2.0**24, 2.0**30, 2.0**31, 2.0**32)
+LONG_UNITS = {60.0: "minutes", 3600.0: "hours"}
 WRAP_SLACK_S = 2.0
 REBOOT_GAP_S = 2.0  # nothing in the file tells its true length
 SHORTEST_GAP_S = 0.05
@@ -32,6 +34,7 @@ class TimeBase:
     times_s: Floats  # of each row
     steady: bool
     reboots: int
+    guessed_unit: str = ""  # where the stamps could have meant another
 
     def place(self, values: Floats) -> list[tuple[int, Floats]]:
         """A column as (first sample, values) pieces on an even grid."""
@@ -73,7 +76,9 @@ def _guess_unit(stamps: Floats, stated_fs: float | None) -> float:
             return unit
     if 3e4 < size < 6e4 and step < 5e-6:
         return DAY_S  # a spreadsheet's days
-    return min(units, key=lambda unit: abs(np.log(step * unit * (stated_fs or 170))))
+    # As seconds, these would be a moment's signal at a rate far above an ECG's.
+    slow = LONG_UNITS if stated_fs or (step < 3e-4 and np.ptp(stamps) < 8) else {}
+    return min([*units, *slow], key=lambda unit: abs(np.log(step * unit * (stated_fs or 170))))
 
 
 def _groups_thousands(stamps: Floats, unit: float) -> bool:
@@ -101,6 +106,9 @@ def _unwrap(stamps: Floats, unit: float, is_clock: bool) -> tuple[Floats, Ints]:
     """Seconds that never run backwards, and the rows at which the device restarted."""
     steps = np.diff(_without_torn(stamps)) * unit
     periods = CLOCK_PERIODS if is_clock else [period * unit for period in COUNTER_PERIODS]
+    if is_clock:  # summer time begins on the full hour
+        leaps = np.flatnonzero((steps >= 3600) & (steps < 3600 + WRAP_SLACK_S))
+        steps[leaps[stamps[leaps + 1] % 1800 < WRAP_SLACK_S]] -= 3600
     reboots = []
     for row in np.flatnonzero(steps < -1.0):
         wrapped = [step for period in periods if 0 <= (step := steps[row] + period) < WRAP_SLACK_S]
@@ -170,19 +178,25 @@ def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, 
 
 def fit_time(column: Column, present: Mask, stated_fs: float | None) -> TimeBase | None:
     """None when the stamps hardly advance. `present` marks the rows that hold a sample."""
-    rows = np.flatnonzero(np.isfinite(column.values) & (np.abs(column.values) < 1e20))
-    if len(rows) > 2 and np.sum(np.sign(np.diff(column.values[rows]))) < 0:
+    stamps = step4_packets.spread(column.values, present)
+    rows = np.flatnonzero(np.abs(stamps) < 1e20)
+    if len(rows) > 2 and np.sum(np.sign(np.diff(stamps[rows]))) < 0:
         rows = rows[::-1]  # newest first
-    stamps = column.values[rows]
+    stamps = stamps[rows]
     if len(rows) < 3 or _mean_step(stamps) <= 0:
         return None
     unit = stated_time_unit(column) or _guess_unit(stamps, stated_fs)
+    guess = "" if stated_time_unit(column) or stated_fs else LONG_UNITS.get(unit, "")
     if unit < 1 and _groups_thousands(stamps, unit):
         unit *= 1000
+    if (order := step4_packets.in_order(stamps, unit)) is not None:
+        rows, stamps = rows[order], stamps[order]
     times_s, reboots = _unwrap(stamps, unit, column.is_clock)
     limits.check_duration(times_s[-1])
     if _mean_step(times_s) <= 1e-9:
         return None
+    if (unpacked := step4_packets.sample_times(times_s)) is not None:
+        times_s = unpacked
     if steady := _fit_steady(times_s, column.is_clock):
         period, starts = steady
     else:
@@ -193,5 +207,5 @@ def fit_time(column: Column, present: Mask, stated_fs: float | None) -> TimeBase
         period, starts, times_s = _fit_arrivals(times_s, breaks, present[rows])
     run_starts = np.union1d([0], np.union1d(starts, reboots)).astype(int)
     return TimeBase(
-        float(f"{1 / period:.7g}"), rows, run_starts, times_s, bool(steady), len(reboots)
+        float(f"{1 / period:.7g}"), rows, run_starts, times_s, bool(steady), len(reboots), guess
     )

@@ -1,5 +1,6 @@
 """Step 5: settle the rate, and lay each signal column on the time base as a lead."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from afcore.io import channels
 from afcore.io.channels import GIVEN
 from afcore.io.tables import step3_roles
 from afcore.io.tables.step2_text import NO_SAMPLES
+from afcore.io.tables.step3_intervals import intervals_in
+from afcore.io.tables.step3_long_form import by_recording, widened
 from afcore.io.tables.step3_roles import Roles
 from afcore.io.tables.step4_timebase import TimeBase, fit_time
 from afcore.io.tables.table import Column, Table
@@ -19,6 +22,7 @@ from afcore.recording import Recording, Signal
 
 RATE_TOLERANCE = 0.02
 MAX_LEADS = 16
+SIZEABLE_SHARE = 0.02
 
 
 def _time_base(
@@ -75,16 +79,17 @@ def _choose_rate(
         limits.check_rate(rate)
         return rate, GIVEN if fs else "header", _counted_base(roles.counter, signal, rate), []
     if rate := table.default_fs:
-        note = f"The file states no sampling rate, so its format's {rate:g} Hz was assumed."
+        note = f"The file states no sampling rate; {rate:g} Hz was assumed from its layout."
         return rate, "assumed", None, [note]
     raise MissingRateError(
         "The file does not state its sampling rate and has no time column. Give the rate in Hz "
-        "(--fs on the command line), or record with time stamps."
+        "(--fs on the command line), or record with time stamps. If the numbers are RR intervals, "
+        "put a line with RR above them."
     )
 
 
 def _samples(column: Column, roles: Roles) -> tuple[Floats, str]:
-    values = step3_roles.without_torn_values(column.values)
+    values = step3_roles.without_torn_values(step3_roles.signed(column.values))
     if roles.lead_off is not None:
         values = np.where(roles.lead_off, np.nan, values)
     gain = channels.millivolts_per(step3_roles.unit_of(column))
@@ -100,6 +105,8 @@ def _gap_warnings(base: TimeBase | None) -> list[str]:
     if base is None:
         return []
     notes = []
+    if base.guessed_unit:
+        notes.append(f"The time column has no unit; {base.guessed_unit} were assumed.")
     if base.reboots:
         notes.append(
             f"The device's clock restarted {counted(base.reboots, 'time')}; each restart is a gap"
@@ -110,12 +117,22 @@ def _gap_warnings(base: TimeBase | None) -> list[str]:
     return notes
 
 
-def recording_of(table: Table, fs: float | None, channel: str | None) -> Recording:
-    """Run steps 3 to 5 on a table; `fs` (Hz) overrides its rate."""
-    if len(table.columns[0].values) < 2:
-        raise AfcoreError(NO_SAMPLES)
+def _skipped_warnings(table: Table, rows: int, unstamped: int = 0) -> list[str]:
+    skipped = table.skipped_lines - table.header_lines + unstamped
+    if skipped < max(5, SIZEABLE_SHARE * (rows + skipped)):
+        return []
+    return [
+        f"{skipped:,} lines ({skipped / (rows + skipped - unstamped):.0%}) could not be used and"
+        " were skipped; check that the length and the heart rate are as you expect."
+    ]
+
+
+def _waveform(table: Table, fs: float | None, channel: str | None) -> Recording:
+    rows = len(table.columns[0].values)
+    table, names = widened(table, channel)
     roles = step3_roles.unpacked(step3_roles.assign_roles(table.columns))
-    chosen = step3_roles.signal_candidates(roles.signals, channel)
+    chosen_name = roles.signals[0].name if names and channel else channel
+    chosen = step3_roles.signal_candidates(roles.signals, chosen_name)
     rate, source, base, notes = _choose_rate(table, roles, chosen[0].values, fs)
     limits.check_rate(rate)
     leads = []
@@ -123,10 +140,30 @@ def recording_of(table: Table, fs: float | None, channel: str | None) -> Recordi
         values, unit = _samples(column, roles)
         pieces = base.place(values) if base else [(0, values)]
         leads.append(Signal.from_pieces(pieces, rate, column.name, unit))
+    unstamped = len(chosen[0].values) - len(base.rows) if base else 0
     return Recording.of_leads(
         leads,
         source,
-        channels=tuple(column.name for column in roles.signals),
+        channels=names or tuple(column.name for column in roles.signals),
         skipped_lines=table.skipped_lines,
-        warnings=(*notes, *_gap_warnings(base)),
+        warnings=(*notes, *_gap_warnings(base), *_skipped_warnings(table, rows, unstamped)),
+        start_time=table.start_time,
     )
+
+
+def _recording(table: Table, fs: float | None, channel: str | None) -> Recording:
+    rows = len(table.columns[0].values) if table.columns else 0
+    if rows < 2:
+        raise AfcoreError(NO_SAMPLES)
+    if found := intervals_in(table, bool(fs or table.stated_fs or table.default_fs), channel):
+        notes = (*[found[1]] * bool(found[1]), *_skipped_warnings(table, rows))
+        return replace(found[0], skipped_lines=table.skipped_lines, warnings=notes)
+    return _waveform(table, fs, channel)
+
+
+def recordings_of(tables: list[Table], fs: float | None, channel: str | None) -> list[Recording]:
+    """Run steps 3 to 5 on a file's tables; `fs` (Hz) overrides their rate."""
+    limits.check_count(len(tables), limits.MAX_RECORDINGS, "recordings")
+    # Absurd numbers become NaN, and are dealt with as missing.
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        return [_recording(part, fs, channel) for table in tables for part in by_recording(table)]

@@ -8,7 +8,7 @@ import streamlit as st
 
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.io import physionet, samples
-from afcore.io.reading import find_recordings
+from afcore.io.listing import find_recordings
 from afcore.ui.common.rates import ask_for_rate
 from afcore.ui.common.sources import Source, file_source, sample_source
 

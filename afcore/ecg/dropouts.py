@@ -1,0 +1,55 @@
+"""Short runs of one exact value, which loggers and radios put in place of lost samples."""
+
+import numpy as np
+
+from afcore.base import arrays
+from afcore.base.arrays import Floats, Spans
+
+SHORTEST_ZERO_S = 0.05
+SHORTEST_STEP_S = 0.12  # a QRS cut off by the converter's range is shorter
+SHORTEST_HOLD_S = 0.2
+BESIDE_S = 0.1
+
+
+def _constant_runs(values: Floats, shortest: int) -> Spans:
+    """Found from a few probes, since nearly all signal has none."""
+    half = shortest // 2
+    probes = np.arange(0, len(values) - half, half)
+    for offset in range(half, 0, -1):
+        probes = probes[values[probes] == values[probes + offset]]
+    if not len(probes):
+        return np.empty((0, 2), int)
+    runs = arrays.runs(values[1:] == values[:-1]) + [0, 1]
+    return runs[arrays.lengths(runs) >= shortest]
+
+
+def dropouts(values: Floats, fs: float) -> Spans:
+    """Sample spans where a moving signal stands still.
+
+    A coarse or simulated ECG rests between beats too, but it gets there smoothly and quietly.
+    """
+    runs = _constant_runs(values, max(4, round(SHORTEST_ZERO_S * fs)))
+    reach = max(5, round(BESIDE_S * fs))
+    level, length_s = values[runs[:, 0]], arrays.lengths(runs) / fs
+    long = (length_s >= SHORTEST_STEP_S) | (level == 0)
+    runs, level, length_s = runs[long], level[long], length_s[long]
+    if not len(runs):
+        return runs
+    outward = np.arange(reach + 1)
+    places = np.stack([runs[:, :1] - outward, runs[:, 1:] - 1 + outward]).clip(0, len(values) - 1)
+    steps = np.nan_to_num(np.diff(values[places]))  # side, run, distance from the run
+    sizes = np.abs(steps)
+    usual = np.maximum(np.median(sizes, axis=2), np.min(sizes[sizes > 0], initial=np.inf))
+    leaps = (sizes[..., 0] > 6 * usual) & (sizes[..., 0] > 3 * sizes[..., 1:3].max(axis=2))
+    turns = np.sum(steps[..., 1:] * steps[..., :-1] < 0, axis=2)
+    restless = ((sizes > 0).mean(axis=2) > 0.6).all(axis=0) & (turns > 0).all(axis=0)
+    on_rail = (level == np.nanmin(values)) | (level == np.nanmax(values))
+    held = (length_s >= SHORTEST_HOLD_S) & ~on_rail
+    found = leaps.all(axis=0) | (held & restless)
+    if held.any() and restless[held].mean() > 0.4:
+        found |= held
+    # Where most runs at one level are dropouts, those that began on a slope are too.
+    for value in np.unique(level[found]):
+        if found[level == value].mean() >= 0.5:
+            found |= level == value
+    return runs[found]

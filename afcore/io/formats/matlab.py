@@ -1,0 +1,49 @@
+"""MATLAB files up to version 7, through SciPy."""
+
+import struct
+import zlib
+from io import BytesIO
+from pathlib import Path
+
+from afcore.base import limits
+from afcore.base.errors import AfcoreError
+from afcore.io.formats.common import (
+    bytes_of,
+    damaged,
+)
+from afcore.recording import Recording
+
+COMPRESSED = 15
+
+
+def recognises(head: bytes) -> bool:
+    return head.startswith(b"MATLAB ") and head[126:128] in (b"IM", b"MI")
+
+
+def _check_unpacked(data: bytes) -> None:
+    order, at, total = "<" if data[126:128] == b"IM" else ">", 128, 0
+    while at + 8 <= len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, at)
+        if kind == COMPRESSED:  # SciPy reads no further than the tag inside says
+            tag = zlib.decompressobj().decompress(data[at + 8 : at + 8 + min(size, 4096)], 8)
+            total += struct.unpack(f"{order}II", tag)[1]
+        limits.check_unpacked(total)
+        at += 8 + size
+
+
+def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
+    from scipy.io import loadmat
+
+    from afcore.io.tables.step2_document import tables_of
+    from afcore.io.tables.step5_leads import recordings_of
+
+    data = bytes_of(file)
+    if data.startswith(b"MATLAB 7.3"):
+        raise AfcoreError(
+            "This MATLAB file is of version 7.3. Save it again with save(..., '-v7')."
+        )
+    with damaged("MATLAB file"):
+        _check_unpacked(data)
+        variables = loadmat(BytesIO(data), simplify_cells=True)
+        tables = tables_of({name: v for name, v in variables.items() if not name.startswith("__")})
+    return recordings_of(tables, fs, channel)

@@ -1,0 +1,59 @@
+"""For step 4: samples that came in packets, with one stamp each, late, or not at all."""
+
+import numpy as np
+
+from afcore.base.arrays import Floats, Ints, Mask
+
+LONGEST_DELAY_S = 10.0  # a larger step back is a wrap or a restart
+
+
+def spread(stamps: Floats, present: Mask) -> Floats:
+    """Where only the first or the last row of each packet has a stamp, give it to all its rows."""
+    known = np.isfinite(stamps)
+    if np.count_nonzero(known & present) > 0.6 * np.count_nonzero(present) or known.sum() < 3:
+        return stamps
+    rows, own = np.flatnonzero(known), stamps[known]
+    padded = np.r_[2 * own[0] - own[1], own, 2 * own[-1] - own[-2]]
+    ends_packet = not known[0] and (known[-1] or rows[0] + 1 == rows[1] - rows[0])
+    return padded[np.cumsum(known) + (~known if ends_packet else 0)]
+
+
+def in_order(stamps: Floats, unit: float) -> Ints | None:
+    """The rows in order of time, if that only moves whole packets into holes that fit them."""
+    steps = np.diff(stamps)
+    far = steps * unit < -LONGEST_DELAY_S
+    if not (late := np.count_nonzero((steps < 0) & ~far)):
+        return None
+    order = np.lexsort((stamps, np.r_[0, np.cumsum(far)]))
+    sorted_steps = np.diff(stamps[order])
+    forward = sorted_steps[sorted_steps > 0]
+    whole = np.count_nonzero(np.diff(order) != 1) <= 4 * late + 2
+    fits = len(forward) and np.count_nonzero(forward < 0.45 * np.median(forward)) <= late // 10
+    return order if whole and fits else None
+
+
+def sample_times(times_s: Floats) -> Floats | None:
+    """When each sample was taken, if packets of one size share stamps that keep a steady pace."""
+    firsts = np.flatnonzero(np.diff(times_s, prepend=-1) > 0)
+    if not 6 <= len(firsts) <= 0.51 * len(times_s):
+        return None
+    sizes, steps = np.diff(firsts, append=len(times_s)), np.diff(times_s[firsts])
+    size = int(np.median(sizes))
+    if np.mean(sizes[1:-1] == size) < 0.95:
+        return None
+    # Even with half the packets lost, the shorter steps are those of one packet.
+    pace = float(np.median(steps[steps < 1.5 * np.percentile(steps, 30)]))
+    whole = np.round(steps / pace)
+    error = np.where(whole > 0, np.abs(steps / pace - whole), 1)
+    # Short packets are told from a computer's bunched arrivals only by their exact stamps.
+    if np.mean(error < 0.3) < 0.85 if pace >= 0.08 else np.mean(error < 0.12) < 0.99:
+        return None
+    held = np.maximum(np.round(sizes[1:] / size), 1)  # packets that came under one stamp
+    missing = np.cumsum(np.r_[0, whole - held])
+    lost = np.diff(np.minimum.accumulate(missing[::-1])[::-1])  # the others were only late
+    places = firsts + size * np.cumsum(np.r_[0, lost])
+    paced = (lost < 8) & (np.arange(len(lost)) > 0)  # the first packet may be a part only
+    if not paced.any():
+        return None
+    period = steps[paced].sum() / np.diff(places)[paced].sum()
+    return (np.arange(len(times_s)) + np.repeat(places - firsts, sizes)) * period
