@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export ORT_DISABLE_TELEMETRY := 1
 
-.PHONY: run install test figures
+.PHONY: run install test figures lock
 
 run: install
 	$(BIN)/afcore dashboard $(ARGS)
@@ -21,6 +21,12 @@ test: .venv/.all node_modules/.installed
 figures: .venv/.all
 	$(BIN)/pip install --quiet openecg==0.11.0
 	$(BIN)/python -m benchmarks.figures "$(or $(DATA),../shared/ecg/test)" $(ARGS)
+
+# Brings requirements.txt up to date with pyproject.toml, and checks that it resolves to wheels.
+lock: .venv/.all
+	$(BIN)/uv pip compile pyproject.toml --universal --all-extras --python-version 3.11 --quiet \
+		--no-annotate --custom-compile-command "make lock" --output-file requirements.txt
+	$(BIN)/python scripts/check_wheels.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "afcore needs Python 3.11 or newer: make PYTHON=python3.11")'

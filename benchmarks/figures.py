@@ -13,7 +13,7 @@ from pathlib import Path
 
 from afcore.base.locations import ROOT
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
-from benchmarks import browsing, chaos, peer, speed, tables
+from benchmarks import browsing, chaos, load, onboard, peer, speed, tables
 
 RESULTS = ROOT / "benchmarks" / "results.json"
 TIMINGS = {
@@ -25,6 +25,9 @@ TIMINGS = {
     "browsing": browsing.moving,
     "month": browsing.month,
     "chaos": chaos.held_out_strips,
+    "onboard": onboard.measure,
+    "crowd": load.crowd,
+    "memory": load.text_memory,
     "openecg": peer.compare,
 }
 BLOCK = re.compile(r"(<!-- figures:([\w-]+) -->\n).*?(<!-- /figures -->)", re.S)

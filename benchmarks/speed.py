@@ -57,7 +57,7 @@ def joined_record(data: Path, folder: Path, days: int, leads: int = 1) -> Path:
     return folder / name
 
 
-def _process(*arguments: object) -> tuple[float, float]:
+def process(*arguments: object) -> tuple[float, float]:
     """Seconds and peak megabytes of a whole process."""
     output = subprocess.check_output([sys.executable, "-c", METER, *map(str, arguments)])
     seconds, kilobytes = map(float, output.split())
@@ -76,9 +76,9 @@ def long_records(data: Path, scratch: Path) -> dict[str, float]:
         "two_leads": [*AFCORE, "analyze", two_leads, "--json"],
         "neurokit_two_leads": [sys.executable, "-c", NEUROKIT, two_leads],
     }
-    turns = [[_process(*arguments) for arguments in work.values()] for _ in range(REPEATS)]
+    turns = [[process(*arguments) for arguments in work.values()] for _ in range(REPEATS)]
     results = dict(zip(work, np.median(turns, axis=0), strict=True))
-    results["ten_days"] = _process(*AFCORE, "analyze", joined_record(data, scratch, 10), "--json")
+    results["ten_days"] = process(*AFCORE, "analyze", joined_record(data, scratch, 10), "--json")
     return {
         f"{name}_{unit}": value
         for name, pair in results.items()
@@ -95,7 +95,7 @@ def short_strip(data: Path, scratch: Path) -> dict[str, float]:
     }
     whole = {
         f"{kind}_process_s": float(
-            np.median([_process(*AFCORE, "analyze", path)[0] for _ in range(5)])
+            np.median([process(*AFCORE, "analyze", path)[0] for _ in range(5)])
         )
         for kind, path in kinds.items()
     }
@@ -132,8 +132,8 @@ def cohort(data: Path, scratch: Path) -> dict[str, float]:
     pinned = ["taskset", "-c", min(os.sched_getaffinity(0))]
     turns = [
         [
-            _process(*pinned, *run, scratch / f"one{turn}")[0],
-            _process(*run, scratch / f"two{turn}", "--jobs", 2)[0],
+            process(*pinned, *run, scratch / f"one{turn}")[0],
+            process(*run, scratch / f"two{turn}", "--jobs", 2)[0],
         ]
         for turn in range(REPEATS)
     ]

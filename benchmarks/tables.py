@@ -198,6 +198,42 @@ def _viewer_speed(m: dict[str, Any]) -> list[Timing]:
     ]
 
 
+def _load(m: dict[str, Any]) -> list[Timing]:
+    forms = {"jsonl": "JSON Lines", "logger": "the logger's lines", "csv": "CSV of time and value"}
+    answers = f"{m['crowd_right']:.0f} right, {m['crowd_busy']:.0f} told 503"
+    return [
+        *(
+            (
+                f"Memory to read 10 h of {title}",
+                f"{m[f'{form}_memory']:.1f} times the file",
+                "4 times",
+                m[f"{form}_memory"] < 4,
+            )
+            for form, title in forms.items()
+        ),
+        (
+            "200 HTTP clients with an hour each",
+            f"{answers}; {m['crowd_mb']:.0f} MB; `/status` within {m['crowd_status_s']:.1f} s",
+            "none wrong, under 1 GB",
+            not m["crowd_wrong"] and m["crowd_mb"] < 1000,
+        ),
+    ]
+
+
+def _onboard(m: dict[str, Any], python: dict[str, Any], metrics: tuple[str, ...]) -> str:
+    rows = [["hrv-ann", *(report.LABELS[metric] for metric in metrics), "Inconclusive"]]
+    for name in ("mitdb", "cinc2017"):
+        board = [value_text(key, m[f"onboard_{name}_{key}"]) for key in (*metrics, "inconclusive")]
+        rows.append([f"{name}, the sketch", *board])
+        own = python[name]["metrics"]
+        rows.append([f"{name}, in Python", *(value_text(key, own[key]) for key in metrics), ""])
+    return (
+        f"{_markdown(rows)}\n\nOn the simulated Uno it takes {m['onboard_flash_bytes']:,.0f} of"
+        f" 32,256 bytes of flash, {m['onboard_ram_bytes']:,.0f} of 2,048 bytes of RAM with its"
+        f" stack, and at worst {m['onboard_worst_cycles']:,.0f} of the 80,000 cycles a sample."
+    )
+
+
 def _timings(rows: list[Timing]) -> Rows:
     return [["Work", "afcore", "Goal", ""], *([*row[:3], _met(row[3])] for row in rows)]
 
@@ -239,7 +275,7 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         f"A 24 h record takes {measured['day_s']:.1f} s on two cores; NeuroKit2 takes"
         f" {measured['neurokit_s']:.1f} s to find its beats."
     )
-    speed = _markdown(_timings(_analysis_speed(measured)))
+    speed = _markdown(_timings(_analysis_speed(measured) + _load(measured)))
     texts = {
         "day": day,
         "headline": _headline(sets, three),
@@ -248,6 +284,7 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
             f" leaves out, {measured['chaos_flagged']:.0f} are not green and"
             f" {measured['chaos_named']:.0f} are named as `unclassified`."
         ),
+        "onboard": _onboard(measured, results["hrv-ann"], three),
         "openecg": _openecg(measured, three),
         "speed": f"{speed}\n\nMeasured on {measured['machine']}.",
     }

@@ -141,8 +141,8 @@ def loopback_server(answer):
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            asked.append(self.path)
-            status, body, *claimed = answer(self.path)
+            asked.append(f"{self.path} {self.headers['Range'] or ''}".strip())
+            status, body, *claimed = answer(asked[-1])
             self.send_response(status)
             self.send_header("Content-Length", str(claimed[0] if claimed else len(body)))
             self.end_headers()
@@ -161,14 +161,17 @@ def board():
     return loopback_server(lambda path: (200, b"ok"))
 
 
-def physionet_mirror(folder, cut_short=()):
+def physionet_mirror(folder, cut_short=(), ranges=False):
     """Serves folder/DATABASE/FILE at /DATABASE/1.0.0/FILE; files in `cut_short` break off."""
 
-    def answer(path):
+    def answer(request):
+        path, _, start = request.partition(" bytes=")
         file = folder / path.replace("/1.0.0/", "/").lstrip("/")
         if "/1.0.0/" not in path or not file.is_file():
             return 404, b""
         data = file.read_bytes()
+        if start and ranges:
+            return 206, data[int(start.rstrip("-")) :]
         return 200, data[: len(data) // 2] if file.name in cut_short else data, len(data)
 
     return loopback_server(answer)

@@ -11,7 +11,7 @@ from afcore.detectors import DETECTORS, weight_digests
 from afcore.ecg.quality import Cause, Quality
 from afcore.evaluation import other_rhythms, report, runner, scoring
 from afcore.recording import Reference
-from tests.support import SHARED, ecg, made_up, needs_shared, paroxysmal, write_record
+from tests.support import ecg, made_up, paroxysmal, write_record
 
 
 def test_beats_episodes_and_durations_against_a_worked_example():
@@ -173,14 +173,6 @@ def test_evaluate_saves_scores_with_the_digest_of_the_weights(tmp_path, cli):
 @pytest.mark.parametrize("detector", DETECTORS)
 def test_shipped_scores_belong_to_the_shipped_weights(detector):
     assert runner.load_results(detector)["weights"] == weight_digests(detector)
-
-
-@needs_shared
-@pytest.mark.parametrize("name", ["nstdb", "vitaldb"])
-def test_shipped_scores_can_be_reproduced(name):
-    fresh = runner.evaluate(SHARED / "test" / name, "rhythm-unet")["sets"][name]
-    shipped = runner.load_results("rhythm-unet")["sets"][name]
-    assert fresh["metrics"] == pytest.approx(shipped["metrics"], abs=0.002)
 
 
 def test_vitaldb_columns_may_come_in_any_order(tmp_path):

@@ -1,5 +1,5 @@
+import re
 import shutil
-import subprocess
 from collections import namedtuple
 from pathlib import Path
 
@@ -7,83 +7,33 @@ import numpy as np
 import pytest
 
 import afcore
-from tests.support import ROOT, ecg, samples_of
+from afcore.recording import Signal
+from benchmarks.onboard import (
+    ARDUINO,
+    at_the_pin,
+    build_for_host,
+    build_for_uno,
+    run,
+    simulate_uno,
+    verdicts,
+)
+from tests.support import ROOT, ecg, needs_shared, real, samples_of
 
-BENCH, ARDUINO = ROOT / "tests/firmware", Path("/usr/share/arduino/hardware/arduino/avr")
+BENCH = ROOT / "firmware/benches"
 State = namedtuple("State", "status green wifi alert buzzer beeps")
-
-
-def run(*arguments, **options):
-    return subprocess.run(
-        list(map(str, arguments)), check=True, stdout=subprocess.PIPE, text=True, **options
-    ).stdout
-
-
-def build_logger(folder):
-    core = ARDUINO / "cores/arduino"
-    flags = [
-        "-mmcu=atmega328p",
-        "-DF_CPU=16000000L",
-        "-Os",
-        "-ffunction-sections",
-        "-fdata-sections",
-        f"-I{core}",
-        f"-I{ARDUINO}/variants/standard",
-    ]
-    sources = [
-        "wiring.c",
-        "wiring_analog.c",
-        "wiring_digital.c",
-        "hooks.c",
-        "main.cpp",
-        "abi.cpp",
-        "Print.cpp",
-        "HardwareSerial.cpp",
-        "HardwareSerial0.cpp",
-    ]
-    for name in sources:
-        run(
-            "avr-gcc",
-            *flags,
-            "-std=gnu11" if name.endswith(".c") else "-std=gnu++11",
-            "-c",
-            core / name,
-            cwd=folder,
-        )
-    run(
-        "avr-g++",
-        *flags,
-        "-std=gnu++11",
-        "-Wall",
-        "-Werror",
-        "-include",
-        "Arduino.h",
-        "-x",
-        "c++",
-        "-c",
-        ROOT / "firmware/logger/logger.ino",
-        cwd=folder,
-    )
-    run("avr-gcc", *flags, "-Wl,--gc-sections", *folder.glob("*.o"), "-o", folder / "logger.elf")
-    run("gcc", BENCH / "uno_bench.c", "-lsimavr", "-lelf", "-o", folder / "bench")
-
-
-@pytest.mark.skipif(
+AMBER, RED = 2, 4  # as bits of the bench's lights
+needs_simulator = pytest.mark.skipif(
     not (ARDUINO.is_dir() and Path("/usr/include/simavr").is_dir()),
     reason="needs arduino-core-avr and libsimavr-dev",
 )
+
+
+@needs_simulator
 def test_logger_in_the_simulator_reads_back_at_250_hz(tmp_path):
-    build_logger(tmp_path)
+    build_for_uno("logger", tmp_path)
     millivolts = (1650 + 1000 * ecg("af", 16, 1000)).astype(int)
     millivolts[13_000:14_000], millivolts[14_000:15_000] = -1, -2
-    run(
-        tmp_path / "bench",
-        "logger.elf",
-        "capture.txt",
-        "times.txt",
-        input="\n".join(map(str, millivolts)),
-        cwd=tmp_path,
-    )
+    simulate_uno(tmp_path, millivolts)
     taken_s = np.loadtxt(tmp_path / "times.txt")
     assert np.diff(taken_s) == pytest.approx(0.004, abs=5e-5)
     assert np.diff(taken_s).mean() == pytest.approx(0.004, rel=1e-4)
@@ -93,6 +43,34 @@ def test_logger_in_the_simulator_reads_back_at_250_hz(tmp_path):
     assert np.corrcoef(values[:3200], millivolts[:12_800:4])[0, 1] > 0.99
     assert np.isnan(values).sum() == pytest.approx(500, abs=2)
     assert afcore.analyze(recording).verdict == "af"
+
+
+@needs_simulator
+@needs_shared
+@pytest.mark.parametrize(
+    ("record", "off_ms", "last", "light"),
+    [("210", 0, ["af", "af"], RED), ("122", 300, ["no_af", "inconclusive"], AMBER)],
+)
+def test_the_board_judges_real_ecg_by_itself(tmp_path, record, off_ms, last, light):
+    build_for_uno("onboard", tmp_path)
+    millivolts = at_the_pin(real(record, 60, 19), 360, 1000)
+    millivolts[17_500 : 17_500 + off_ms] = -1
+    facts = simulate_uno(tmp_path, millivolts)
+    said = re.findall(r"# verdict:(\w+)", (tmp_path / "capture.txt").read_text())
+    assert (said, facts["lights"]) == (["inconclusive"] * 4 + last, light)
+    assert np.diff(np.loadtxt(tmp_path / "times.txt")) == pytest.approx(0.005, abs=5e-5)
+    recording = afcore.read(tmp_path / "capture.txt")
+    assert (recording.fs, recording.warnings) == (200, ())
+
+
+@pytest.mark.skipif(not shutil.which("g++"), reason="needs g++")
+def test_the_board_gives_no_verdict_on_what_is_no_ecg(tmp_path):
+    program, seconds = build_for_host(tmp_path), np.arange(20_000) / 200
+    noise = np.random.default_rng(0).normal(0, 0.3, len(seconds))
+    for values in (noise, noise.cumsum() / 5, np.sin(100 * np.pi * seconds), 0 * seconds):
+        assert not verdicts(program, Signal.from_array(values, 200))[1].any()
+    stopped = np.r_[ecg(), np.zeros(7 * 250)]
+    assert verdicts(program, Signal.from_array(stopped, 250))[1][[12, -1]].tolist() == [1, 0]
 
 
 @pytest.fixture(scope="module")
@@ -138,3 +116,9 @@ def test_alert_states(alert, case):
 
 def test_green_goes_out_with_the_wifi(alert):
     assert [state.green for state in alert("join", "/UNDETECTED", "leave")] == [0, 1, 0]
+
+
+def test_green_expires_unless_it_is_sent_again(alert):
+    steps = alert("join", "/UNDETECTED", 59_000, "/UNDETECTED", 59_000, 1000)[1:]
+    assert [state.green for state in steps] == [1, 1, 1, 1, 0]
+    assert alert("join", "/DETECT", 600_000)[-1].alert

@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import threading
 import time
@@ -10,6 +11,7 @@ import pytest
 
 import afcore
 from afcore.devices.alert import AlertBoard
+from afcore.devices.history import History
 from afcore.devices.live import LiveVerdict
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import SerialStream
@@ -103,6 +105,48 @@ def test_lead_off_and_a_stall_never_leave_the_last_verdict():
         "inconclusive",
         None,
     )
+
+
+@pytest.mark.parametrize(
+    ("line", "count"), [(b"battery ok", 1), (b"bpm:70", 250), (b"ms:9,ecg:5,lead_off:0", 1)]
+)
+def test_status_lines_are_no_signal(line, count):
+    live = LiveVerdict("rhythm-unet")
+    assert statuses(logger_lines(counts()), live=live)[-1].banner == "green"
+    later = statuses([line] * count * 40, count, live, 40)[2:]
+    assert {(status.verdict, status.heart_rate_bpm) for status in later} == {("inconclusive", None)}
+
+
+def test_green_does_not_outlast_the_beats():
+    noise = np.random.default_rng(0).integers(100, 900, 2500)
+    assert statuses(logger_lines(np.r_[counts(), noise]))[-1].verdict == "inconclusive"
+
+
+def test_the_log_has_each_change_and_each_finding_once():
+    values, history = np.r_[counts(), [400, 401] * 500, counts(), counts("af")], History()
+    for second, status in enumerate(statuses(logger_lines(values)), 1):
+        history.note(status, second)
+    texts = [text for _, text in history.log]
+    assert texts[-1] == "AF detected" and "AF not detected" in texts
+    assert sum(text.startswith("Found") and "ause" in text for text in texts) == 1
+    assert "2 min" in history.summary() and "pause" in history.summary()
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_an_ending_monitor_takes_its_green_back(tmp_path, name):
+    port, record = tmp_path / "port", tmp_path / "ecg.txt"
+    with (
+        board() as (address, asked),
+        plugged_in(port) as send,
+        subprocess.Popen(
+            command("monitor", port, "--record", record, "--alert", address)
+        ) as process,
+    ):
+        until_heard(send, record)
+        send(logger_lines(counts()))
+        wait_until(lambda: asked[-1:] == ["/UNDETECTED"])
+        process.send_signal(getattr(signal, name))
+        assert (process.wait(30), asked[-1]) == (0, "/INCONCLUSIVE")
 
 
 def test_what_is_kept_does_not_grow_over_a_day():

@@ -1,6 +1,8 @@
 import http.client
 import re
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -98,3 +100,41 @@ def test_a_finding_keeps_the_old_words_but_never_lights_green(server):
     assert (answer["prediction"], answer["esp32_status"]) == ("Normal Rhythm", "UNDETECTED")
     assert [finding["kind"] for finding in answer["analysis"]["findings"]] == ["slow"]
     wait_until(lambda: server[1][-1:] == ["/INCONCLUSIVE"])
+
+
+@pytest.fixture
+def tight_server():
+    """With small limits, so that a few clients reach them."""
+    port = free_port()
+    code = (
+        "from afcore.devices import admission as a; a.MAX_REQUESTS, a.STALL_S = 2, 6;"
+        "from afcore.cli import main; main()"
+    )
+    with serving([sys.executable, "-c", code, "serve", "--port", str(port)], port) as process:
+        yield port, None, process
+
+
+def stalled_upload(port):
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    connection.request("POST", "/predict", b"{", {"Content-Length": "1000"})
+    return connection
+
+
+def test_a_full_server_answers_503_and_a_stalled_body_408(tight_server):
+    body, port = {"signal": ecg().tolist()}, tight_server[0]
+    stalled = [stalled_upload(port) for _ in range(2)]
+    assert requests.get(f"http://127.0.0.1:{port}/status", timeout=60).ok
+    busy = post(tight_server, json=body)
+    assert (busy.status_code, busy.headers["Retry-After"]) == (503, "2")
+    assert [connection.getresponse().status for connection in stalled] == [408, 408]
+    assert post(tight_server, json=body).status_code == 200
+
+
+def test_a_stalled_body_does_not_outlast_sigterm(tight_server):
+    port, _, process = tight_server
+    stalled = stalled_upload(port)
+    assert requests.get(f"http://127.0.0.1:{port}/status", timeout=60).ok
+    process.terminate()
+    with suppress(http.client.RemoteDisconnected):
+        assert stalled.getresponse().status == 503  # and not the 408 that would come later
+    assert process.wait(30) is not None

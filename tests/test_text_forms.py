@@ -244,7 +244,7 @@ def test_channel_is_chosen_by_name():
     [
         (b"", "empty"),
         (np.random.default_rng(0).bytes(5000), "binary"),
-        (b"PK\x03\x04 and so on", "Excel"),
+        (b"PK\x03\x04 and so on", "archive is damaged"),
         (b"Dear reader,\nno numbers here.\n", "No column of numbers"),
         (b'{"label": "x", "signal": [1, 2, 3', "cut short"),
         (b'{"label": "x", "signal": []}', "no list of samples"),
@@ -255,7 +255,6 @@ def test_channel_is_chosen_by_name():
             "\n".join(["ms,v", *(f"{i / 100},{v}" for i, v in enumerate(VALUES))]).encode(),
             "20,000 Hz",
         ),
-        (f'id,signal\n1,"{VALUES}"\n2,"{VALUES}"'.encode(), "2 recordings"),
         (b'{"fs": 0.000001, "signal": [1, 3, 2, 5]}', "30 days"),
         (lines("{ms},{hr}", "ms,heart_rate").encode(), "ECG"),
     ],

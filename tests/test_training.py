@@ -1,7 +1,7 @@
 import json
+from importlib import import_module
 from itertools import product
 
-import keras
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -11,10 +11,13 @@ from afcore.base.locations import ROOT
 from afcore.commands.models import TRAINABLE
 from afcore.detectors import SHARED_NETWORKS
 from afcore.ecg.networks import file_digest, open_session, read_card
-from afcore.training import corpus, dash_dbn
-from afcore.training.mixer import Mixer
+from afcore.training.board_header import header_text
 from tests.support import SHARED, analysed, ecg, needs_shared
 
+keras = pytest.importorskip("keras", reason="TensorFlow has no wheel for this platform or Python")
+corpus, dash_dbn, mixer = (
+    import_module(f"afcore.training.{name}") for name in ("corpus", "dash_dbn", "mixer")
+)
 NETWORKS = [name for name in TRAINABLE if name != "dash"]
 
 
@@ -53,6 +56,11 @@ def test_shipped_export_agrees_with_keras_and_with_its_card(name):
 )
 def test_each_network_learned_from_the_shipped_ones_before_it(name, teacher):
     assert read_card(name)[f"{teacher.replace('-', '_')}_sha256"] == read_card(teacher)["sha256"]
+
+
+def test_the_sketch_carries_the_shipped_weights():
+    weights = keras.saving.load_model(ROOT / "models/hrv-ann/model.keras").get_weights()
+    assert (ROOT / "firmware/onboard/weights.h").read_text() == header_text(weights)
 
 
 def test_yule_walker_recovers_a_known_process():
@@ -100,6 +108,7 @@ def test_training_gives_a_model_that_analysis_can_use(name, trained, tmp_path):
     assert {"svdb", "vitaldb"} & set(read_card(name)["patients"])
     if name in NETWORKS:
         assert_export_agrees(folder)
+    assert (folder / "weights.h").exists() == (name == "hrv-ann")
     assert isinstance(
         analysed(ecg(), detector="dash" if name in SHARED_NETWORKS else name),
         afcore.Analysis,
@@ -121,7 +130,8 @@ def test_no_patient_is_on_both_sides(small_data, monkeypatch):
     monkeypatch.setenv("AFCORE_CACHE", str(small_data / "cache"))
     excerpts = corpus.load_corpus(small_data, hold_out=["ltafdb"])
     fitted, held = (
-        {e.patient for e in m.strips + m.holters} for m in (Mixer(excerpts), Mixer(excerpts, True))
+        {e.patient for e in m.strips + m.holters}
+        for m in (mixer.Mixer(excerpts), mixer.Mixer(excerpts, True))
     )
     assert len(fitted) > len(held) > 10
     assert not fitted & held

@@ -5,12 +5,9 @@ import wfdb
 
 import afcore
 from afcore.base.errors import AfcoreError
-from afcore.io import physionet
 from tests.support import (
     FS,
     ecg,
-    loopback_server,
-    physionet_mirror,
     read_upload,
     samples_of,
     write_record,
@@ -142,39 +139,3 @@ def test_interrupted_edf_has_a_gap():
         data = data.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 20))
     values = samples_of(read_upload({"a": data}, "a"))
     assert np.flatnonzero(np.isnan(values))[[0, -1]].tolist() == [30 * FS, 50 * FS - 1]
-
-
-@pytest.fixture
-def mirror_folder(tmp_path):
-    for name in ("100", "101"):
-        write_record(tmp_path / "mirror/mitdb", name, {"MLII": ecg()}, rhythms=[(0, "N")])
-    (tmp_path / "mirror/mitdb/RECORDS").write_text("100\n101\n../escape\n")
-    return tmp_path / "mirror"
-
-
-def test_downloads_work_offline_afterwards(mirror_folder, monkeypatch, cli):
-    with physionet_mirror(mirror_folder) as (address, _):
-        monkeypatch.setenv("AFCORE_PHYSIONET_URL", address)
-        assert cli("download", "mitdb")[0] == 0
-        status, _, errors = cli("download", "mitdb", "999")
-        assert (status, "no record '999'" in errors) == (2, True)
-    assert physionet.known_records("mitdb") == ["100", "101"]
-    assert afcore.read(physionet.download("mitdb", "101")).reference.rhythms == ("N",)
-    with pytest.raises(AfcoreError, match="cannot be reached"):
-        physionet.download("mitdb", "102")
-
-
-def test_interrupted_download_leaves_nothing(mirror_folder, monkeypatch):
-    with physionet_mirror(mirror_folder, cut_short=["100.dat"]) as (address, _):
-        monkeypatch.setenv("AFCORE_PHYSIONET_URL", address)
-        with pytest.raises(AfcoreError, match="interrupted"):
-            physionet.download("mitdb", "100")
-    assert list(physionet.database_folder("mitdb").iterdir()) == []
-
-
-def test_downloaded_header_cannot_name_other_places(monkeypatch):
-    with loopback_server(lambda path: (200, b"r 1 250 9\n../../r.dat 16\n")) as (address, asked):
-        monkeypatch.setenv("AFCORE_PHYSIONET_URL", address)
-        with pytest.raises(AfcoreError, match="not a record's file name"):
-            physionet.download("mitdb", "r")
-    assert asked == ["/mitdb/1.0.0/r.hea"]

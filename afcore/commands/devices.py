@@ -1,6 +1,8 @@
 """`afcore monitor` and `afcore serve`."""
 
+import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +20,16 @@ from afcore.commands.terminal import (
     complain,
     say,
 )
+
+
+def _ending_signals() -> list[int]:
+    """A list that fills on Ctrl+C, SIGTERM or SIGHUP, which then no longer end the process."""
+    received: list[int] = []
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # nohup
+            signal.signal(number, lambda number, frame: received.append(number))
+    return received
 
 
 def monitor(
@@ -48,21 +60,21 @@ def monitor(
     stream = streams.Replay(read(replay, fs)) if replay else streams.SerialStream(str(port), baud)
     board = AlertBoard(alert, on_fault=complain) if alert else None
     shown = None
+    asked_to_end = _ending_signals()
     with Monitor(stream, detector, board, record) as watch:
-        try:
-            while True:
-                running, status = watch.running, watch.status
-                if (status.renewal, status.title) != shown:
-                    shown = (status.renewal, status.title)
-                    say(
-                        f"{time.strftime('%H:%M:%S')}  {status.title:<15} "
-                        f" {rate_text(status.heart_rate_bpm):>7}  {status.reason}"
-                    )
-                if not running:
-                    break
-                time.sleep(0.1)
-        except KeyboardInterrupt:
-            pass
+        while not asked_to_end:
+            running, status = watch.running, watch.status
+            if (status.renewal, status.title) != shown:
+                shown = (status.renewal, status.title)
+                say(
+                    f"{time.strftime('%H:%M:%S')}  {status.title:<15} "
+                    f" {rate_text(status.heart_rate_bpm):>7}  {status.reason}"
+                )
+            if not running:
+                break
+            time.sleep(0.1)
+    with suppress(OSError):  # after SIGHUP there may be no terminal
+        say(watch.history.summary())
     if watch.fault:
         raise AfcoreError(watch.fault)
 

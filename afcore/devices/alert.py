@@ -37,6 +37,7 @@ class AlertBoard:
         self._lock = threading.Lock()
         self._waiting: list[str] = []
         self._busy = False
+        self._sender: threading.Thread | None = None
         self.fault = ""
 
     @property
@@ -49,7 +50,13 @@ class AlertBoard:
             self._waiting = [RED, banner] if RED in self._waiting and banner != RED else [banner]
             if not self._busy:
                 self._busy = True
-                threading.Thread(target=self._drain).start()
+                self._sender = threading.Thread(target=self._drain, daemon=False)
+                self._sender.start()
+
+    def flush(self) -> None:
+        """Returns when every colour has been sent, or has failed."""
+        if self._sender:
+            self._sender.join(4 * TIMEOUT_S)
 
     def _drain(self) -> None:
         while True:

@@ -1,6 +1,7 @@
 """A steady verdict on the last 30 s of a stream of lines. It has no clock or port of its own."""
 
-from collections import deque
+import re
+from collections import Counter, deque
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -11,6 +12,7 @@ from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.base.errors import AfcoreError
 from afcore.base.wording import AMBER, GREEN, NEUTRAL, RED, VERDICT_TITLES
+from afcore.ecg.leads import MIN_FS
 from afcore.io.reading import read_uploads
 from afcore.recording import Recording, Signal
 
@@ -19,6 +21,7 @@ RENEWAL_S = 3.0
 WARM_UP_S = 14.5
 STALL_S = 2.0
 LEAD_OFF_S = 2.0
+UNREAD_S = 6.0  # with nothing readable for this long, what came before says nothing of now
 MAX_LINES = 80_000
 NO_SIGNAL = "No signal"
 # How many renewals in a row must agree before the banner turns red or green, or leaves red.
@@ -67,6 +70,16 @@ def _lead_is_off(recording: Recording, seconds: float) -> bool:
     )
 
 
+def _wording(line: bytes) -> bytes:
+    """A line without its numbers, which tells a sample from a status message."""
+    return re.sub(rb"[-+]?\d[\d.]*(e[-+]?\d+)?|\s", b"", line)
+
+
+def _ends_unread(analysis: Analysis) -> bool:
+    read_s = analysis.beat_times_s[analysis.readable]
+    return not len(read_s) or analysis.recording.duration_s - read_s[-1] > UNREAD_S
+
+
 class LiveVerdict:
     """`redraw_s` is how often the trace is brought up to date."""
 
@@ -76,7 +89,8 @@ class LiveVerdict:
         self._votes: deque[str] = deque(maxlen=TO_LEAVE_AF)
         self._fs = 1000.0  # only paces the first look, which measures the true rate
         self._count = 0
-        self._heard_s = 0.0
+        self._heard_s, self._fresh = 0.0, 0  # when samples last flowed, and how many came since
+        self._sample_wordings: set[bytes] = set()
         self._drawn, self._renewed = (0.0, 0), (0.0, 0)  # each a time and a count of lines
         self.status = Status(NO_SIGNAL, "Waiting for the first samples.")
 
@@ -85,24 +99,35 @@ class LiveVerdict:
         return now_s - since[0] >= period_s or self._count - since[1] >= period_s * self._fs
 
     def fall_silent(self, reason: str) -> None:
+        """Forget the stream, and show that there is no signal."""
         self._lines.clear()
+        self._sample_wordings.clear()
         self._votes.clear()
         self.status = Status(
             NO_SIGNAL, reason or "The stream has stopped.", renewal=self.status.renewal
         )
 
+    def _flows(self, lines: list[bytes]) -> bool:
+        """Whether samples still come. Status lines differ in their words, or in their pace."""
+        if not self._sample_wordings or any(line.endswith(b"!") for line in lines):
+            return bool(lines)
+        self._fresh += sum(_wording(line) in self._sample_wordings for line in lines)
+        return self._fresh >= max(1, min(0.2 * self._fs, 20))
+
     def feed(
         self, lines: list[bytes], now_s: float, trouble: str = "", behind: bool = False
     ) -> None:
         """While more lines wait (`behind`), only verdicts are worked out, to catch up."""
+        if self._flows(lines):
+            self._heard_s, self._fresh = now_s, 0
+        elif now_s - self._heard_s > STALL_S:
+            self.fall_silent(trouble)
         if not lines:
-            if now_s - self._heard_s > STALL_S:
-                self.fall_silent(trouble)
             return
         if not self._lines:
             self._drawn = self._renewed = (now_s, self._count)
         self._lines.extend(lines)
-        self._count, self._heard_s = self._count + len(lines), now_s
+        self._count += len(lines)
         renew = self._is_due(self._renewed, RENEWAL_S, now_s)
         if renew or (not behind and self._is_due(self._drawn, self._redraw_s, now_s)):
             self._drawn = (now_s, self._count)
@@ -127,6 +152,12 @@ class LiveVerdict:
             )
             return
         self._fs = max(recording.fs, 1)
+        if recording.fs >= MIN_FS:
+            wordings = Counter(map(_wording, probe := recent[:: len(recent) // 200 + 1]))
+            usual = {wording for wording, count in wordings.items() if count > len(probe) / 5}
+            # A flood of status lines must not become the samples while a verdict stands.
+            if self.status.banner == AMBER or not self._sample_wordings:
+                self._sample_wordings = usual
         analysis = analyze(recording, self._detector)
         recording = analysis.recording
         self.status = replace(
@@ -142,6 +173,9 @@ class LiveVerdict:
                 f"{recording.duration_s:.0f} s so far, at {recording.fs:.0f} Hz; the first verdict"
                 " needs 15 s.",
             )
+        elif analysis.headline[0] in (GREEN, NEUTRAL) and _ends_unread(analysis):
+            reason = "The last seconds show no readable beat; check the person and the electrodes."
+            self._without_verdict(VERDICT_TITLES[INCONCLUSIVE], reason)
         elif renew:
             self._vote(analysis)
 

@@ -11,11 +11,12 @@ from afcore.base.errors import AfcoreError
 from afcore.base.wording import AMBER
 from afcore.detectors import load_detector
 from afcore.devices.alert import AlertBoard
+from afcore.devices.history import History
 from afcore.devices.live import RENEWAL_S, LiveVerdict, Status
 from afcore.devices.recorder import Recorder
 from afcore.devices.streams import Stream
 
-REMINDER_S = 30  # a board that restarted or missed a call is put right within this time
+REMINDER_S = 15  # puts right a board that restarted, and keeps its green light from expiring
 
 
 class Monitor:
@@ -39,7 +40,8 @@ class Monitor:
         self._recorder = Recorder(record) if record else None
         self._batches: queue.Queue[tuple[list[bytes], float] | None] = queue.Queue(maxsize=600)
         self._stopping, self._asked_s = threading.Event(), time.monotonic()
-        self.record, self.fault = record, ""
+        self.record, self.fault, self.history = record, "", History()
+        self._began_s = time.monotonic()
         self._threads = [
             threading.Thread(target=work, daemon=True) for work in (self._read, self._judge)
         ]
@@ -62,10 +64,12 @@ class Monitor:
         return self._threads[1].is_alive()
 
     def stop(self) -> None:
-        """Returns when the port is free and the recording is closed."""
+        """Returns when the port is free, the recording is closed and the board is told."""
         self._stopping.set()
         for thread in self._threads:
             thread.join()
+        if self._board:
+            self._board.flush()
 
     def _read(self) -> None:
         try:
@@ -90,6 +94,7 @@ class Monitor:
     def _judge(self) -> None:
         told, told_s = "", 0.0
         while batch := self._batches.get():
+            self.history.keep(batch[0])
             if self._stopping.is_set():
                 continue
             try:
@@ -97,6 +102,7 @@ class Monitor:
             except Exception:  # a dead thread would leave the last verdict standing
                 logging.getLogger("afcore").exception("The live analysis failed")
                 self._live.fall_silent("The analysis failed and is starting again.")
+            self.history.note(self._live.status, batch[1] - self._began_s)
             banner = self._live.status.banner
             if self._board and (
                 banner != told

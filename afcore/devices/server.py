@@ -1,15 +1,17 @@
 """POST /predict and GET /status, in the form that existing clients expect."""
 
+import asyncio
 import json
 import socket
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import uvicorn
 from starlette.applications import Starlette
-from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
 from starlette.middleware.trustedhost import TrustedHostMiddleware
@@ -23,11 +25,12 @@ from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.base.errors import AfcoreError
 from afcore.base.wording import AMBER
 from afcore.detectors import load_detector
+from afcore.devices.admission import Admission
 from afcore.devices.alert import AlertBoard
 from afcore.io.tables.step2_document import UPLOAD_FS
 from afcore.recording import Recording
 
-MAX_BODY_BYTES = 32 * 1024**2
+SHUTDOWN_S = 3
 ALERT_SCORE = 0.9
 PREDICTIONS = {
     AF: "Atrial Fibrillation Detected",
@@ -92,28 +95,17 @@ def _answer(body: bytes, detector: str, board: AlertBoard | None) -> dict[str, A
     return answer
 
 
-async def _body(request: Request) -> bytes:
-    too_large = HTTPException(
-        413, f"The body is over the limit of {MAX_BODY_BYTES // 1024**2} MB. Send a shorter signal."
-    )
-    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
-        raise too_large
-    body = bytearray()
-    async for block in request.stream():
-        body += block
-        if len(body) > MAX_BODY_BYTES:
-            raise too_large
-    return bytes(body)
-
-
 def build_app(detector: str, board: AlertBoard | None, local_only: bool) -> Starlette:
+    """The routes; `local_only` refuses requests that name another host."""
     load_detector(detector)
+    admission = Admission()
 
     async def predict(request: Request) -> JSONResponse:
         try:
-            return JSONResponse(
-                await run_in_threadpool(_answer, await _body(request), detector, board)
-            )
+            work = partial(_answer, detector=detector, board=board)
+            return JSONResponse(await admission.run(request, work))
+        except asyncio.CancelledError:  # the server is ending, and has waited SHUTDOWN_S
+            raise HTTPException(503, "The server is stopping. Try again later.") from None
         except (AfcoreError, ClientDisconnect) as error:
             raise HTTPException(400, str(error)) from error
 
@@ -124,23 +116,32 @@ def build_app(detector: str, board: AlertBoard | None, local_only: bool) -> Star
         text = (
             "Use POST /predict or GET /status." if error.status_code in (404, 405) else error.detail
         )
-        return JSONResponse({"error": text}, error.status_code)
+        return JSONResponse({"error": text}, error.status_code, error.headers)
+
+    @asynccontextmanager
+    async def lifespan(app: Starlette) -> AsyncIterator[None]:
+        yield
+        if board:  # no more verdicts will come
+            board.show(AMBER)
+            board.flush()
 
     # Checking the Host header stops a web page from reaching a local server under its own name.
     hosts = ["localhost", "127.0.0.1"] if local_only else ["*"]
     return Starlette(
         routes=[Route("/predict", predict, methods=["POST"]), Route("/status", status)],
         middleware=[Middleware(TrustedHostMiddleware, allowed_hosts=hosts)],
+        lifespan=lifespan,
         exception_handlers={HTTPException: refuse},
     )
 
 
 def run(app: Starlette, host: str, port: int, on_listening: Callable[[], object]) -> None:
     try:
-        listener = socket.create_server((host, port), backlog=256)
+        listener = socket.create_server((host, port), backlog=1024)
     except OSError as error:
         raise AfcoreError(
             f"Cannot listen on {host}:{port} ({error.strerror}). Choose another --port."
         ) from error
     on_listening()
-    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=SHUTDOWN_S)
+    uvicorn.Server(config).run([listener])

@@ -7,6 +7,7 @@ from keras import layers
 
 from afcore.detectors.hrv_ann import NAME, WINDOW_S, measure_beats, network_input
 from afcore.training import fitting, reference
+from afcore.training.board_header import write_header
 from afcore.training.corpus import Excerpt
 
 EPOCHS, SEGMENTS = 60, 3000
@@ -70,3 +71,4 @@ def train(excerpts: list[Excerpt], folder: Path, seed: int, steps: int | None = 
     model, history = trials[SHIPPED_NODES]
     extra = {"sweep": sweep, "shipped": HIDDEN_NODES.index(SHIPPED_NODES), "history": history}
     reference.save(model, folder, seed, rows, split[1], CARD | extra)
+    write_header(model.get_weights(), folder)

@@ -8,8 +8,9 @@ import streamlit as st
 
 from afcore.analysis.result import Analysis
 from afcore.base.locations import data_folder
-from afcore.base.wording import UNKNOWN, parse_clock, percent_text, rate_text
+from afcore.base.wording import UNKNOWN, parse_clock, percent_text, rate_text, time_text
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
+from afcore.devices.history import History
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import Replay, SerialStream, serial_ports
 from afcore.export.viewer_data import document
@@ -17,7 +18,7 @@ from afcore.ui.common import alerts
 from afcore.ui.common.address import from_url, url_choice
 from afcore.ui.common.page import banner, plain
 from afcore.ui.records.choosing import choose_record
-from afcore.ui.upload import choose_upload
+from afcore.ui.upload import choose_upload, open_as_upload
 from afcore.ui.viewer.component import Showing, show_viewer
 
 REDRAW_S = 0.4
@@ -99,6 +100,12 @@ def _strip(analysis: Analysis) -> None:
     st.caption("The verdict covers the last 30 s, and is renewed every 3 s.")
 
 
+def _show_log(history: History) -> None:
+    entries = [f"{time_text(at_s):>9}  {text}" for at_s, text in reversed(list(history.log))]
+    with st.container(height=130 if len(entries) > 4 else "content", key="live_log"):
+        st.text("\n".join(entries))
+
+
 @st.fragment(run_every=REDRAW_S)
 def _show_status(monitor: Monitor) -> None:
     status = monitor.status
@@ -107,6 +114,7 @@ def _show_status(monitor: Monitor) -> None:
         status.verdict, status.banner, status.title, status.reason, st.session_state["live_subject"]
     )
     with st.container(horizontal=True, key="figures"):
+        st.metric("Elapsed", time_text(monitor.history.elapsed_s))
         st.metric("Heart rate", rate_text(status.heart_rate_bpm))
         st.metric("Leads", "✕ Off" if status.lead_off else "✓ On" if analysis else UNKNOWN)
         st.metric("Readable", percent_text(analysis.readable_fraction if analysis else None, 0))
@@ -114,6 +122,7 @@ def _show_status(monitor: Monitor) -> None:
     if analysis:
         _strip(analysis)
     alerts.show_fault(alerts.alert_board())
+    _show_log(monitor.history)
 
 
 def _offer_recording(path: Path) -> None:
@@ -121,6 +130,20 @@ def _offer_recording(path: Path) -> None:
     st.download_button(
         "Download it", path.read_bytes, path.name, on_click="ignore", icon=":material/download:"
     )
+
+
+def _show_summary(monitor: Monitor) -> None:
+    history, path = monitor.history, monitor.record
+    st.markdown(f"**{plain(st.session_state['live_subject_ended'])}.** {history.summary()}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        from_disk = path is not None and path.is_file() and not history.is_whole
+        label = "Open for review" if history.is_whole or from_disk else "Review the last part"
+        if st.button(label, icon=":material/rate_review:"):
+            data = path.read_bytes() if path and from_disk else history.lines()
+            open_as_upload(path.name if path else time.strftime("live-%H%M%S.txt"), data)
+        if path:
+            _offer_recording(path)
+    _show_log(history)
 
 
 def show_live() -> None:
@@ -131,12 +154,16 @@ def show_live() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Stop", icon=":material/stop:"):
                 st.session_state.pop("monitor").stop()
-                st.session_state["last_recording"] = monitor.record
+                st.session_state["last_watch"] = monitor
+                st.session_state["live_subject_ended"] = st.session_state["live_subject"]
                 st.rerun()
             if monitor.record:
                 _offer_recording(monitor.record)
         _show_status(monitor)
         return
+    if ended := st.session_state.get("last_watch"):
+        with st.container(border=True):
+            _show_summary(ended)
     detector = from_url("detector", DETECTORS, DEFAULT_DETECTOR)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = st.segmented_control(
@@ -149,6 +176,3 @@ def show_live() -> None:
     ):
         st.session_state["monitor"] = monitor
         st.rerun()
-    if path := st.session_state.get("last_recording"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            _offer_recording(path)

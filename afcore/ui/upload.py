@@ -1,11 +1,13 @@
 """Take uploaded files, show what was understood of them, and let the user put it right."""
 
+import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.proto.Common_pb2 import FileURLs
+from streamlit.runtime.uploaded_file_manager import UploadedFile, UploadedFileRec
 
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.base.limits import MAX_FS
@@ -127,6 +129,14 @@ def _kept_files() -> dict[str, UploadedFile]:
         if earlier:
             st.button(f"Forget {counted(len(earlier), 'earlier file')}", on_click=earlier.clear)
     return _by_name()
+
+
+def open_as_upload(name: str, data: bytes) -> None:
+    """Go to the Upload page with this file open, as if the user had dropped it there."""
+    record = UploadedFileRec(secrets.token_hex(8), name, "text/plain", data)
+    st.session_state.setdefault("earlier_uploads", []).append(UploadedFile(record, FileURLs()))
+    st.session_state["opened_upload"] = name
+    st.switch_page("pages/2_Upload.py")
 
 
 def _count(source: Source) -> int:

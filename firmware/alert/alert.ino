@@ -1,6 +1,6 @@
 // AF alert for an ESP32. Copy credentials.example.h to credentials.h first; see docs/hardware.md.
 //   GET /DETECT        red LED, and the buzzer for one second
-//   GET /UNDETECTED    green LED
+//   GET /UNDETECTED    green LED, for one minute unless it is sent again
 //   GET /INCONCLUSIVE  red LED blinking; never green, and no sound
 
 #include <WebServer.h>
@@ -15,6 +15,7 @@ const int BUZZER_PIN = 5;
 const unsigned long BUZZ_MS = 1000;
 const unsigned long BLINK_MS = 500;
 const unsigned long BEEP_MS = 100;
+const unsigned long GREEN_MS = 60000;  // a computer that has died cannot take its green back
 
 enum State { IDLE, DETECTED, UNDETECTED, INCONCLUSIVE };
 
@@ -54,6 +55,7 @@ void followWifi() {
 // Timed without delay(), so the board keeps answering while it buzzes.
 void driveOutputs() {
   const unsigned long elapsed_ms = millis() - changed_ms;
+  if (state == UNDETECTED && elapsed_ms >= GREEN_MS) state = INCONCLUSIVE;
   const bool blink = state == INCONCLUSIVE && elapsed_ms / BLINK_MS % 2 == 0;
   if (elapsed_ms >= BUZZ_MS) buzzing = false;
   digitalWrite(ALERT_PIN, state == DETECTED || blink);

@@ -45,9 +45,9 @@ def open_zip(file: Path | bytes) -> Iterator["ZipFile"]:
 
     with stream_of(file) as stream:
         stream.seek(max(0, stream.seek(0, 2) - 66_000))
-        end = stream.read().rpartition(b"PK\x05\x06")[2]
+        _, mark, end = stream.read().rpartition(b"PK\x05\x06")
         stated, list_bytes = (int.from_bytes(part, "little") for part in (end[6:8], end[8:12]))
-        if len(end) < 60_000:
+        if mark:
             limits.check_count(max(stated, list_bytes // 400), limits.MAX_MEMBERS, "files")
         with ZipFile(stream) as archive:
             limits.check_count(len(archive.infolist()), limits.MAX_MEMBERS, "files")

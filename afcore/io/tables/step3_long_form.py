@@ -36,7 +36,12 @@ def _with_words(column: Column) -> Column | None:
         numbers = np.unique(column.values[:5000]) if is_key else np.empty(0)
         turns = np.diff(column.values[:5000]) != 0 if is_key else np.empty(0)
         # Channels take turns; a signal of few levels mostly stays where it is.
-        if not 1 < len(numbers) <= 16 or turns.mean() < 0.9 or (numbers % 1).any():
+        if (
+            len(turns) < 100
+            or not 1 < len(numbers) <= 16
+            or turns.mean() < 0.9
+            or (numbers % 1).any()
+        ):
             return None
         words = tuple(f"channel {number:g}" for number in numbers)
         return replace(column, values=np.searchsorted(numbers, column.values), words=words)

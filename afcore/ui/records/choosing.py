@@ -169,7 +169,7 @@ def choose_record() -> Source | None:
         )
         if record in (order := st.session_state.get(f"order {database}", ())):
             _neighbours(record, order)
-    if database in physionet.DATABASES and record not in physionet.cached_records(database):
+    if database in physionet.DATABASES and not physionet.is_whole(database, record):
         _offer_download(database, record)
         return None
     if source := find_source(database, record):
