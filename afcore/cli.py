@@ -29,6 +29,7 @@ for command in (
 
 
 def main() -> None:
+    """Run the command line; an AfcoreError becomes a sentence and exit status 2."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page cannot show every name
             stream.reconfigure(errors="replace")

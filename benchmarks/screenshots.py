@@ -10,6 +10,7 @@ from tests.browser import actions
 from tests.browser.conftest import QUIET, chromium_path, dashboard
 
 IMAGES = ROOT / "docs" / "images"
+RECORD = "Records?db=samples&record=simulated-paroxysmal-af.csv"
 
 
 def main() -> None:
@@ -28,21 +29,20 @@ def main() -> None:
             (page if part == "body" else page.locator(part)).screenshot(path=IMAGES / f"{name}.png")
 
         page.goto(address)
-        page.locator(".st-key-strip .js-plotly-plot").wait_for(timeout=60_000)
+        actions.drawn(page)
         shoot("home")
-        page.goto(f"{address}/Records?t=47")
+        page.goto(f"{address}/{RECORD}&t=47")
         actions.expect_strip_at(page, 47)
-        actions.drag(page, 51.22, 52.0)
+        actions.drag(page, 51.22, 53.0, measuring=True)
         shoot("review")
-        page.set_viewport_size({"width": 1280, "height": 1300})
-        page.goto(f"{address}/Records?t=60")
+        page.set_viewport_size({"width": 1280, "height": 1400})
+        page.goto(f"{address}/{RECORD}&t=60")
         actions.open_tab(page, "Why this verdict")
         shoot("why", "[data-testid=stTabs]")
         page = browser.new_page(viewport={"width": 1280, "height": 720}, color_scheme="dark")
-        page.goto(f"{address}/Records?t=46")
-        actions.expect_strip_at(page, 46)
-        page.get_by_text("Present", exact=True).click()
-        shoot("present", wait_ms=8500)
+        page.goto(f"{address}/{RECORD}&t=46&present=1")
+        actions.drawn(page)
+        shoot("present")
 
 
 if __name__ == "__main__":

@@ -58,6 +58,7 @@ def judge_beats(method: Detector, beats: Beats, quality: Quality, signal: Signal
 def read_lead(
     method: Detector, signal: Signal, finder: str, progress: Progress | None = None
 ) -> Reading:
+    """Find one lead's beats, and judge them."""
     return judge_beats(method, *find_beats(signal, finder, progress), signal)
 
 

@@ -42,6 +42,8 @@ class Episode:
 
 @dataclass(frozen=True)
 class Segment:
+    """Thirty seconds with a verdict of their own; `probability` is their beats' mean for AF."""
+
     start_s: float
     end_s: float
     verdict: str
@@ -69,6 +71,7 @@ class Analysis:
 
     @cached_property
     def readable(self) -> Mask:
+        """For each beat, whether it lies in signal that can be judged."""
         return ~arrays.contains(self.quality.unreadable, self.beat_times_s)
 
     @cached_property
@@ -91,23 +94,28 @@ class Analysis:
 
     @cached_property
     def readable_s(self) -> float:
+        """Seconds of signal that can be judged."""
         unreadable_s = float(arrays.lengths(self.quality.unreadable).sum())
         return max(0.0, round(self.recording.duration_s - unreadable_s, 6))
 
     @property
     def readable_fraction(self) -> float:
+        """The share of the recording that can be judged, from 0 to 1."""
         return min(1.0, self.readable_s / self.recording.duration_s) if self.readable_s else 0.0
 
     @property
     def af_s(self) -> float:
+        """Seconds of AF, brief runs included."""
         return float(arrays.lengths(self.af_spans).sum())
 
     @property
     def af_burden(self) -> float | None:
+        """AF's share of the readable time, from 0 to 1; None when too little is readable."""
         return min(1.0, self.af_s / self.readable_s) if self.readable_s >= MIN_READABLE_S else None
 
     @property
     def heart_rate_bpm(self) -> float | None:
+        """The mean over readable time; None when unknown."""
         whole = arrays.as_spans([0, self.recording.duration_s + 1])
         return optional(self.rates_bpm(whole)[0], 1) if self.readable_s >= MIN_READABLE_S else None
 
@@ -120,6 +128,7 @@ class Analysis:
             return arrays.lengths(totals) / arrays.lengths(edges)
 
     def rates_bpm(self, windows: Spans) -> Floats:
+        """The mean heart rate within each span of seconds."""
         return 60 / self.means(self.rr_s, windows)
 
     def probabilities(self, windows: Spans) -> Floats:
@@ -145,10 +154,12 @@ class Analysis:
 
     @property
     def episode_spans(self) -> Spans:
+        """The seconds at which each episode starts and ends."""
         return self._runs[0][self._runs[1]]
 
     @property
     def brief_spans(self) -> Spans:
+        """The seconds at which each run of AF under 30 s starts and ends."""
         return self._runs[0][~self._runs[1]]
 
     def _describe(self, spans: Spans) -> list[Episode]:
@@ -159,14 +170,17 @@ class Analysis:
 
     @cached_property
     def episodes(self) -> list[Episode]:
+        """AF of 30 s or more, in order of time."""
         return self._describe(self.episode_spans)
 
     @cached_property
     def brief_runs(self) -> list[Episode]:
+        """AF under 30 s, in order of time."""
         return self._describe(self.brief_spans)
 
     @cached_property
     def segments(self) -> list[Segment]:
+        """One for each 30 s."""
         windows = arrays.tile(self.recording.duration_s, SEGMENT_S)
         if len(windows) > 1 and arrays.lengths(windows)[-1] < 1:  # a watch records 30.02 s
             windows = np.vstack([windows[:-2], [windows[-2, 0], windows[-1, 1]]])

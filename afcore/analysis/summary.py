@@ -35,6 +35,7 @@ def hours(analysis: Analysis) -> Spans:
 
 
 def readable_seconds(analysis: Analysis, windows: Spans) -> Floats:
+    """Of each window, which is a span of seconds."""
     return arrays.lengths(windows) - arrays.coverage(analysis.quality.unreadable, windows)
 
 
@@ -66,6 +67,7 @@ def beat_figures(analysis: Analysis) -> dict[str, str]:
 
 
 def key_figures(analysis: Analysis) -> dict[str, str]:
+    """The figures that head a page or a report, as text."""
     lengths_s, extremes = arrays.lengths(analysis.episode_spans), rate_extremes(analysis)
     judged = analysis.af_burden is not None
     return {

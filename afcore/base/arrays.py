@@ -12,6 +12,7 @@ Spans = NDArray[Any]
 
 
 def as_spans(rows: ArrayLike) -> Spans:
+    """Any pairs of start and end as an (n, 2) array."""
     return np.asarray(rows, dtype=float).reshape(-1, 2)
 
 
@@ -21,6 +22,7 @@ def runs(mask: Mask) -> Spans:
 
 
 def lengths(spans: Spans) -> Floats:
+    """Of each span, in the spans' own unit."""
     return spans[:, 1] - spans[:, 0]
 
 
@@ -47,6 +49,7 @@ def subtract(spans: Spans, holes: Spans) -> Spans:
 
 
 def intersect(spans: Spans, others: Spans) -> Spans:
+    """What lies in both sets of spans."""
     return subtract(spans, subtract(spans, others))
 
 

@@ -21,6 +21,7 @@ MAX_XML_ELEMENTS = 300_000
 
 
 def check_size(size_bytes: int, limit_bytes: int = MAX_FILE_BYTES) -> None:
+    """Refuse a file over the limit."""
     if size_bytes > limit_bytes:
         raise AfcoreError(
             f"The file is {size_bytes / 1024**2:,.0f} MB, over the limit of "
@@ -29,6 +30,7 @@ def check_size(size_bytes: int, limit_bytes: int = MAX_FILE_BYTES) -> None:
 
 
 def check_rate(fs: float) -> None:
+    """Refuse a rate, in Hz, that is not above 0 and within the limit."""
     # The tolerance lets a fitted 20 kHz pass.
     if not (math.isfinite(fs) and 0 < fs <= MAX_FS * 1.00001):
         raise AfcoreError(
@@ -38,6 +40,7 @@ def check_rate(fs: float) -> None:
 
 
 def check_duration(duration_s: float) -> None:
+    """Refuse a recording over the limit."""
     if not duration_s <= MAX_DURATION_S:
         raise AfcoreError(
             f"The recording would last {duration_s / 86_400:,.6g} days, over the limit of "
@@ -46,6 +49,7 @@ def check_duration(duration_s: float) -> None:
 
 
 def check_columns(count: int) -> None:
+    """Refuse more columns or signals than the limit."""
     if count > MAX_COLUMNS:
         raise AfcoreError(
             f"The file has {count:,} columns or signals, over the limit of {MAX_COLUMNS}. Export"
@@ -54,6 +58,7 @@ def check_columns(count: int) -> None:
 
 
 def check_unpacked(size_bytes: int) -> None:
+    """Refuse an archive or a compressed file that unpacks to over the limit."""
     if size_bytes > MAX_UNPACKED_BYTES:
         raise AfcoreError(
             f"Unpacked, the file is over the limit of {MAX_UNPACKED_BYTES // 1024**2} MB. Unpack "
@@ -62,6 +67,7 @@ def check_unpacked(size_bytes: int) -> None:
 
 
 def check_count(count: int, limit: int, things: str) -> None:
+    """Refuse more `things` (a plural noun) than `limit`."""
     if count > limit:
         raise AfcoreError(
             f"The file holds more {things} than the limit of {limit:,}. Export the ECG alone."

@@ -18,6 +18,7 @@ def models_folder() -> Path:
 
 
 def cache_folder() -> Path:
+    """Where downloads, and all that can be made again, are kept."""
     return Path(os.environ.get("AFCORE_CACHE") or platformdirs.user_cache_dir("afcore", False))
 
 

@@ -33,10 +33,12 @@ def running_max(values: Floats, size: int) -> Floats:
 
 
 def expit(logits: Floats) -> Floats:
+    """Logits as probabilities."""
     return 1 / (1 + np.exp(-np.clip(logits, -60, 60)))
 
 
 def logit(probability: Floats) -> Floats:
+    """Probabilities as logits."""
     return np.log(probability / (1 - probability))
 
 

@@ -30,10 +30,12 @@ def headline(verdict: str, finding_kinds: Collection[str]) -> tuple[str, str]:
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as "1 gap" or "2 gaps"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def duration_text(seconds: float) -> str:
+    """A length of time, in units that suit it."""
     whole = round(seconds)
     if whole < 60:
         return f"{seconds:.1f} s".replace(".0 ", " ") if seconds < 10 else f"{whole} s"
@@ -73,8 +75,10 @@ def parse_clock(text: str) -> float | None:
 
 
 def percent_text(share: float | None, digits: int = 1) -> str:
+    """A share from 0 to 1, or None, as text."""
     return UNKNOWN if share is None else f"{share:.{digits}%}"
 
 
 def rate_text(bpm: float | None) -> str:
+    """A heart rate, or None, as text."""
     return UNKNOWN if bpm is None else f"{bpm:.0f} bpm"

@@ -16,6 +16,7 @@ COLUMNS = (
 
 
 def summary_row(stem: str, result: Result) -> Result:
+    """One recording's row of the summary table."""
     row = {name: result.get(name) for name in COLUMNS} | {
         "source": result["source"].encode(errors="replace").decode()
     }
@@ -32,6 +33,7 @@ def summary_row(stem: str, result: Result) -> Result:
 
 
 def write_summary(rows: list[Result], folder: Path, form: str) -> Path:
+    """Save the table in `folder`; `form` is "csv" or "parquet"."""
     import pandas as pd
 
     from afcore.export.tables import csv_bytes

@@ -16,6 +16,8 @@ Result = dict[str, Any]
 
 @dataclass(frozen=True)
 class Options:
+    """What is asked for each recording; `fs` is in Hz."""
+
     detector: str
     beat_detector: str
     fs: float | None = None
@@ -39,6 +41,7 @@ class Task:
 
 
 def list_tasks(paths: list[str], out: Path | None) -> list[Task]:
+    """A task for each file that is named or lies in a named folder, except those in `out`."""
     tasks: list[Task] = []
     for given in paths:
         folder = Path(given)

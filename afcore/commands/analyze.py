@@ -81,9 +81,7 @@ def _export_kinds(export: str, out: Path | None) -> tuple[str, ...]:
 def analyze(
     paths: Annotated[
         list[str],
-        typer.Argument(
-            metavar="PATH...", help="WFDB records, EDF, JSON or text files, or folders."
-        ),
+        typer.Argument(metavar="PATH...", help="Recordings of any format, or folders."),
     ],
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object a recording.")

@@ -36,19 +36,23 @@ def _harmless(text: str) -> str:
 
 
 def say(text: str) -> None:
+    """Print to standard output."""
     print(_harmless(text), flush=True)
 
 
 def complain(text: str) -> None:
+    """Print to standard error."""
     print(f"afcore: {_harmless(text)}", file=sys.stderr, flush=True)
 
 
 def check_choice(what: str, value: str, options: Iterable[str]) -> None:
+    """Refuse a value that is not among the options, and list them."""
     if value not in options:
         raise AfcoreError(f"Unknown {what} {value!r}. Choose one of: {', '.join(options)}.")
 
 
 def print_table(rows: list[list[str]]) -> None:
+    """The first row holds the titles."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -31,6 +31,7 @@ class Detector(Protocol):
 
 
 def load_detector(name: str) -> Detector:
+    """The module of the detector with this name."""
     if name not in DETECTORS:
         raise AfcoreError(f"Unknown detector {name!r}. Choose one of: {', '.join(DETECTORS)}.")
     return cast(Detector, importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))
@@ -43,4 +44,5 @@ def weight_digests(name: str) -> dict[str, str]:
 
 
 def model_version(name: str) -> str:
+    """Text that tells this detector's weights from any others."""
     return f"{name} ({'+'.join(digest[:6] for digest in weight_digests(name).values())})"

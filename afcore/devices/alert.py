@@ -15,6 +15,7 @@ TIMEOUT_S = 2
 
 
 def checked_address(address: str) -> str:
+    """A board's address as a URL, or an AfcoreError."""
     address = address if "://" in address else f"http://{address}"
     try:
         parts = urlsplit(address)

@@ -136,6 +136,7 @@ def build_app(detector: str, board: AlertBoard | None, local_only: bool) -> Star
 
 
 def run(app: Starlette, host: str, port: int, on_listening: Callable[[], object]) -> None:
+    """Serve until a signal ends it."""
     try:
         listener = socket.create_server((host, port), backlog=1024)
     except OSError as error:

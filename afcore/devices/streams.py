@@ -19,6 +19,8 @@ OWN_TIME = b"ms:"  # how the lines of afcore's logger begin
 
 
 class Stream(Protocol):
+    """A source of a logger's lines."""
+
     trouble: str  # why nothing arrives, if that is known
 
     def read(self) -> list[bytes] | None:
@@ -84,6 +86,8 @@ class SerialStream:
 
 
 class Replay:
+    """A recording as a logger's lines, at real speed from `start_s` on."""
+
     def __init__(self, recording: Recording, start_s: float = 0) -> None:
         recording = with_best_lead_first(recording)
         if recording.signal is None:

@@ -206,6 +206,7 @@ def supplied_beats(times_s: Floats, duration_s: float, marked: Spans) -> tuple[B
 
 
 def worker_count() -> int:
+    """How many chunks to scan at once."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 4)
 
@@ -226,6 +227,7 @@ def in_chunks(beats: Beats, work: Callable[[Beats], Floats]) -> Floats:
 def find_beats(
     signal: Signal, method: str = beat_finder.NAME, progress: Progress | None = None
 ) -> tuple[Beats, Quality]:
+    """A lead's beats, and its unreadable stretches in seconds."""
     if method not in BEAT_DETECTORS:
         raise AfcoreError(f"Unknown beat detector {method!r}. Choose {', '.join(BEAT_DETECTORS)}.")
     ratio = filtering.work_ratio(signal.fs)

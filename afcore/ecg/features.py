@@ -39,6 +39,7 @@ def typical_beats(windows: Floats) -> Floats:
 
 
 def correlation(rows: Floats, others: Floats) -> Floats:
+    """Pearson's r of each row with its counterpart."""
     product, first, second = (
         np.einsum("ij,ij->i", a, b) for a, b in ((rows, others), (rows, rows), (others, others))
     )

@@ -23,6 +23,7 @@ onnxruntime.disable_telemetry_events()
 
 
 def file_digest(path: Path) -> str:
+    """A file's SHA-256, in hexadecimal."""
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
@@ -33,6 +34,7 @@ def model_folder(name: str, holding: str) -> Path:
 
 
 def network_path(name: str) -> Path:
+    """The ONNX file of a network: the user's own, or else the shipped one."""
     path = model_folder(name, NETWORK_FILE) / NETWORK_FILE
     if not path.exists():
         raise AfcoreError(f"{path} is missing. Reinstall afcore, or run `afcore train {name}`.")
@@ -40,6 +42,7 @@ def network_path(name: str) -> Path:
 
 
 def read_card(name: str) -> dict[str, Any]:
+    """What a model's card.json says of its training."""
     return json.loads((model_folder(name, CARD_FILE) / CARD_FILE).read_text("utf-8"))
 
 
@@ -50,6 +53,7 @@ def write_card(folder: Path, card: dict[str, Any]) -> None:
 
 @cache
 def open_session(path: Path) -> onnxruntime.InferenceSession:
+    """An ONNX Runtime session, opened once for each file."""
     options = onnxruntime.SessionOptions()
     # Callers run chunks side by side, which scales better than threads inside a small network.
     options.intra_op_num_threads = 1
@@ -61,6 +65,7 @@ def input_width(name: str) -> int:
 
 
 def run_network(name: str, *inputs: np.ndarray) -> list[Floats]:
+    """The network's outputs for these inputs."""
     session = open_session(network_path(name))
     feeds = {
         slot.name: np.ascontiguousarray(values, dtype=np.float32)

@@ -119,6 +119,7 @@ def stuck_blocks(values: Floats, starts: Ints) -> tuple[Mask, Mask]:
 
 
 def noisy_cells(noise: Floats) -> Mask:
+    """Which cells of 0.64 s are too noisy, by the beat finder's rating."""
     return running_mean(noise, 3) > NOISE_THRESHOLD
 
 
@@ -130,6 +131,7 @@ def chaotic_cells(logits: Floats) -> Spans:
 
 
 def aliased(frequency_hz: float, fs: float) -> float:
+    """The frequency in Hz at which another appears, when sampled at `fs` Hz."""
     return abs(frequency_hz - fs * round(frequency_hz / fs))
 
 

@@ -75,6 +75,7 @@ def _qrs_size(signal: Signal) -> float:
 
 
 def read_trace(signal: Signal, start_s: float, end_s: float, filtered: bool = True) -> Trace:
+    """A lead between two times, for drawing."""
     first = max(0, int((start_s - 3) * signal.fs))  # room for the filter to settle
     values = _window(signal, first, int((end_s + 3) * signal.fs) + 1)
     calibrated = signal.unit == "mV"

@@ -60,6 +60,7 @@ def validates(patient: str) -> bool:
 
 
 def completed(reference: Reference, database: str) -> Reference:
+    """The reference, with the rhythm filled in for databases that are taken as free of AF."""
     if database not in TAKEN_AS_FREE_OF_AF:
         return reference
     starts_s = np.r_[0, reference.rhythm_starts_s]
@@ -137,6 +138,7 @@ _LISTERS: dict[str, Callable[[Path], Iterator[Case]]] = {
 
 
 def list_cases(folder: Path) -> list[Case]:
+    """The labelled records of one database."""
     try:
         return list(_LISTERS.get(folder.name, _annotated)(folder))
     except (OSError, LookupError, ValueError) as error:

@@ -12,6 +12,7 @@ Results = dict[str, dict[str, Any]]  # by detector, then by test set
 
 
 def all_results() -> Results:
+    """Each detector's saved scores, by set."""
     return {name: results["sets"] for name in DETECTORS if (results := load_results(name))}
 
 

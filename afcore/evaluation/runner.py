@@ -171,5 +171,6 @@ def save_results(results: dict[str, Any]) -> Path:
 
 
 def load_results(detector: str) -> dict[str, Any] | None:
+    """A detector's saved evaluation."""
     path = model_folder(detector, RESULTS_FILE) / RESULTS_FILE
     return json.loads(path.read_text("utf-8")) if path.exists() else None

@@ -85,6 +85,7 @@ def match_beats(truth_s: Floats, found_s: Floats) -> tuple[Ints, Ints]:
 
 
 def confusion(truth: Mask, called: Mask) -> dict[str, float]:
+    """The counts of true and false positives and negatives."""
     cells = {
         "tp": truth & called,
         "fp": ~truth & called,

@@ -11,6 +11,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """The tables of the CSV export, by name."""
     beats = {
         "time_s": analysis.beat_times_s.round(4),
         "rr_s": analysis.rr_s.round(4),

@@ -25,10 +25,12 @@ def bare_name(name: str) -> str:
 
 
 def is_ecg_name(name: str) -> bool:
+    """Whether a name says ECG, or is a lead's."""
     return bool(_ECG.search(bare_name(name))) and not is_other_signal(name)
 
 
 def is_other_signal(name: str) -> bool:
+    """Whether a name is that of something else, such as a heart rate or SpO2."""
     return bool(_NOT_ECG.search(bare_name(name)))
 
 

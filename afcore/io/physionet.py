@@ -99,12 +99,14 @@ class NoSuchRecordError(AfcoreError):
 
 
 def database_folder(database: str) -> Path:
+    """Where a database's records are cached."""
     if database not in DATABASES:
         raise AfcoreError(f"Unknown database {database!r}. Choose one of: {', '.join(DATABASES)}.")
     return cache_folder() / "physionet" / database
 
 
 def cached_records(database: str) -> list[str]:
+    """The names of the records that have been downloaded."""
     return sorted(header.stem for header in database_folder(database).glob("*.hea"))
 
 

@@ -93,6 +93,7 @@ def _table_text(ecg_mv: Floats) -> str:
 
 
 def write_samples(folder: Path) -> None:
+    """Simulate the sample files anew."""
     note = "Simulated by afcore.samples; not a person's ECG"
     texts = {
         "paroxysmal-af.csv": _table_text(simulate([("sinus", 50), ("af", 70), ("sinus", 60)], 1)),
@@ -114,6 +115,7 @@ def write_samples(folder: Path) -> None:
 
 
 def open_sample(name: str) -> Recording:
+    """One of the samples in TITLES."""
     if name != REAL_SAMPLE:
         return replace(read(SAMPLES / name), source=name)
     import sleepecg

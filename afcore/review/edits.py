@@ -77,6 +77,8 @@ class Edit:
 
 @dataclass(frozen=True)
 class Review:
+    """What a person has decided about one recording, as edits in their order."""
+
     digest: str  # of the recording
     edits: tuple[Edit, ...] = ()
 

@@ -136,7 +136,7 @@ def test_a_talk_is_pinned_saved_and_run_by_clicker_keys(page, site):
         wait_until(lambda: fits(page), 10)
     page.reload()
     expect(page.locator("h1.caption")).to_have_text(captions[0])
-    settle(page)
+    expect(page.get_by_role("button", name="Next view")).to_be_visible()
     page.keyboard.press("Escape")
     expect(page.get_by_text("Take the tour")).to_be_visible()
 

@@ -183,3 +183,8 @@ def test_replayed_af_turns_the_live_verdict_red(page, site):
     page.get_by_role("button", name="Stop").last.click()
     settle(page)
     expect(page.locator(".banner")).to_have_count(0)
+    expect(page.get_by_text("Watched for")).to_contain_text("AF for")
+    expect(page.locator(".st-key-live_log")).to_contain_text("AF detected")
+    press(page, "Open for review")
+    expect(page.get_by_text("fitted to the time column")).to_be_visible()
+    expect_verdict(page, "af")

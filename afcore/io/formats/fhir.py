@@ -70,7 +70,7 @@ def _recording(
         limits.check_columns(width)
         for index in range(width):
             key = f"{name} {index + 1}" if width > 1 else name
-            earlier = leads[key][1] if key in leads else []  # one lead may come in several parts
+            earlier = leads[key][1] if key in leads else np.empty(0)  # a lead may come in parts
             unit = str(origin.get("code") or origin.get("unit", ""))
             leads[key] = (key, np.r_[earlier, values[index::width]], unit)
     start = observation.get("effectiveDateTime") or observation.get("effectivePeriod", {}).get(

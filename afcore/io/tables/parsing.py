@@ -26,14 +26,17 @@ def clock_pattern(fraction: str = "[.,:]") -> str:
 
 
 def is_number(cell: str) -> bool:
+    """In any locale's spelling."""
     return bool(_PYTHON_NUMBER.fullmatch(cell))
 
 
 def is_clock(cell: str) -> bool:
+    """Whether a cell is a time of day, with or without a date."""
     return bool(re.fullmatch(rf"\[?{clock_pattern()}\]?", cell))
 
 
 def matches(cells: pa.Array, pattern: str) -> Mask:
+    """Which cells hold the regular expression."""
     return np.asarray(pc.match_substring_regex(cells, pattern).fill_null(False))
 
 
@@ -127,6 +130,7 @@ def kind_of(column: list[str]) -> str:
 
 
 def convert(column: pa.Array, kind: str) -> Floats:
+    """Cells of a kind that `kind_of` gave, as numbers or seconds."""
     if kind == CLOCK:
         return to_seconds(column)
     values = to_numbers(column, kind)

@@ -48,6 +48,7 @@ def _from_code_page(data: bytes) -> str:
 
 
 def decode(data: bytes) -> bytes:
+    """Refuses what is empty or binary."""
     if not data or data.isspace():
         raise AfcoreError(
             "The file is empty. Record again, and stop the capture before copying it."

@@ -44,7 +44,8 @@ def _with_words(column: Column) -> Column | None:
         ):
             return None
         words = tuple(f"channel {number:g}" for number in numbers)
-        return replace(column, values=np.searchsorted(numbers, column.values), words=words)
+        places = np.searchsorted(numbers, column.values).astype(float)
+        return replace(column, values=places, words=words)
     # A lone V is more likely a beat's label than a lead.
     names_ecg = any(len(word) > 1 and channels.is_ecg_name(word) for word in column.words)
     names_other = any(map(channels.is_other_signal, column.words))

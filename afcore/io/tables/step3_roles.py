@@ -19,6 +19,8 @@ _BLOCK_ROWS = 32_768  # few enough to stay in the processor's cache
 
 @dataclass(frozen=True, eq=False)
 class Roles:
+    """A table's columns, by what they hold."""
+
     signals: list[Column]
     clocks: list[Column]  # every column that could be the time
     counter: Column | None
@@ -26,6 +28,7 @@ class Roles:
 
 
 def is_time_name(name: str) -> bool:
+    """In any of several languages."""
     return bool(_TIME_NAME.search(name))
 
 
@@ -84,6 +87,7 @@ def _is_constant(column: Column) -> bool:
 
 
 def assign_roles(columns: list[Column]) -> Roles:
+    """Refuses a table with no column that could be a signal."""
     names = channels.unique_names(
         [column.name or f"column {i + 1}" for i, column in enumerate(columns)]
     )
@@ -125,6 +129,7 @@ def unpacked(roles: Roles) -> Roles:
 
 
 def signal_candidates(signals: list[Column], channel: str | None) -> list[Column]:
+    """The columns that may be the ECG, or the one that was asked for."""
     chosen = [signals[i] for i in channels.candidates([column.name for column in signals], channel)]
     if len(chosen) == 1:
         return chosen
@@ -132,6 +137,7 @@ def signal_candidates(signals: list[Column], channel: str | None) -> list[Column
 
 
 def unit_of(column: Column) -> str:
+    """From the column's name, or else from its units row."""
     found = re.search(r"(?:^|[(\[_ ])([mµμu]V)[)\]]?$", column.name, re.I)
     return found[1] if found else column.unit
 
