@@ -14,7 +14,7 @@ from afcore.evaluation import datasets
 from afcore.training.corpus import SVDB_WITH_AF
 
 DATABASES = ("ltafdb", "nsr2db", "mmash", "svdb")
-CANDIDATES = (0, 0.1, 0.15, 0.2, 0.22, 0.25, 0.3, 0.35, 0.4)
+CANDIDATES = (0, 0.1, 0.2, 0.25, 0.275, 0.3, 0.325, 0.35, 0.4)
 
 
 def _episodes(case: datasets.Case) -> list[tuple[float, float, bool]]:

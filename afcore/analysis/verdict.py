@@ -18,7 +18,7 @@ MIN_READABLE_S = 8.0
 MIN_READABLE_SHARE = 1 / 3
 BRIEF_SHARE = 0.05  # of readable time; this much AF in brief runs is never "no_af"
 SEGMENT_SHARE = 1 / 6  # the same for one segment, into which an episode's end may spill
-FIRMNESS = 0.22  # chosen with benchmarks/firmness.py
+FIRMNESS = 0.275  # chosen with benchmarks/firmness.py
 
 
 def firm_probability(searched_s: float, firmness: float = FIRMNESS) -> float:

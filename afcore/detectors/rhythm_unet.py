@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from afcore.base.arrays import Floats, nearest
+from afcore.base.arrays import Floats, nearest, runs
 from afcore.base.numerics import expit, running_median
 from afcore.ecg import features, wave_reader
 from afcore.ecg.beats import Beats, in_chunks
@@ -13,6 +13,7 @@ NAME = "rhythm-unet"
 NEEDS_WAVEFORM = False
 NETWORKS = (NAME,)
 SMOOTHED_BEATS = 9  # a median drops flickers of a few beats and leaves onsets sharp
+FEWEST_BEATS = 6  # fewer cannot show an irregular rhythm, so they stay just under one half
 STRIDE = 16  # beats in one cell of the coarsest level
 # Columns: is a beat, rhythm features, has a waveform, confidence, noise, shape features, and the
 # wave reader's logits. Add only at the end: networks that users trained earlier read the first.
@@ -57,4 +58,7 @@ def predict(beats: Beats, signal: Signal | None) -> Floats:
     if len(known) == 0:
         return np.zeros(len(beats))
     smoothed = running_median(in_chunks(known, _logits), SMOOTHED_BEATS)
+    for first, stop in runs(smoothed[:, 0] > 0):
+        if stop - first < min(FEWEST_BEATS, len(known)):
+            smoothed[first:stop, 0] = -0.01
     return expit(smoothed[nearest(known.times_s, beats.times_s)])

@@ -9,7 +9,7 @@ from afcore.ecg import filtering
 from afcore.ecg.features import cut_windows
 from afcore.ecg.filtering import WORK_FS
 from afcore.ecg.intervals import between
-from afcore.ecg.quality import PAUSE_S
+from afcore.ecg.quality import PAUSE_S, is_hum
 from afcore.recording import Signal
 
 LONGEST_S = 60.0
@@ -50,7 +50,10 @@ def _look(signal: Signal, beats_s: Floats, start_s: float, end_s: float) -> tupl
     swings = np.ptp(inside) > SWING * np.median(size)
     hides = _holds_small_beats(np.diff(inside), np.diff(np.median(shapes, axis=0)))
     quiet = np.abs(np.diff(inside)).max() < QUIET * np.median(slopes) * WORK_FS / rate
-    return not (shrunk or swings or hides), bool(quiet)
+    # The filter leaves a loose electrode's hum as quiet as a pause.
+    own = raw[int((start_s + T_WAVE_S) * signal.fs) - first : int(end_s * signal.fs) - first]
+    hums = is_hum(own, signal.fs) and not is_hum(raw, signal.fs)
+    return not (shrunk or swings or hides), bool(quiet) and not hums
 
 
 def sort_silences(signal: Signal, beats_s: Floats, lost: Spans) -> tuple[Spans, Spans]:

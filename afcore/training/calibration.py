@@ -14,14 +14,17 @@ FLUTTER_BLEND = (0, 0.5, 0, 0, 0, 0.5)
 NEVER = -20.0  # beat times alone cannot tell flutter from a steady fast rhythm
 
 
-def _scale_and_shift(sets: list[tuple[Floats, Floats]]) -> Floats:
+def _scale_and_shift(sets: list[tuple[Floats, Floats]], shifts: bool) -> Floats:
     """Platt's scaling of (logits, labels), with the same weight for each set."""
 
     def loss(line: Floats) -> float:
-        losses = [np.logaddexp(0, (1 - 2 * af) * (line[0] * z + line[1])).mean() for z, af in sets]
+        losses = [
+            np.logaddexp(0, (1 - 2 * af) * (line[0] * z + shifts * line[1])).mean()
+            for z, af in sets
+        ]
         return float(np.mean(losses or 0) + 1e-4 * np.sum((line - [1, 0]) ** 2))
 
-    return minimize(loss, [1.0, 0.0], method="Nelder-Mead").x
+    return minimize(loss, [1.0, 0.0], method="Nelder-Mead").x * [1, shifts]
 
 
 def calibrate(model: keras.Model, sets: dict[str, list[Floats]]) -> dict[str, list[float]]:
@@ -35,7 +38,8 @@ def calibrate(model: keras.Model, sets: dict[str, list[Floats]]) -> dict[str, li
                 logits = np.asarray(opinions([table, *pictures]))[0] @ np.array(blend)
                 known = labels[0, :, 0] >= 0
                 scored.append((logits[known], labels[0, known, 0]))
-        scale, shift = _scale_and_shift(scored)
+        # Most sets of beat times have no AF at all, so a shift would only cost sensitivity.
+        scale, shift = _scale_and_shift(scored, shifts=has_waveform)
         kernel = np.column_stack([scale * np.array(blend), has_waveform * np.array(FLUTTER_BLEND)])
         model.get_layer(name).set_weights([kernel, np.array([shift, 0 if has_waveform else NEVER])])
         fitted[name] = [round(float(scale), 4), round(float(shift), 4)]

@@ -130,7 +130,7 @@ def labelled(labels, **more):
     [
         ("N" * 40 + "VVNSS", []),
         ("N" * 40 + "VVV", [("ventricular_run", False)]),
-        ("N" * 90 + "V" * 6, [("ventricular_run", True)]),
+        ("N" * 90 + "V" * 6, [("ventricular_run", False)]),
         ("N" * 40 + "SSSN", [("atrial_run", False)]),
         ("NNNNNNNNNV" * 3, [("frequent_ectopy", True)]),
         ("NNNNNNNNNNV" * 3, []),

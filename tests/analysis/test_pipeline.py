@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from onnx import TensorProto, helper, numpy_helper
 
@@ -84,6 +84,7 @@ def test_bad_signal_gets_no_verdict(cause):
 
 
 @given(st.sampled_from(list(BAD_SIGNALS)), st.sampled_from(["sinus", "af"]), st.integers(1, 2))
+@example(Cause.HUM, "af", 1)
 def test_bad_stretch_is_kept_out_of_every_figure(cause, rhythm, segment):
     values = ecg(rhythm, 120).copy()
     values[segment * 30 * FS :][: 30 * FS] = BAD_SIGNALS[cause][: 30 * FS]

@@ -44,7 +44,9 @@ def test_three_questions_take_three_clicks_each(page, tmp_path):
         expect(rows(page, "library")).to_have_count(5)
         press(page, "Stop")
         press(page, "Analyse the rest")
-        expect(page.locator(".badge")).to_have_count(5, timeout=90_000)
+        expect(rows(page, "library").filter(has_not_text="Waiting")).to_have_count(
+            5, timeout=90_000
+        )
         page.get_by_label("Database", exact=True).last.select_option("mitdb")
         press(page, "AF burden")
         assert (names(page)[0], names(page)[-1], len(names(page))) == ("210", "100", 4)

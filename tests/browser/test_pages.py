@@ -118,7 +118,7 @@ def test_several_uploads_are_listed_by_burden(page, site, tmp_path):
     click_row(page, "uploads", 1)
     expect_verdict(page, "no_af")
     click_row(page, "uploads", 2)
-    expect(page.get_by_test_id("stAlert")).to_contain_text("binary, not text")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("This file is binary")
 
 
 def test_physionet_download_then_offline(page, tmp_path):

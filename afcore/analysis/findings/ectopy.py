@@ -6,23 +6,23 @@ import numpy as np
 
 from afcore.analysis.findings.finding import Kind
 from afcore.base import arrays
-from afcore.base.arrays import Mask, Spans
+from afcore.base.arrays import Spans
 from afcore.ecg.beat_labels import ATRIAL, UNJUDGED, VENTRICULAR
 
 if TYPE_CHECKING:
     from afcore.analysis.result import Analysis
 
 RUN_BEATS = 3
-SURE_BEATS = 6  # a shorter run is too often a few mislabelled beats
 FREQUENT_SHARE, FEWEST_BEATS = 0.1, 3
 AROUND_S = 0.15  # of a QRS
 
 
-def _runs(analysis: "Analysis", label: str) -> tuple[Spans, Mask]:
+def _runs(analysis: "Analysis", label: str) -> tuple[Spans, bool]:
+    """Only ever possible: at any length, runs are more often false than true."""
     rows = arrays.runs(analysis.beat_labels == label)
     rows = rows[(arrays.lengths(rows) >= RUN_BEATS) & (analysis.af_burden is not None)]
     spans = analysis.beat_times_s[rows - [0, 1]] + [0, AROUND_S]
-    return spans.clip(0, analysis.recording.duration_s), arrays.lengths(rows) >= SURE_BEATS
+    return spans.clip(0, analysis.recording.duration_s), False
 
 
 def _frequent(analysis: "Analysis") -> tuple[Spans, bool]:
@@ -35,8 +35,7 @@ def _frequent(analysis: "Analysis") -> tuple[Spans, bool]:
     return arrays.as_spans(times_s[[0, -1]] if shown else []), has_waveform
 
 
-# On validation most atrial runs are false at any length, so all are only possible.
-ATRIAL_RUN = Kind("atrial_run", "atrial run", "atrial runs", lambda a: (_runs(a, ATRIAL)[0], False))
+ATRIAL_RUN = Kind("atrial_run", "atrial run", "atrial runs", lambda a: _runs(a, ATRIAL))
 VENTRICULAR_RUN = Kind(
     "ventricular_run", "ventricular run", "ventricular runs", lambda a: _runs(a, VENTRICULAR)
 )

@@ -12,15 +12,16 @@ _SECRET = re.compile("[0-9a-f]{32}")
 
 def known_visitor() -> str | None:
     """None until `greet_visitor` has heard from the browser."""
-    secrets = (st.context.cookies.get(COOKIE), st.session_state.get("visitor"))
+    greeted = (st.session_state.get("greeting") or {}).get("secret")
+    secrets = (st.context.cookies.get(COOKIE), st.session_state.get("visitor"), greeted)
     return next((s for s in secrets if isinstance(s, str) and _SECRET.fullmatch(s)), None)
 
 
 def greet_visitor() -> None:
     """Ask the browser for its secret, unless its cookie has brought it."""
 
-    def keep() -> None:
-        st.session_state["visitor"] = st.session_state["greeting"]["secret"]
-
-    if not known_visitor():
-        mount(__file__, "greeting", COOKIE, on_secret_change=keep)
+    # Read here, and not in a callback, which a rerun of one fragment can swallow.
+    if secret := known_visitor():
+        st.session_state["visitor"] = secret
+    else:
+        mount(__file__, "greeting", COOKIE, on_secret_change=lambda: None)
