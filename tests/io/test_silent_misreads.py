@@ -151,6 +151,19 @@ def test_a_coarse_or_clipped_signal_has_no_dropouts():
         assert not len(dropouts(values, FS))
 
 
+@pytest.mark.parametrize(("separator", "form"), [(",", '"{},{:03}"'), (";", "{}.{:03}")])
+def test_thousands_marks_on_the_few_large_values(separator, form):
+    values = (VALUES - 380) * 7
+    cells = [form.format(*divmod(v, 1000)) if v >= 1000 else v for v in values]
+    lines = [f"{4 * i}{separator}{cell}" for i, cell in enumerate(cells)]
+    assert np.array_equal(samples_of(read(lines)), values) and values.max() > 1000
+
+
+def test_a_total_below_the_intervals_is_no_interval():
+    recording = read(["RR", *(f"{ms:.0f}" for ms in [*RR_MS, RR_MS.sum()])])
+    assert len(recording.beat_times_s) == len(RR_MS) + 1
+
+
 def test_many_skipped_lines_get_a_warning():
     lines = [f"x{v}?y" if i % 12 == 0 else str(v) for i, v in enumerate(VALUES)]
     assert "(8%) could not be used" in afcore.analyze(read(lines, FS)).warnings[0]

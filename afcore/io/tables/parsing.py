@@ -52,6 +52,7 @@ def decimal_mark(cells: list[str]) -> str:
             grouped = all(re.fullmatch(rf"-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+", c) for c in marked)
             # 987 beside 1,023 shows that the mark groups thousands.
             beside_hundreds = sum(len(cell) == 3 for cell in plain) > max(2, 0.3 * len(plain))
+            beside_hundreds |= sum(len(cell) in (2, 3) for cell in plain) > 3 * len(marked)
             repeated = any(cell.count(mark) > 1 for cell in marked)
             return other if grouped and (beside_hundreds or repeated) else mark
     return "."

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -138,7 +138,8 @@ def _whole_rows(rows: pa.ListArray, plan: _Plan) -> Mask:
 
 def _several_columns(lines: pa.Array, plan: _Plan) -> tuple[list[Floats], list[Floats]]:
     """The columns of numbers, and those of words."""
-    rows = plan.layout.split(lines)
+    quoted = plan.layout.quoted or pc.any(pc.match_substring(lines, '"')).as_py()  # as "1,648"
+    rows = replace(plan.layout, quoted=bool(quoted)).split(lines)
     starts, sizes = rows.offsets.to_numpy()[:-1], rows.value_lengths().to_numpy()
     whole = _whole_rows(rows, plan)
 

@@ -87,6 +87,7 @@ def of_intervals(
 ) -> Recording:
     """Beat times from intervals. Where their stamps run ahead of them, beats were lost."""
     kept = intervals_s > 0
+    kept[-1:] &= intervals_s[-1:] < 10  # a spreadsheet's total
     if kept.sum() < 2:
         raise AfcoreError("The file lists no RR intervals. Record again.")
     times_s, lost = np.cumsum(np.r_[0.3, intervals_s[kept]]), arrays.as_spans([])
