@@ -29,6 +29,7 @@ TIMINGS = {
     "crowd": load.crowd,
     "memory": load.text_memory,
     "openecg": peer.compare,
+    "openecg-speed": peer.compare_speed,
 }
 BLOCK = re.compile(r"(<!-- figures:([\w-]+) -->\n).*?(<!-- /figures -->)", re.S)
 

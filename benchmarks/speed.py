@@ -130,14 +130,8 @@ def cohort(data: Path, scratch: Path) -> dict[str, float]:
             (scratch / "cohort" / copy / file.name).symlink_to(file.resolve())
     run = [*AFCORE, "analyze", scratch / "cohort", "--out"]
     pinned = ["taskset", "-c", min(os.sched_getaffinity(0))]
-    turns = [
-        [
-            process(*pinned, *run, scratch / f"one{turn}")[0],
-            process(*run, scratch / f"two{turn}", "--jobs", 2)[0],
-        ]
-        for turn in range(REPEATS)
-    ]
-    one_core_s, two_jobs_s = np.median(turns, axis=0)
+    one_core_s = process(*pinned, *run, scratch / "one")[0]
+    two_jobs_s = process(*run, scratch / "two", "--jobs", 2)[0]
     return {
         "cohort_records": len(list((scratch / "cohort").rglob("*.hea"))),
         "one_core_s": one_core_s,

@@ -244,8 +244,8 @@ def _openecg(m: dict[str, Any], metrics: tuple[str, ...]) -> str:
         rows.append([name, *(value_text(key, m[f"openecg_{name}_{key}"]) for key in metrics)])
     ratio = m["openecg_s"] / m["ours_loaded_s"]
     return (
-        f"{_markdown(rows)}\n\nIt takes {m['openecg_s']:.0f} s for mitdb, and afcore is {ratio:.0f}"
-        f" times as fast. The goal of 25 times is {_met(ratio >= 25)}."
+        f"{_markdown(rows)}\n\nIt takes {m['openecg_s']:.0f} s for four mitdb records, and afcore"
+        f" is {ratio:.0f} times as fast. The goal of 25 times is {_met(ratio >= 25)}."
     )
 
 
