@@ -59,6 +59,7 @@ def test_plain_streamlit_run_is_local_and_opens_with_a_result(page):
         } == {"127.0.0.1"}
         choose(page, "Sample", "Real ECG")
         expect(page.locator(".banner")).to_contain_text("Real ECG")
+        settle(page)
         keys(page, "End")  # straight after the choice, the keys are the strip's
         expect_strip_at(page, 290)
         choose(page, "Sample", "Lead off")

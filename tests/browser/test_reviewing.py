@@ -17,6 +17,7 @@ from tests.browser.actions import (
     open_tab,
     place,
     press,
+    settle,
     status,
     upload,
     viewer,
@@ -38,6 +39,7 @@ def fresh(site, home):
 def test_decide_undo_redo_and_correct_on_the_strip(page, fresh):
     page.goto(fresh + NIGHT)
     expect(status(page)).to_contain_text("1 of 2 · AF episode")
+    settle(page)
     keys(page, "a", "f")
     expect(status(page)).to_contain_text(DONE)
     expect(page.locator(".banner")).to_contain_text(

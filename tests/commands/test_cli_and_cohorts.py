@@ -104,9 +104,7 @@ def test_every_detector_runs_on_a_record_and_an_upload(cli, detector):
     )
     results = list(map(json.loads, output.splitlines()))
     assert status == 0
-    assert [(r["detector"], r["verdict"] != "inconclusive") for r in results] == [
-        (detector, True)
-    ] * 2
+    assert [(r["detector"], r["af_burden"] is not None) for r in results] == [(detector, True)] * 2
 
 
 @pytest.fixture

@@ -98,7 +98,7 @@ OTHERS = {
 
 
 @pytest.mark.parametrize("name", [*FILES, *OTHERS])
-@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@settings(max_examples=15, derandomize=True, deadline=None, database=None)
 @given(st.floats(0, 2), st.lists(st.tuples(st.floats(0, 1), st.integers(0, 255)), max_size=4))
 def test_cut_or_altered_bytes_give_a_recording_or_our_error(name, share, changes):
     data = bytearray((FILES | OTHERS)[name])

@@ -1,9 +1,12 @@
 """MATLAB files up to version 7, through SciPy."""
 
+import pickle
 import struct
+import subprocess
+import sys
 import zlib
-from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
@@ -14,6 +17,11 @@ from afcore.io.formats.common import (
 from afcore.recording import Recording
 
 COMPRESSED = 15
+LONGEST_S = 120
+_LOAD = (
+    "import io, pickle, sys, scipy.io; data = io.BytesIO(sys.stdin.buffer.read());"
+    " pickle.dump(scipy.io.loadmat(data, simplify_cells=True), sys.stdout.buffer)"
+)
 
 
 def recognises(head: bytes) -> bool:
@@ -31,9 +39,14 @@ def _check_unpacked(data: bytes) -> None:
         at += 8 + size
 
 
-def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
-    from scipy.io import loadmat
+def _variables(data: bytes) -> dict[str, Any]:
+    """Read in a process of its own, because some damaged files crash SciPy's parser."""
+    command = [sys.executable, "-P", "-c", _LOAD]
+    done = subprocess.run(command, input=data, capture_output=True, check=True, timeout=LONGEST_S)
+    return dict(pickle.loads(done.stdout))  # our own child's pickle, never the file's
 
+
+def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
     from afcore.io.tables.step2_document import tables_of
     from afcore.io.tables.step5_leads import recordings_of
 
@@ -44,6 +57,6 @@ def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Reco
         )
     with damaged("MATLAB file"):
         _check_unpacked(data)
-        variables = loadmat(BytesIO(data), simplify_cells=True)
+        variables = _variables(data)
         tables = tables_of({name: v for name, v in variables.items() if not name.startswith("__")})
     return recordings_of(tables, fs, channel)
