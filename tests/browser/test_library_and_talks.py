@@ -59,6 +59,7 @@ def test_three_questions_take_three_clicks_each(page, tmp_path):
         expect(page.locator(".about")).to_contain_text(
             re.compile("Reference: .*AFL.*84 F.*Digoxin")
         )
+        drawn(page)
         keys(page, "x")
         press(page, "Next record")
         expect(page.locator(".banner")).to_contain_text(f"mitdb/{following}")

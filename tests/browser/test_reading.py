@@ -45,6 +45,7 @@ def test_every_way_to_move(page, site):
     keys(page, *"------")
     assert place(page) == (0, 360)
     keys(page, "0")
+    expect(page).to_have_url(re.compile(f"t={int(place(page)[0])}"))  # the server has the place
     click_row(page, "findings", 1)
     expect_strip_at(page, 237, 3)
     keys(page, "ArrowLeft")  # the table must not keep the arrow keys

@@ -49,7 +49,7 @@ def test_logger_in_the_simulator_reads_back_at_250_hz(tmp_path):
 @needs_shared
 @pytest.mark.parametrize(
     ("record", "off_ms", "last", "light"),
-    [("210", 0, ["af", "af"], RED), ("122", 300, ["no_af", "inconclusive"], AMBER)],
+    [("210", 0, ["af", "af"], RED), ("100", 300, ["no_af", "inconclusive"], AMBER)],
 )
 def test_the_board_judges_real_ecg_by_itself(tmp_path, record, off_ms, last, light):
     build_for_uno("onboard", tmp_path)
