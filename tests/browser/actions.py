@@ -77,6 +77,7 @@ def status(page):
 
 
 def keys(page, *names):
+    drawn(page)  # a viewer that has not loaded hears no key
     for name in names:
         page.keyboard.press(name)
         drawn(page)
