@@ -52,20 +52,18 @@ class Admission:
         if stated > MAX_BODY_BYTES:
             raise _too_large()
         body = bytearray()
-        admitted = counted = self._requests < MAX_REQUESTS
-        self._requests += counted
+        admitted = self._requests < MAX_REQUESTS
+        self._requests += admitted
         try:
             # A refused body is read too, and dropped: a client still sending would miss the 503.
             async for block in _blocks(request):
                 more = max(stated, len(body) + len(block)) - held
                 spare = LARGE_BYTES * 4 * (held + more > LARGE_BYTES)  # kept for strips
-                if admitted := admitted and (
-                    not more or self._held_bytes + more + spare <= MAX_HELD_BYTES
-                ):
+                if admitted and more and self._held_bytes + more + spare > MAX_HELD_BYTES:
+                    self._requests, admitted = self._requests - 1, False
+                if admitted:
                     self._held_bytes, held = self._held_bytes + more, held + more
                     body += block
-                elif counted:
-                    self._requests, counted = self._requests - 1, False
             if not admitted:
                 raise HTTPException(
                     503, "The server is busy. Try again shortly.", {"Retry-After": str(RETRY_S)}
@@ -74,7 +72,7 @@ class Admission:
             body.clear()
             yield whole
         finally:
-            self._requests -= counted
+            self._requests -= admitted
             self._held_bytes -= held
 
     async def run(self, request: Request, work: Callable[[bytes], Answer]) -> Answer:
