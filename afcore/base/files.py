@@ -1,5 +1,6 @@
 """Write files so that a crash leaves the old one or the new one, and never half of either."""
 
+import hashlib
 import os
 import re
 import uuid
@@ -32,3 +33,9 @@ def safe_stem(source: str) -> str:
     )
     stem = re.sub(" +", "_", "".join(kept)).strip("_-")[:56] or "recording"
     return f"{stem}_" if _RESERVED.fullmatch(stem) else stem
+
+
+def file_digest(path: Path) -> str:
+    """A file's SHA-256, in hexadecimal."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -5,9 +5,10 @@ from typing import Protocol, cast
 
 from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
+from afcore.base.files import file_digest
 from afcore.ecg import beat_finder, beat_judge, beat_labels, wave_reader
 from afcore.ecg.beats import Beats
-from afcore.ecg.networks import file_digest, network_path
+from afcore.ecg.networks import network_path
 from afcore.recording import Signal
 
 DEFAULT_DETECTOR = "rhythm-unet"

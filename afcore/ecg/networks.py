@@ -1,6 +1,5 @@
 """Trained networks at run time: ONNX sessions and their cards."""
 
-import hashlib
 import json
 from functools import cache
 from pathlib import Path
@@ -20,11 +19,6 @@ CARD_VERSION = 1
 
 # For a program that loaded ONNX Runtime before afcore could set ORT_DISABLE_TELEMETRY.
 onnxruntime.disable_telemetry_events()
-
-
-def file_digest(path: Path) -> str:
-    """A file's SHA-256, in hexadecimal."""
-    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def model_folder(name: str, holding: str) -> Path:

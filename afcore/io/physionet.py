@@ -1,6 +1,5 @@
 """PhysioNet's catalogue, and a download cache in which a record is whole or absent."""
 
-import hashlib
 import os
 import re
 import shutil
@@ -13,7 +12,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from afcore.base.errors import AfcoreError
-from afcore.base.files import write_atomically
+from afcore.base.files import file_digest, write_atomically
 from afcore.base.locations import cache_folder
 from afcore.io.folders import Folder
 from afcore.io.formats.wfdb_header import named_files
@@ -143,8 +142,7 @@ def _stored_sums(folder: Path) -> dict[str, str]:
 @lru_cache(256)
 def _sha256(path: Path, state: tuple[int, ...]) -> str:
     """Kept for as long as the file's `state` is, since a page asks at every redraw."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return file_digest(path)
 
 
 def _is_sound(path: Path, sums: dict[str, str]) -> bool:

@@ -12,8 +12,9 @@ import numpy as np
 import tensorflow as tf
 from rich.progress import Progress
 
+from afcore.base.files import file_digest
 from afcore.ecg import beat_finder, wave_reader
-from afcore.ecg.networks import NETWORK_FILE, file_digest, read_card, write_card
+from afcore.ecg.networks import NETWORK_FILE, read_card, write_card
 from afcore.training import USES_BFLOAT16, corpus
 
 KERAS_FILE = "model.keras"

@@ -7,10 +7,11 @@ import pytest
 from scipy.signal import lfilter
 
 import afcore
+from afcore.base.files import file_digest
 from afcore.base.locations import ROOT
 from afcore.commands.models import TRAINABLE
 from afcore.detectors import SHARED_NETWORKS
-from afcore.ecg.networks import file_digest, open_session, read_card
+from afcore.ecg.networks import open_session, read_card
 from afcore.training.board_header import header_text
 from tests.support import SHARED, analysed, ecg, needs_shared
 
