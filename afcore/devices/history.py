@@ -2,6 +2,7 @@
 
 from collections import Counter, deque
 
+from afcore.analysis.verdict import AF
 from afcore.base.wording import duration_text
 from afcore.devices.live import Status
 
@@ -52,9 +53,9 @@ class History:
         """One or two sentences on the whole watch."""
         words = {"af": "AF", "no_af": "no AF", "inconclusive": "no verdict"}
         parts = [
-            f"{words[verdict]} for {duration_text(ms / 1000)}"
+            f"{words[verdict]} for {duration_text(ms / 1000) if ms >= 500 else 'a moment'}"
             for verdict, ms in self._spent.most_common()
-            if ms >= 500
+            if ms >= 500 or verdict == AF
         ]
         kinds = ", ".join(kind.replace("_", " ") for kind in self._found_s)
         watched = f"Watched for {duration_text(self.elapsed_s)}{': ' * bool(parts)}"

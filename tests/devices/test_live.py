@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import afcore
+from afcore.base.wording import RED
 from afcore.devices.alert import AlertBoard
 from afcore.devices.history import History
-from afcore.devices.live import LiveVerdict
+from afcore.devices.live import LiveVerdict, Status
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import SerialStream
 from tests.support import (
@@ -130,6 +131,13 @@ def test_the_log_has_each_change_and_each_finding_once():
     assert texts[-1] == "AF detected" and "AF not detected" in texts
     assert sum(text.startswith("Found") and "ause" in text for text in texts) == 1
     assert "2 min" in history.summary() and "pause" in history.summary()
+
+
+def test_the_summary_tells_of_af_however_soon_the_watch_stops():
+    history = History()
+    history.note(Status("Collecting", ""), 18)
+    history.note(Status("AF detected", "", RED), 18.1)
+    assert history.summary().endswith("no verdict for 18 s, AF for a moment.")
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
