@@ -25,6 +25,14 @@ from tests.browser.actions import (
 from tests.browser.conftest import NIGHT, dashboard
 from tests.support import SHARED, analysed, ecg, needs_shared, paroxysmal, wait_until, write_json
 
+# As on a slow line: what the server sends arrives `window.lateMs` late.
+SLOW_ANSWERS = """
+    const listen = WebSocket.prototype.addEventListener;
+    WebSocket.prototype.addEventListener = function (type, heard) {
+        const late = (event) => setTimeout(heard, window.lateMs ?? 0, event);
+        listen.call(this, type, type === "message" ? late : heard);
+    };
+"""
 SLIDE_SIZE = {"width": 1280, "height": 720}
 
 
@@ -81,6 +89,22 @@ def test_leaving_a_page_keeps_the_record_the_place_and_the_uploads(page, site, t
     expect_strip_at(page, 237, 3)
     page.get_by_role("link", name="Upload").click()
     expect(page.locator(".banner")).to_contain_text("mine.json")
+
+
+def test_a_link_is_followed_although_the_viewer_has_just_moved(page, site):
+    page.add_init_script(SLOW_ANSWERS)
+    page.goto(site + NIGHT)
+    drawn(page)
+    settle(page)
+    page.get_by_role("link", name="Upload").evaluate(
+        """async link => {
+            window.lateMs = 1000;
+            document.body.dispatchEvent(new KeyboardEvent("keydown", {key: "End", bubbles: true}));
+            link.click();
+            await new Promise(done => setTimeout(done, 2500));
+        }"""
+    )
+    expect(page.get_by_text("Drop in one or more")).to_be_visible()
 
 
 def test_lengths_sort_by_value(page, site):

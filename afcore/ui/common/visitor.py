@@ -19,9 +19,8 @@ def known_visitor() -> str | None:
 
 def greet_visitor() -> None:
     """Ask the browser for its secret, unless its cookie has brought it."""
-
-    # Read here, and not in a callback, which a rerun of one fragment can swallow.
     if secret := known_visitor():
         st.session_state["visitor"] = secret
     else:
-        mount(__file__, "greeting", COOKIE, on_secret_change=lambda: None)
+        # The answer may come in one message with the viewer's ask, which redraws only the viewer.
+        mount(__file__, "greeting", COOKIE, on_secret_change=st.rerun)

@@ -1,6 +1,6 @@
 // The line to the server. A change stays in the outbox, also over a reload, until it is saved.
 
-/** @import {Ask, Change, Message} from "./types.js" */
+/** @import {Ask, Change, Message, Place} from "./types.js" */
 
 const RETRY_MS = 1500;
 const LOST_MS = 5000;
@@ -37,6 +37,7 @@ export class Link {
   /** When the oldest ask without an answer went out; 0 if there is none. */
   #waitingSince = 0;
   #timer = 0;
+  #heldUntil = 0;
   fault = "";
 
   /**
@@ -62,6 +63,11 @@ export class Link {
     remember(`outbox ${this.id}`, this.outbox);
   }
 
+  /** @param {number} ms How long no ask may go out. */
+  hold(ms) {
+    this.#heldUntil = Math.max(this.#heldUntil, performance.now() + ms);
+  }
+
   /** @param {Message} message */
   heard(message) {
     if (message.n === this.#n) this.#waitingSince = 0;
@@ -75,12 +81,17 @@ export class Link {
    * One ask is under way at a time, since a new one would cut the server's work short.
    * @param {string} have
    * @param {string[]} wanted
-   * @param {number[] | null} place
+   * @param {Place | null} place
    */
   ask(have, wanted, place) {
     const state = { have, tiles: wanted.slice(0, MOST_TILES), changes: this.outbox, place };
     const text = JSON.stringify(state);
     const now = performance.now();
+    clearTimeout(this.#timer);
+    if (now < this.#heldUntil) {
+      this.#timer = setTimeout(this.onTimer, this.#heldUntil - now);
+      return;
+    }
     const overdue = now - this.#askedAt >= RETRY_MS;
     const lacking = wanted.length > 0 || this.outbox.length > 0;
     if (this.#waitingSince ? overdue : text !== this.#asked || (lacking && overdue)) {
@@ -89,7 +100,6 @@ export class Link {
       this.#n += 1;
       this.send({ id: this.id, n: this.#n, ...JSON.parse(text) });
     }
-    clearTimeout(this.#timer);
     if (this.#waitingSince || lacking) this.#timer = setTimeout(this.onTimer, RETRY_MS);
   }
 }

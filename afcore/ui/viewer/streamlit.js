@@ -10,6 +10,28 @@ import { Viewer } from "./viewer.js";
  * @property {(name: string, value: Partial<Ask>) => void} setStateValue
  */
 
+const WIDGET_MS = 200;
+const LEAVING_MS = 4000;
+
+/**
+ * Keep quiet while the user works the rest of the page. Streamlit would merge an ask with a
+ * widget's change and redraw only the viewer, or take it for a return to the page being left.
+ * @param {Viewer} viewer
+ */
+function giveWay({ link, root, ending }) {
+  const { pathname } = location;
+  /** @param {Event} event */
+  const worked = (event) => {
+    const path = event.composedPath();
+    const isOthers = event instanceof KeyboardEvent ? event.key === "Enter" : !path.includes(root);
+    const anchor = event.type === "click" && path.find((node) => node instanceof HTMLAnchorElement);
+    const leads = anchor && !anchor.download && anchor.origin === origin ? anchor : location;
+    if (isOthers) link.hold(leads.pathname === pathname ? WIDGET_MS : LEAVING_MS);
+  };
+  for (const type of ["pointerdown", "click", "keydown", "popstate"])
+    addEventListener(type, worked, { capture: true, signal: ending.signal });
+}
+
 /** @param {Component} component */
 export default function show({ data, parentElement: host, setStateValue }) {
   const send = (/** @type {Partial<Ask>} */ ask) => setStateValue("ask", ask);
@@ -18,8 +40,10 @@ export default function show({ data, parentElement: host, setStateValue }) {
     host.viewer =
       data.doc &&
       new Viewer(/** @type {Message & {doc: Doc}} */ (data), data.mode === "live" ? null : send);
-    if (host.viewer) host.append(host.viewer.root);
-    else send({ n: Date.now() }); // the server takes the document for known
+    if (host.viewer) {
+      host.append(host.viewer.root);
+      giveWay(host.viewer);
+    } else send({ n: Date.now() }); // the server takes the document for known
   }
   if (host.viewer) Object.assign(host.viewer.link, { send });
   host.viewer?.receive(data);

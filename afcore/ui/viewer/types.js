@@ -53,6 +53,7 @@
  * @typedef {{token: string, waves: (Wave | null)[], beats: Beat[], reference: [number, string][], masks: Wave[]}} Tile
  *
  * @typedef {{id: string, add: Edit[], remove: string[]}} Change
+ * @typedef {{start: number, width: number, n: string}} Place  `n` names the last jump that the server asked for.
  *
  * @typedef {object} Ask  The viewer's whole state towards the server; a newer one replaces it.
  * @property {string} id
@@ -60,7 +61,7 @@
  * @property {string} have
  * @property {string[]} tiles
  * @property {Change[]} changes
- * @property {number[] | null} place
+ * @property {Place | null} place
  *
  * @typedef {"review" | "read" | "present" | "live"} Mode
  *
@@ -73,7 +74,7 @@
  * @property {Record<string, PackedTile>} tiles
  * @property {string[]} [done]  The changes that are saved.
  * @property {string} [fault]  Why the others are not.
- * @property {{start: number, width: number, n: string}} [go]  A place to show, once for each `n`.
+ * @property {Place} [go]  A place to show, once for each `n`.
  * @property {string} [layers]  In a talk, "signal" and "beats" leave out the rest, and "strip" sweeps.
  * @property {string} name  For saved pictures.
  *

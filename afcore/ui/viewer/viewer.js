@@ -1,7 +1,7 @@
 // The ECG viewer: the place in view, what is in hand, and when to draw. It moves by itself, and
 // asks the server only for signal that it lacks and to save edits.
 
-/** @import {Ask, Beat, Doc, Frame, Message, Wave} from "./types.js" */
+/** @import {Ask, Beat, Doc, Frame, Message, Place, Wave} from "./types.js" */
 /** @import {Calipers} from "./calipers.js" */
 /** @import {Command} from "./commands.js" */
 /** @import {Painter} from "./paint.js" */
@@ -59,12 +59,13 @@ export class Viewer {
     ariaLabel: "Heart rate and rhythms over the whole recording",
   });
   #gallery = make("div", { className: "gallery" });
-  #ending = new AbortController();
+  /** Ends every listener when the viewer closes. */
+  ending = new AbortController();
   #frame = 0;
   #playedAt = 0;
   #settling = 0;
   #went = "";
-  /** @type {number[] | null} */
+  /** @type {Place | null} */
   #place = null;
   /** The last onset that was gone to, which near an end is not where onsets usually lie. */
   #onset = { time: 0, start: -1 };
@@ -101,7 +102,7 @@ export class Viewer {
       help,
       saving,
     );
-    const { signal } = this.#ending;
+    const { signal } = this.ending;
     listenToKeys(this, signal);
     if (this.mode !== "live") listenToPointer(this);
     addEventListener("resize", () => this.draw(), { signal });
@@ -111,7 +112,7 @@ export class Viewer {
   }
 
   close() {
-    this.#ending.abort();
+    this.ending.abort();
     this.root.remove();
   }
 
@@ -216,7 +217,7 @@ export class Viewer {
       review.hold(seen.find(({ decision }) => !decision) ?? seen[0]);
     clearTimeout(this.#settling);
     this.#settling = setTimeout(
-      () => this.draw((this.#place = [this.start, this.width])),
+      () => this.draw((this.#place = { start: this.start, width: this.width, n: this.#went })),
       SETTLED_MS,
     );
     this.draw();

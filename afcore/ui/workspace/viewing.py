@@ -39,13 +39,19 @@ def _save(space: Workspace, changes: list[Json]) -> str:
     return ""
 
 
+def _last_jump() -> str:
+    return str(st.session_state.get("jumps"))
+
+
 def _heard(space: Workspace) -> None:
     """The viewer repeats a change until it hears that it is saved."""
     ask, saved = last_ask(KEY, space.identity), st.session_state.setdefault("saved_changes", set())
-    moved = ask.get("place") and ask["place"] != st.session_state.get("heard_place")
+    place = ask.get("place") or {}
+    # A place from before the last jump would undo that jump.
+    moved = place.get("n") == _last_jump() and place != st.session_state.get("heard_place")
     if moved:
-        st.session_state["heard_place"] = ask["place"]
-        space.keep_place(*map(float, ask["place"]))
+        st.session_state["heard_place"] = place
+        space.keep_place(float(place["start"]), float(place["width"]))
     if changes := [change for change in ask.get("changes", []) if change["id"] not in saved]:
         fault = st.session_state["saving_fault"] = _save(space, changes)
         if not fault:
@@ -90,11 +96,7 @@ def show_signal(space: Workspace, lanes: Sequence[Json] = ()) -> None:
         show_viewer(
             showing,
             KEY,
-            {
-                "start": space.start_s,
-                "width": space.width_s,
-                "n": str(st.session_state.get("jumps")),
-            },
+            {"start": space.start_s, "width": space.width_s, "n": _last_jump()},
             lambda: _heard(space),
             done=[name for name in sent if name in st.session_state.get("saved_changes", ())],
             fault=st.session_state.get("saving_fault", ""),
