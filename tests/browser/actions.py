@@ -10,8 +10,12 @@ GUTTER_PX = 84
 
 
 def settle(page):
+    """Wait for the page to rest: Streamlit can drop an upload that begins just as a run does."""
+    app = page.get_by_test_id("stApp")
+    expect(app).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.locator(".st-key-greeting")).to_have_count(0)  # its answer starts one more run
     page.wait_for_timeout(250)
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(app).to_have_attribute("data-test-script-state", "notRunning")
     expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
     expect(page.get_by_text("fault of its own")).to_have_count(0)
 
