@@ -91,6 +91,15 @@ def test_analysis_needs_no_tensorflow_and_no_utf8_locale(tmp_path):
     )
 
 
+def test_a_strip_of_text_is_analysed_without_loading_pandas(tmp_path):
+    rows = [f"10:00:{i / 250:06.3f},{value:.3f}" for i, value in enumerate(ecg()[:7500])]
+    (path := tmp_path / "strip.csv").write_text("\n".join([*rows[:900], "torn", *rows[900:]]))
+    arguments = [sys.executable, "-X", "importtime", *command("analyze", path)[1:]]
+    done = subprocess.run(arguments, capture_output=True, check=True)
+    assert b"AF not detected" in done.stdout
+    assert b"pyarrow" in done.stderr and b" pandas" not in done.stderr
+
+
 @needs_shared
 @pytest.mark.parametrize("detector", DETECTORS)
 def test_every_detector_runs_on_a_record_and_an_upload(cli, detector):

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from afcore.io.channels import is_ecg_name
-from afcore.io.tables import parsing
+from afcore.io.tables import arrow, parsing
 from afcore.io.tables.parsing import NUMBER
 
 SEPARATORS = ("\t", ";", "|", ",", " ", ":")
@@ -40,7 +40,7 @@ class Layout:
         """Each line's cells, after its stamp is gone."""
         if self.template:
             groups = "\t".join(f"\\{index + 1}" for index in range(len(self.labels)))
-            fits = parsing.matches(lines, self.template)
+            fits = pc.match_substring_regex(lines, self.template)
             lines = pc.if_else(
                 fits, pc.replace_substring_regex(lines, self.template, groups), lines
             )
@@ -48,7 +48,7 @@ class Layout:
         if self.quoted:
             mark = re.escape(self.separator) if self.separator != " " else " "
             cell = rf' *(?:"([^"]*)"|([^{mark}"]*)) *{mark}'
-            closed = pc.binary_join_element_wise(lines, "", self.separator)
+            closed = pc.binary_join_element_wise(lines, *arrow.texts(["", self.separator]))
             tabbed = pc.replace_substring_regex(closed, cell, "\\1\\2\t")
             return pc.split_pattern(pc.replace_substring_regex(tabbed, "\t$", ""), "\t")
         if self.separator == " ":
@@ -57,7 +57,7 @@ class Layout:
 
     def rows(self, lines: list[str]) -> list[list[str]]:
         """The tidy cells of a few lines, without their stamps."""
-        rows = self.split(self.peel(pa.array(lines, pa.string()))[1]).to_pylist()
+        rows = self.split(self.peel(arrow.texts(lines))[1]).to_pylist()
         return [[cell.strip(" \t'\"") for cell in row] for row in rows]
 
 
@@ -99,8 +99,7 @@ def _template(lines: list[str]) -> tuple[str, tuple[str, ...]]:
 def _score(rows: list[list[str]]) -> tuple[bool, int]:
     """Whether most lines split alike into something with numbers, and into how many."""
     rows = [
-        parsing.undecorated(pa.array(row, pa.string())).to_pylist()
-        for row in rows[:: len(rows) // 100 + 1]
+        parsing.undecorated(arrow.texts(row)).to_pylist() for row in rows[:: len(rows) // 100 + 1]
     ]
     counts = [
         sum(parsing.is_number(cell) or parsing.is_clock(cell) for cell in row) for row in rows
@@ -134,7 +133,7 @@ def _is_decimal_comma(lines: list[str], header: str) -> bool:
 def infer_layout(lines: list[str], header: str = "") -> Layout | None:
     """None when the lines hold no numbers. `header` is the last line before them."""
     layout = Layout(stamp=_stamp(lines))
-    rest = [line.strip() for line in layout.peel(pa.array(lines, pa.string()))[1].to_pylist()]
+    rest = [line.strip() for line in layout.peel(arrow.texts(lines))[1].to_pylist()]
     rest = [line for line in rest if re.search(r"\d", line)]
     if not rest:
         return layout if layout.stamp else None

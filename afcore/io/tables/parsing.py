@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from afcore.base.arrays import Floats, Mask
+from afcore.io.tables import arrow
 
 CLOCK = "clock"
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -37,7 +38,7 @@ def is_clock(cell: str) -> bool:
 
 def matches(cells: pa.Array, pattern: str) -> Mask:
     """Which cells hold the regular expression."""
-    return np.asarray(pc.match_substring_regex(cells, pattern).fill_null(False))
+    return arrow.to_numpy(pc.match_substring_regex(cells, pattern))
 
 
 def decimal_mark(cells: list[str]) -> str:
@@ -59,7 +60,8 @@ def decimal_mark(cells: list[str]) -> str:
 
 
 def _cast(cells: pa.Array, usable: Mask) -> Floats:
-    return pc.cast(pc.if_else(usable, cells, None), pa.float64()).to_numpy(zero_copy_only=False)
+    kept = pc.if_else(arrow.flags(usable), cells, pa.nulls(1, cells.type)[0])
+    return arrow.to_numpy(kept.cast(pa.float64()))
 
 
 def undecorated(cells: pa.Array) -> pa.Array:
@@ -72,13 +74,13 @@ def to_numbers(cells: pa.Array, mark: str = ".") -> Floats:
     """NaN where a cell is no number."""
     if mark == ",":
         cells = pc.replace_substring(pc.replace_substring(cells, ".", ""), ",", ".")
-    plain = np.asarray(pc.ascii_is_decimal(cells))
+    plain = arrow.to_numpy(pc.ascii_is_decimal(cells))
     if plain.mean() < 0.5 if len(plain) else False:
         plain = matches(cells, f"^{NUMBER}$")
     values = _cast(cells, plain)
     if len(odd := np.flatnonzero(~plain)):
         # The few other cells get the slow treatment: grouping marks, quotes and stray bytes.
-        tidy = pc.replace_substring_regex(undecorated(cells.take(odd)), r"[^!-~]|[\"']", "")
+        tidy = pc.replace_substring_regex(undecorated(arrow.take(cells, odd)), r"[^!-~]|[\"']", "")
         tidy = pc.replace_substring_regex(tidy, r",(\d\d\d)\b", r"\1")
         values = values.copy()
         values[odd] = _cast(tidy, matches(tidy, f"^{NUMBER}$"))
@@ -89,13 +91,13 @@ def _days(stamps: pa.Array) -> Floats:
     """Since 1970, where dates run year first; any other order is ambiguous, and counts as 0."""
     dates = pc.extract_regex(stamps, r"(?P<date>\d{4}-\d\d-\d\d)").flatten()[0]
     days = pc.cast(pc.strptime(dates, "%Y-%m-%d", "s", error_is_null=True), pa.int64())
-    seconds = days.to_numpy(zero_copy_only=False).astype(float)
+    seconds = arrow.to_numpy(days).astype(float)
     return seconds / 86_400 if np.isfinite(seconds).mean() > 0.5 else np.zeros(len(stamps))
 
 
 def _zone_s(stamps: pa.Array) -> Floats:
     sign, hours, minutes = pc.extract_regex(stamps, _OFFSET).flatten()
-    size_s = 3600 * to_numbers(hours.fill_null("0")) + 60 * to_numbers(minutes.fill_null("0"))
+    size_s = np.nan_to_num(3600 * to_numbers(hours) + 60 * to_numbers(minutes))
     return np.where(matches(sign, "-"), -size_s, size_s)
 
 
@@ -106,20 +108,20 @@ def to_seconds(cells: pa.Array) -> Floats:
     parts = pc.extract_regex(
         stamps, r"(?P<h>\d+):(?P<m>\d\d)(?::(?P<s>\d\d))?(?:[.,:](?P<f>\d+))?"
     ).flatten()
-    first, second, third = (to_numbers(part.fill_null("")) for part in parts[:3])
-    seconds = to_numbers(pc.utf8_replace_slice(parts[3].fill_null(""), 0, 0, "0."))
+    first, second, third = (to_numbers(part) for part in parts[:3])
+    seconds = to_numbers(pc.utf8_replace_slice(parts[3].fill_null(arrow.text("")), 0, 0, "0."))
     seconds += np.where(np.isnan(third), first * 60 + second, first * 3600 + second * 60 + third)
     probe = stamps[len(stamps) // 2 :][:8]
     if matches(probe, _OFFSET).any():
         seconds -= _zone_s(stamps)
     if matches(probe, r"\d{4}-\d\d-").any() and not matches(probe, r"(?i)[ap]\.?m").any():
         seconds += 86_400 * _days(stamps)
-    return seconds[encoded.indices.to_numpy()]
+    return seconds[arrow.to_numpy(encoded.indices)]
 
 
 def kind_of(column: list[str]) -> str:
     """CLOCK, the decimal mark of a column of numbers, or "" for text."""
-    column = undecorated(pa.array(column, pa.string())).to_pylist()
+    column = undecorated(arrow.texts(column)).to_pylist()
     filled = [cell for cell in column if cell and not re.match(MISSING, cell)]
     if sum(map(is_clock, filled)) > len(filled) / 2:
         return CLOCK

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
 from afcore.io import channels
-from afcore.io.tables import metadata, parsing
+from afcore.io.tables import arrow, metadata, parsing
 from afcore.io.tables.step3_roles import is_time_name
 from afcore.io.tables.table import Column, Table
 
@@ -41,9 +40,11 @@ def _column(name: str, items: list[Any], unit: str = "") -> Column | None:
     texts = [str(item).strip().encode(errors="ignore").decode() for item in items]
     probe = [t for t in texts[:: len(texts) // 500 + 1] if t and not re.match(parsing.MISSING, t)]
     if sum(map(parsing.is_clock, probe)) > len(probe) / 2:
-        return Column(name, parsing.to_seconds(pa.array(texts)), is_clock=True)
+        return Column(name, parsing.to_seconds(arrow.texts(texts)), is_clock=True)
     if sum(map(parsing.is_number, probe)) > len(probe) / 2:
-        return Column(name, parsing.to_numbers(pa.array(texts), parsing.decimal_mark(probe)), unit)
+        return Column(
+            name, parsing.to_numbers(arrow.texts(texts), parsing.decimal_mark(probe)), unit
+        )
     if words := parsing.few_words(texts):
         places = {word: index for index, word in enumerate(words)}
         return Column(name, np.array([places.get(text, np.nan) for text in texts]), words=words)

@@ -3,10 +3,9 @@
 import csv
 import re
 
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from afcore.io.tables import metadata, parsing
+from afcore.io.tables import arrow, metadata, parsing
 from afcore.io.tables.line_layout import Layout
 from afcore.io.tables.table import Column, Table
 
@@ -27,7 +26,7 @@ def _in_lines(lines: list[str]) -> Table | None:
     for line in long:
         layout = Layout(separator=separator, quoted='"' in line)
         row = pc.ascii_trim(
-            layout.split(pa.array([line.strip().rstrip(separator)])).values, " \t\"'[]{}()"
+            layout.split(arrow.texts([line.strip().rstrip(separator)])).values, " \t\"'[]{}()"
         )
         first = row[0].as_py()
         named = not (
@@ -53,7 +52,7 @@ def _in_one_cell(header: str, line: str, cell: re.Match[str]) -> Table:
     described = (header, line.replace(cell[0], ""))
     names, values = (next(csv.reader([text[:4096]]), []) for text in described)
     facts = [f"{name}: {value}" for name, value in zip(names, values, strict=False)]
-    samples = parsing.to_numbers(pa.array(re.split("[, ]+", cell[1].strip(", "))))
+    samples = parsing.to_numbers(arrow.texts(re.split("[, ]+", cell[1].strip(", "))))
     return Table(
         [Column("ECG", samples)],
         metadata.stated_rate(facts),

@@ -16,7 +16,7 @@ from afcore.base import limits
 from afcore.base.arrays import Floats, Mask
 from afcore.base.errors import AfcoreError
 from afcore.io.channels import is_ecg_name
-from afcore.io.tables import metadata, parsing
+from afcore.io.tables import arrow, metadata, parsing
 from afcore.io.tables.line_layout import Layout, infer_layout
 from afcore.io.tables.parsing import CLOCK
 from afcore.io.tables.step2_long_lines import read_rows
@@ -43,7 +43,7 @@ class _Plan:
 
     def is_data(self, row: list[str]) -> bool:
         pairs = [(cell, kind) for cell, kind in zip(row, self.kinds, strict=False) if kind]
-        plain = parsing.undecorated(pa.array([cell for cell, _ in pairs], pa.string())).to_pylist()
+        plain = parsing.undecorated(arrow.texts([cell for cell, _ in pairs])).to_pylist()
         fits = [parsing.is_clock(cell) or parsing.is_number(cell) for cell in plain]
         lost = [bool(re.match(f"{parsing.MISSING}|^(true|false|)$", cell)) for cell, _ in pairs]
         whole = len(pairs) == sum(map(bool, self.kinds))
@@ -108,29 +108,31 @@ def _bare_values(block: memoryview) -> Floats:
         csv.ParseOptions(quote_char=False),
         csv.ConvertOptions(column_types={"value": pa.float64()}, null_values=["!"]),
     )
-    values = table["value"].to_numpy()
+    values = arrow.to_numpy(table["value"].combine_chunks())
     return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
 
 
 def _single_column(lines: pa.Array, kind: str) -> Floats:
     lines = pc.ascii_trim(lines, " \t\"';|")
     values = parsing.convert(lines, kind)
-    odd = np.flatnonzero(np.isnan(values) | np.asarray(pc.match_substring(lines, "\t")))
+    odd = np.flatnonzero(np.isnan(values) | arrow.to_numpy(pc.match_substring(lines, "\t")))
     if kind == "." and len(odd):  # a remark or a heart rate may follow a sample
         rest = r"[,;\t] *[A-Za-z*#]" if len(odd) < USUAL * len(values) else r"[,;\t]"
-        first = pc.extract_regex(lines.take(odd), rf"^(?P<v>{parsing.NUMBER}){rest}").flatten()[0]
-        values[odd] = parsing.to_numbers(first.fill_null(""))
+        first = pc.extract_regex(
+            arrow.take(lines, odd), rf"^(?P<v>{parsing.NUMBER}){rest}"
+        ).flatten()[0]
+        values[odd] = parsing.to_numbers(first)
     return values
 
 
 def _whole_rows(rows: pa.ListArray, plan: _Plan) -> Mask:
     """Too many cells are two lines run together, and too few a torn line, unless that is usual."""
-    ends, sizes = rows.offsets.to_numpy()[1:], rows.value_lengths().to_numpy()
+    ends, sizes = arrow.to_numpy(rows.offsets)[1:], arrow.to_numpy(rows.value_lengths())
     width, needed = len(plan.kinds), max(i for i, kind in enumerate(plan.kinds) if kind) + 1
     whole = (sizes >= needed) & (sizes <= width + (not plan.kinds[-1]) * 8)
     if len(odd := np.flatnonzero(~whole)):
         usual = (np.bincount(sizes)[sizes[odd]] > max(5, USUAL * len(sizes))) & (sizes[odd] > 1)
-        remark = ~parsing.matches(rows.values.take(ends[odd] - 1), r"^[-+\d.,eE ]+$")
+        remark = ~parsing.matches(arrow.take(rows.values, ends[odd] - 1), r"^[-+\d.,eE ]+$")
         longer = (sizes[odd] > width) & (remark | (sizes[odd] > 2 * width))
         whole[odd] = (usual | longer) & (not plan.layout.template)
     return whole
@@ -140,11 +142,13 @@ def _several_columns(lines: pa.Array, plan: _Plan) -> tuple[list[Floats], list[F
     """The columns of numbers, and those of words."""
     quoted = plan.layout.quoted or pc.any(pc.match_substring(lines, '"')).as_py()  # as "1,648"
     rows = replace(plan.layout, quoted=bool(quoted)).split(lines)
-    starts, sizes = rows.offsets.to_numpy()[:-1], rows.value_lengths().to_numpy()
+    starts, sizes = arrow.to_numpy(rows.offsets)[:-1], arrow.to_numpy(rows.value_lengths())
     whole = _whole_rows(rows, plan)
 
     def cells(index: int) -> pa.Array:
-        return pc.ascii_trim(rows.values.take(starts + np.minimum(index, sizes - 1)), " \t\"'")
+        return pc.ascii_trim(
+            arrow.take(rows.values, starts + np.minimum(index, sizes - 1)), " \t\"'"
+        )
 
     numbers = [
         np.where(whole & (sizes > index), parsing.convert(cells(index), kind), np.nan)
@@ -152,7 +156,7 @@ def _several_columns(lines: pa.Array, plan: _Plan) -> tuple[list[Floats], list[F
         if kind
     ]
     words = [
-        pc.index_in(cells(index), pa.array(known)).to_numpy(zero_copy_only=False).astype(float)
+        arrow.to_numpy(pc.index_in(cells(index), arrow.texts(known))).astype(float)
         for index, known in plan.words.items()
     ]
     return numbers, words
@@ -175,11 +179,11 @@ def _parse_block(block: memoryview, plan: _Plan) -> tuple[list[Floats], int]:
         columns, words = _several_columns(rest, plan)
     kept = np.logical_or.reduce([np.isfinite(column) for column in columns])
     odd = np.flatnonzero(~kept)
-    leftovers = pc.ascii_trim(rest.take(odd), " \t\"',;|")
+    leftovers = pc.ascii_trim(arrow.take(rest, odd), " \t\"',;|")
     kept[odd] = parsing.matches(
         pc.replace_substring_regex(leftovers, r"^.*[,;:=\t]\s*", ""), parsing.MISSING
     )
-    blank = np.asarray(pc.equal(leftovers, ""))
+    blank = arrow.to_numpy(pc.binary_length(leftovers)) == 0
     if stamps is not None:
         columns.insert(0, parsing.to_seconds(stamps))
     skipped = int(np.sum(~kept[odd] & ~blank))
