@@ -68,6 +68,18 @@ def test_packets_are_put_in_order(own_stamps):
     assert np.array_equal(samples_of(read(lines)), VALUES)
 
 
+@pytest.mark.parametrize("layout", [*LAYOUTS, "own stamps"])
+@pytest.mark.parametrize("after", [0, 3])
+def test_a_packet_that_was_sent_again_counts_once(layout, after):
+    arrived = packets(50)
+    for at in range(len(arrived) - 9, 2, -9):
+        arrived.insert(at + 1 + after, arrived[at])
+    rows = LAYOUTS.get(layout, lambda t, part: [f"{t + 4 * i},{v}" for i, v in enumerate(part)])
+    recording = read(line for packet in arrived for line in rows(*packet))
+    assert recording.fs == pytest.approx(FS, rel=0.001)
+    assert np.array_equal(samples_of(recording), VALUES)
+
+
 @pytest.mark.parametrize(
     ("row", "extra", "every"),
     [("{i},{v},0", ",0.1,0.9", 10), ("{i},{v}", ",cough", 400), ("{v}", "\t72", 10)],

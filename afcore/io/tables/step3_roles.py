@@ -57,7 +57,7 @@ def _runs_one_way(column: Column) -> bool:
     steps = _steps(column)
     rising, falling = np.sum(steps > 0), np.sum(steps < 0)
     # Packets out of order step back often, but never far.
-    climbs = len(steps) > 500 and np.corrcoef(steps.cumsum(), np.arange(len(steps)))[0, 1] > 0.98
+    climbs = len(steps) > 50 and np.corrcoef(steps.cumsum(), np.arange(len(steps)))[0, 1] > 0.98
     named = is_time_name(column.name) or stated_time_unit(column) or climbs
     return bool(
         max(rising, falling) > (1 if named else 8)

@@ -1,10 +1,11 @@
-"""For step 4: samples that came in packets, with one stamp each, late, or not at all."""
+"""For step 4: samples that came in packets, with one stamp each, late, twice or not at all."""
 
 import numpy as np
 
 from afcore.base.arrays import Floats, Ints, Mask
 
 LONGEST_DELAY_S = 10.0  # a larger step back is a wrap or a restart
+SHORTEST_COPY = 8  # rows; fewer can be alike by chance
 
 
 def spread(stamps: Floats, present: Mask) -> Floats:
@@ -16,6 +17,34 @@ def spread(stamps: Floats, present: Mask) -> Floats:
     padded = np.r_[2 * own[0] - own[1], own, 2 * own[-1] - own[-2]]
     ends_packet = not known[0] and (known[-1] or rows[0] + 1 == rows[1] - rows[0])
     return padded[np.cumsum(known) + (~known if ends_packet else 0)]
+
+
+def _possible_copies(stamps: Floats, unit: float) -> Ints:
+    """Rows of (original, copy): where time steps back, or one stamp has two packets' rows."""
+    steps = np.diff(stamps)
+    copies = np.flatnonzero((steps < 0) & (steps * unit > -LONGEST_DELAY_S)) + 1
+    reached = np.maximum.accumulate(stamps) if len(copies) else stamps
+    pairs = np.column_stack([np.searchsorted(reached, stamps[copies]), copies])
+    if np.count_nonzero(steps) < len(steps) / SHORTEST_COPY:
+        firsts = np.r_[0, np.flatnonzero(steps) + 1]
+        sizes = np.diff(firsts, append=len(stamps))
+        doubled = firsts[sizes == 2 * (size := int(np.median(sizes)))]
+        pairs = np.vstack([pairs, np.column_stack([doubled, doubled + size])])
+    return pairs[(pairs[:, 1] - pairs[:, 0] >= SHORTEST_COPY)]
+
+
+def sent_again(stamps: Floats, values: Floats, unit: float) -> Ints:
+    """The rows that repeat a packet, with the same stamps and the same moving values."""
+    pairs, rows = _possible_copies(stamps, unit), [np.empty(0, int)]
+    opening = np.minimum(pairs[:, :, None] + np.arange(SHORTEST_COPY), len(values) - 1)
+    for first, copy in pairs[(values[opening[:, 0]] == values[opening[:, 1]]).all(axis=1)]:
+        size = min(copy - first, len(values) - copy)
+        own, again = slice(first, first + size), slice(copy, copy + size)
+        same_stamps = np.logical_and.accumulate(stamps[own] == stamps[again])
+        original, repeat = values[own][same_stamps], values[again][same_stamps]
+        if np.array_equal(original, repeat, equal_nan=True) and len(np.unique(repeat)) > 2:
+            rows.append(copy + np.arange(len(repeat)))
+    return np.concatenate(rows)
 
 
 def in_order(stamps: Floats, unit: float) -> Ints | None:

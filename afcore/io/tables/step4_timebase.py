@@ -176,8 +176,9 @@ def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, 
     return period, starts.astype(int), rows * period + offsets[run_of]
 
 
-def fit_time(column: Column, present: Mask, stated_fs: float | None) -> TimeBase | None:
-    """None when the stamps hardly advance. `present` marks the rows that hold a sample."""
+def fit_time(column: Column, signal: Floats, stated_fs: float | None) -> TimeBase | None:
+    """None when the stamps hardly advance. `signal` is NaN in rows that hold no sample."""
+    present = np.isfinite(signal)
     stamps = step4_packets.spread(column.values, present)
     rows = np.flatnonzero(np.abs(stamps) < 1e20)
     if len(rows) > 2 and np.sum(np.sign(np.diff(stamps[rows]))) < 0:
@@ -189,6 +190,8 @@ def fit_time(column: Column, present: Mask, stated_fs: float | None) -> TimeBase
     guess = "" if stated_time_unit(column) or stated_fs else LONG_UNITS.get(unit, "")
     if unit < 1 and _groups_thousands(stamps, unit):
         unit *= 1000
+    if len(copies := step4_packets.sent_again(stamps, signal[rows], unit)):
+        rows, stamps = np.delete(rows, copies), np.delete(stamps, copies)
     if (order := step4_packets.in_order(stamps, unit)) is not None:
         rows, stamps = rows[order], stamps[order]
     times_s, reboots = _unwrap(stamps, unit, column.is_clock)

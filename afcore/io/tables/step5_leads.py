@@ -29,9 +29,8 @@ def _time_base(
     roles: Roles, signal: Floats, stated_fs: float | None
 ) -> tuple[TimeBase, Column] | None:
     """The most trustworthy time column: a known unit first, then the device's own clock."""
-    present = np.isfinite(signal) if roles.clocks else np.empty(0, bool)
     known = [column for column in roles.clocks if step3_roles.stated_time_unit(column)]
-    fits = [(base, c) for c in roles.clocks[:6] if (base := fit_time(c, present, stated_fs))]
+    fits = [(base, c) for c in roles.clocks[:6] if (base := fit_time(c, signal, stated_fs))]
     steady = [fit for fit in fits if fit[0].steady]
     # An unnamed counter may run on any unit; it is the clock when another column agrees.
     agreed = [
@@ -48,7 +47,7 @@ def _counted_base(counter: Column | None, signal: Floats, fs: float) -> TimeBase
     """A sample counter that skips shows lost lines, once the rate is known."""
     if counter is None or not (np.diff(counter.values) > 1).any():
         return None
-    base = fit_time(Column("seconds", counter.values / fs), np.isfinite(signal), fs)
+    base = fit_time(Column("seconds", counter.values / fs), signal, fs)
     usable = (
         base
         and not base.reboots
