@@ -16,6 +16,7 @@ MAX_MEMBERS = 20_000
 MAX_RECORDINGS = 2000  # in one file
 MAX_CELLS = 8_000_000  # of a spreadsheet
 MAX_PAGES = 100
+MAX_DRAWING_BYTES = 4_000_000  # of a PDF, unpacked; a watch takes 400,000 for 30 s
 MAX_XML_DEPTH = 64
 MAX_XML_ELEMENTS = 300_000
 

@@ -95,6 +95,14 @@ def dicom():
     return written(lambda out: study.save_as(out, implicit_vr=True, enforce_file_format=True))
 
 
+def swollen_pdf(size_bytes):
+    """A small file whose one page unpacks to this much drawing."""
+    document = fpdf.FPDF()
+    document.add_page()
+    document.pages[1].contents.extend(b"0 0 m 1 1 l S\n" * (size_bytes // 14 + 1))
+    return bytes(document.output())
+
+
 def pdf(text=f"{NAME} Kardia 25 mm/s, 10 mm/mV", pages=1, drawn=True):
     document = fpdf.FPDF()
     document.set_font("helvetica")

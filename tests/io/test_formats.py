@@ -13,7 +13,17 @@ import afcore
 from afcore.base import limits
 from afcore.export import export_files
 from afcore.io.listing import find_recordings
-from tests.io.made_files import CSV, MICROVOLTS, NAME, made_files, ods, pdf, written, zipped
+from tests.io.made_files import (
+    CSV,
+    MICROVOLTS,
+    NAME,
+    made_files,
+    ods,
+    pdf,
+    swollen_pdf,
+    written,
+    zipped,
+)
 from tests.support import FS, ecg, read_upload, samples_of, write_record
 
 FILES = made_files()
@@ -67,6 +77,7 @@ REFUSED = {
         gzip.compress(gzip.compress(FILES["a.tgz"]))
     ),
     "more pages": lambda: pdf(pages=101),
+    "more bytes of drawing": lambda: swollen_pdf(limits.MAX_DRAWING_BYTES),
     "more cells": lambda: ods(FAR_CELL),
     "a scan or a picture": lambda: pdf(drawn=False),
     "several leads": lambda: pdf("I II III aVR 25 mm/s"),

@@ -3,6 +3,7 @@
 import ctypes
 import re
 import threading
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +12,35 @@ import numpy as np
 from afcore.base import limits
 from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
-from afcore.io.formats.common import (
-    bytes_of,
-    damaged,
-    waveform,
-)
+from afcore.io.formats.common import bytes_of, damaged, waveform
 from afcore.recording import Recording
 
 POINTS_PER_MM = 72 / 25.4
 FEWEST_POINTS = 50  # of a piece of trace; ticks, frames and the calibration pulse have fewer
 MOST_POINTS = 1_000_000
 _PDFIUM = threading.Lock()  # the library is not safe for threads
+_STREAM = re.compile(rb">>\s*stream\r?\n")
+_NO_DRAWING = re.compile(rb"/Subtype\s*/(Image|Type1C|CIDFont|OpenType)|/Length1|/EmbeddedFile")
 _EXPORT = "Export the ECG from its app as a PDF or as data (see docs/formats.md)."
 
 
 def recognises(head: bytes) -> bool:
     return head.lstrip().startswith(b"%PDF-")
+
+
+def _check_drawing(data: bytes) -> None:
+    """PDFium builds whole pages, and a few kilobytes can unpack to minutes of that work."""
+    size = end = 0
+    while found := _STREAM.search(data, end):
+        facts = data[end : found.start()].rpartition(b" obj")[2]
+        end = data.find(b"endstream", found.end()) % (len(data) + 1)  # or the file's end
+        if not _NO_DRAWING.search(facts):
+            packed = data[found.end() : end]
+            try:
+                size += len(zlib.decompressobj().decompress(packed, limits.MAX_DRAWING_BYTES + 1))
+            except zlib.error:
+                size += len(packed)
+            limits.check_count(size, limits.MAX_DRAWING_BYTES, "bytes of drawing")
 
 
 def _strokes(path: Any) -> list[Floats]:
@@ -87,8 +101,9 @@ def _samples(rows: list[Floats]) -> tuple[Floats, float]:
 def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
     import pypdfium2
 
+    _check_drawing(data := bytes_of(file))
     with _PDFIUM, damaged("PDF has a password, or it"):
-        document = pypdfium2.PdfDocument(bytes_of(file))
+        document = pypdfium2.PdfDocument(data)
         try:
             limits.check_count(len(document), limits.MAX_PAGES, "pages")
             pages = [(page.get_textpage().get_text_range(), _rows(page)) for page in document]
