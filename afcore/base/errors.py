@@ -7,3 +7,7 @@ class AfcoreError(Exception):
 
 class MissingRateError(AfcoreError):
     """The file holds samples, but nothing in it says how fast they were taken."""
+
+
+class NoEcgError(AfcoreError):
+    """The file is sound, but none of its signals is an ECG."""

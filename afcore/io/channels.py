@@ -2,7 +2,7 @@
 
 import re
 
-from afcore.base.errors import AfcoreError
+from afcore.base.errors import AfcoreError, NoEcgError
 
 GIVEN = "given"  # the `fs_source` of a rate that the caller supplied
 _ECG = re.compile(
@@ -60,7 +60,7 @@ def candidates(names: list[str], channel: str | None) -> list[int]:
     named = [index for index, name in enumerate(names) if is_ecg_name(name)]
     possible = named or [index for index, name in enumerate(names) if not is_other_signal(name)]
     if not possible:
-        raise AfcoreError(
+        raise NoEcgError(
             f"The file holds no ECG waveform, only: {listed}. Open a recording with an ECG lead, "
             "or name the channel if one of these is the ECG."
         )

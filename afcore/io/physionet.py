@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from afcore.base.errors import AfcoreError
+from afcore.base.errors import AfcoreError, NoEcgError
 from afcore.base.files import file_digest, write_atomically
 from afcore.base.locations import cache_folder
 from afcore.io.folders import Folder
@@ -170,7 +170,7 @@ def _opens(folder: Path, record: str) -> bool:
     try:
         recording = read_wfdb(Folder(folder), record, None, None)
     except AfcoreError as error:
-        return "no ECG" in str(error)  # whole, though of no use
+        return isinstance(error, NoEcgError)  # whole, though of no use
     return not recording.warnings  # of files that are short, damaged or absent
 
 

@@ -5,13 +5,7 @@ import wfdb
 
 import afcore
 from afcore.base.errors import AfcoreError
-from tests.support import (
-    FS,
-    ecg,
-    read_upload,
-    samples_of,
-    write_record,
-)
+from tests.support import FS, ecg, read_upload, samples_of, write_record
 
 NOISE = np.random.default_rng(0).normal(0, 0.3, len(ecg()))
 

@@ -9,12 +9,8 @@ from typing import TYPE_CHECKING
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
 from afcore.io.folders import Folder
-from afcore.io.formats import format_of
-from afcore.io.formats.common import (
-    damaged,
-    readable_parts,
-    stream_of,
-)
+from afcore.io.formats import format_of, head_of
+from afcore.io.formats.common import damaged, readable_parts, stream_of
 from afcore.io.formats.wfdb_record import read_wfdb
 from afcore.io.listing import recordings_among
 from afcore.recording import Recording
@@ -62,35 +58,43 @@ def _wanted(names: list[str]) -> list[str]:
     return sorted(ecgs if ecgs or any("apple_health_export/" in n for n in names) else names)
 
 
-def _members(file: Path | bytes, used: int) -> dict[str, bytes]:
-    """One archive's files, when `used` bytes have been unpacked already."""
+def _gzip_member(file: Path | bytes, used: int) -> dict[str, bytes]:
     import gzip
+
+    with stream_of(file) as stream, gzip.open(stream) as packed:
+        while part := packed.read(2**20):  # counted first, so that a bomb takes no memory
+            limits.check_unpacked(used := used + len(part))
+        packed.seek(0)
+        return {"": packed.read()}
+
+
+def _tar_members(file: Path | bytes, used: int) -> dict[str, bytes]:
     import tarfile
 
-    with stream_of(file) as stream:
-        head = stream.read(4)
-        stream.seek(0)
-        if head.startswith(GZIP):
-            with gzip.open(stream) as packed:
-                while part := packed.read(2**20):  # counted first, so that a bomb takes no memory
-                    limits.check_unpacked(used := used + len(part))
-                packed.seek(0)
-                return {"": packed.read()}
-        if not head.startswith(b"PK"):
-            with tarfile.open(fileobj=stream, mode="r:") as tar:
-                found = {}
-                for count, entry in enumerate(tar, 1):
-                    limits.check_count(count, limits.MAX_MEMBERS, "files")
-                    limits.check_unpacked(used := used + entry.size)
-                    if entry.isfile() and (content := tar.extractfile(entry)):
-                        found[entry.name] = content.read()
-            return {name: found[name] for name in _wanted(list(found))}
+    found = {}
+    with stream_of(file) as stream, tarfile.open(fileobj=stream, mode="r:") as tar:
+        for count, entry in enumerate(tar, 1):
+            limits.check_count(count, limits.MAX_MEMBERS, "files")
+            limits.check_unpacked(used := used + entry.size)
+            if entry.isfile() and (content := tar.extractfile(entry)):
+                found[entry.name] = content.read()
+    return {name: found[name] for name in _wanted(list(found))}
+
+
+def _zip_members(file: Path | bytes, used: int) -> dict[str, bytes]:
     with open_zip(file) as archive:
         entries = [archive.getinfo(name) for name in _wanted(archive.namelist())]
         limits.check_unpacked(used + sum(entry.file_size for entry in entries))
         if any(entry.flag_bits & 1 for entry in entries):
             raise AfcoreError("This zip has a password. Unpack it, and open the recording.")
         return {entry.filename: archive.open(entry).read(entry.file_size) for entry in entries}
+
+
+def _members(file: Path | bytes, used: int) -> dict[str, bytes]:
+    """One archive's files, when `used` bytes have been unpacked already."""
+    if (head := head_of(file)).startswith(GZIP):
+        return _gzip_member(file, used)
+    return (_zip_members if head.startswith(b"PK") else _tar_members)(file, used)
 
 
 def _unpacked(file: Path | bytes) -> dict[str, bytes]:

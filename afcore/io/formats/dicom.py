@@ -8,13 +8,7 @@ import numpy as np
 from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
 from afcore.io.formats import head_of
-from afcore.io.formats.common import (
-    Lead,
-    damaged,
-    lead_name,
-    stream_of,
-    waveform,
-)
+from afcore.io.formats.common import Lead, damaged, lead_name, stream_of, waveform
 from afcore.recording import Recording
 
 DEFLATED = b"1.2.840.10008.1.2.1.99"

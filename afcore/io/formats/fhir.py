@@ -8,14 +8,7 @@ from typing import Any
 import numpy as np
 
 from afcore.base import limits
-from afcore.io.formats.common import (
-    Lead,
-    bytes_of,
-    damaged,
-    lead_name,
-    readable_parts,
-    waveform,
-)
+from afcore.io.formats.common import Lead, bytes_of, damaged, lead_name, readable_parts, waveform
 from afcore.recording import Recording
 
 

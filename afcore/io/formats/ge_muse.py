@@ -7,12 +7,7 @@ from typing import Any
 import numpy as np
 
 from afcore.base.errors import AfcoreError
-from afcore.io.formats.common import (
-    Lead,
-    damaged,
-    lead_name,
-    waveform,
-)
+from afcore.io.formats.common import Lead, damaged, lead_name, waveform
 from afcore.io.formats.safe_xml import has_tag, parse_xml
 from afcore.recording import Recording
 

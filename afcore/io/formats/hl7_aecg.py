@@ -5,12 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from afcore.io.formats.common import (
-    Lead,
-    damaged,
-    lead_name,
-    waveform,
-)
+from afcore.io.formats.common import Lead, damaged, lead_name, waveform
 from afcore.io.formats.safe_xml import has_tag, parse_xml
 from afcore.recording import Recording
 

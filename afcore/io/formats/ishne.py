@@ -10,10 +10,7 @@ from afcore.base import limits
 from afcore.base.arrays import Floats
 from afcore.io import channels
 from afcore.io.formats import head_of
-from afcore.io.formats.common import (
-    CUT_SHORT,
-    damaged,
-)
+from afcore.io.formats.common import CUT_SHORT, damaged
 from afcore.recording import Recording, Signal
 
 LEADS = (

@@ -6,11 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from afcore.io.formats.common import (
-    bytes_of,
-    damaged,
-    waveform,
-)
+from afcore.io.formats.common import bytes_of, damaged, waveform
 from afcore.recording import Recording
 
 LEADS = {

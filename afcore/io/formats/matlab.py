@@ -10,10 +10,7 @@ from typing import Any
 
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
-from afcore.io.formats.common import (
-    bytes_of,
-    damaged,
-)
+from afcore.io.formats.common import bytes_of, damaged
 from afcore.recording import Recording
 
 COMPRESSED = 15

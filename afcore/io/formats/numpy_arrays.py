@@ -10,10 +10,7 @@ import numpy as np
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
 from afcore.io.formats.archive import first_member, open_zip
-from afcore.io.formats.common import (
-    bytes_of,
-    damaged,
-)
+from afcore.io.formats.common import bytes_of, damaged
 from afcore.recording import Recording
 
 MAGIC = b"\x93NUMPY"

@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 
 from afcore.base import limits
-from afcore.io.formats.common import (
-    damaged,
-    stream_of,
-)
+from afcore.io.formats.common import damaged, stream_of
 from afcore.recording import Recording
 
 

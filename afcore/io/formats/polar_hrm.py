@@ -6,9 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from afcore.base.errors import AfcoreError
-from afcore.io.formats.common import (
-    bytes_of,
-)
+from afcore.io.formats.common import bytes_of
 from afcore.recording import Recording
 
 BEAT_BY_BEAT = "238"  # Polar's code, in place of the seconds between heart rates

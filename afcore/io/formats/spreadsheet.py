@@ -8,11 +8,7 @@ from typing import Any
 
 from afcore.base import limits
 from afcore.io.formats.archive import first_member, open_zip
-from afcore.io.formats.common import (
-    bytes_of,
-    damaged,
-    readable_parts,
-)
+from afcore.io.formats.common import bytes_of, damaged, readable_parts
 from afcore.recording import Recording
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"

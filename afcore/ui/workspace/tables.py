@@ -7,11 +7,7 @@ import streamlit as st
 
 from afcore.analysis import summary
 from afcore.base import arrays
-from afcore.base.wording import (
-    AF_COLOUR,
-    VERDICT_TITLES,
-    duration_text,
-)
+from afcore.base.wording import AF_COLOUR, VERDICT_TITLES, duration_text
 from afcore.evaluation import scoring
 from afcore.ui.common import charts, grids
 from afcore.ui.common.grids import Column
