@@ -12,7 +12,7 @@ from afcore.base.wording import counted
 from afcore.io import channels
 from afcore.io.channels import GIVEN
 from afcore.io.tables import step3_roles
-from afcore.io.tables.step2_text import NO_SAMPLES
+from afcore.io.tables.step2_text_plan import NO_SAMPLES
 from afcore.io.tables.step3_intervals import intervals_in
 from afcore.io.tables.step3_long_form import by_recording, widened
 from afcore.io.tables.step3_roles import Roles

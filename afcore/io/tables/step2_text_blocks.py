@@ -1,0 +1,116 @@
+"""For step 2: turn blocks of lines into columns of numbers, as a plan says."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from afcore.base.arrays import Floats, Mask
+from afcore.io.tables import arrow, parsing
+from afcore.io.tables.step2_text_plan import Plan
+
+BLOCK_BYTES = 2**20
+USUAL = 0.015  # more lines than this share are alike by design, and not by damage
+
+
+def line_blocks(data: bytes, start: int) -> Iterator[memoryview]:
+    """Whole lines from byte `start` on, about BLOCK_BYTES at a time."""
+    while start < len(data):
+        stop = data.find(b"\n", start + BLOCK_BYTES)
+        stop = len(data) if stop < 0 else stop
+        yield memoryview(data)[start:stop]
+        start = stop + 1
+
+
+def _bare_values(block: memoryview) -> Floats:
+    """The quick way for lines that hold one number or "!"; any other raises ArrowInvalid."""
+    table = csv.read_csv(
+        pa.py_buffer(block),
+        csv.ReadOptions(column_names=["value"], use_threads=False, block_size=len(block) + 1),
+        csv.ParseOptions(quote_char=False),
+        csv.ConvertOptions(column_types={"value": pa.float64()}, null_values=["!"]),
+    )
+    values = arrow.to_numpy(table["value"].combine_chunks())
+    return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
+
+
+def _single_column(lines: pa.Array, kind: str) -> Floats:
+    lines = pc.ascii_trim(lines, " \t\"';|")
+    values = parsing.convert(lines, kind)
+    odd = np.flatnonzero(np.isnan(values) | arrow.to_numpy(pc.match_substring(lines, "\t")))
+    if kind == "." and len(odd):  # a remark or a heart rate may follow a sample
+        rest = r"[,;\t] *[A-Za-z*#]" if len(odd) < USUAL * len(values) else r"[,;\t]"
+        first = pc.extract_regex(
+            arrow.take(lines, odd), rf"^(?P<v>{parsing.NUMBER}){rest}"
+        ).flatten()[0]
+        values[odd] = parsing.to_numbers(first)
+    return values
+
+
+def _whole_rows(rows: pa.ListArray, plan: Plan) -> Mask:
+    """Too many cells are two lines run together, and too few a torn line, unless that is usual."""
+    ends, sizes = arrow.to_numpy(rows.offsets)[1:], arrow.to_numpy(rows.value_lengths())
+    width, needed = len(plan.kinds), max(i for i, kind in enumerate(plan.kinds) if kind) + 1
+    whole = (sizes >= needed) & (sizes <= width + (not plan.kinds[-1]) * 8)
+    if len(odd := np.flatnonzero(~whole)):
+        usual = (np.bincount(sizes)[sizes[odd]] > max(5, USUAL * len(sizes))) & (sizes[odd] > 1)
+        remark = ~parsing.matches(arrow.take(rows.values, ends[odd] - 1), r"^[-+\d.,eE ]+$")
+        longer = (sizes[odd] > width) & (remark | (sizes[odd] > 2 * width))
+        whole[odd] = (usual | longer) & (not plan.layout.template)
+    return whole
+
+
+def _several_columns(lines: pa.Array, plan: Plan) -> tuple[list[Floats], list[Floats]]:
+    """The columns of numbers, and those of words."""
+    quoted = plan.layout.quoted or pc.any(pc.match_substring(lines, '"')).as_py()  # as "1,648"
+    rows = replace(plan.layout, quoted=bool(quoted)).split(lines)
+    starts, sizes = arrow.to_numpy(rows.offsets)[:-1], arrow.to_numpy(rows.value_lengths())
+    whole = _whole_rows(rows, plan)
+
+    def cells(index: int) -> pa.Array:
+        return pc.ascii_trim(
+            arrow.take(rows.values, starts + np.minimum(index, sizes - 1)), " \t\"'"
+        )
+
+    numbers = [
+        np.where(whole & (sizes > index), parsing.convert(cells(index), kind), np.nan)
+        for index, kind in enumerate(plan.kinds)
+        if kind
+    ]
+    words = [
+        arrow.to_numpy(pc.index_in(cells(index), arrow.texts(known))).astype(float)
+        for index, known in plan.words.items()
+    ]
+    return numbers, words
+
+
+def parse_block(block: memoryview, plan: Plan) -> tuple[list[Floats], int]:
+    """The columns of some lines (stamps, numbers, words), and how many lines were skipped."""
+    if plan.kinds == (".",) and not (plan.layout.stamp or plan.layout.template):
+        with suppress(pa.ArrowInvalid):
+            return [_bare_values(block)], 0
+    offsets = pa.py_buffer(np.array([0, len(block)], np.int32))
+    lines = pc.split_pattern(
+        pa.StringArray.from_buffers(1, offsets, pa.py_buffer(block)), "\n"
+    ).values
+    stamps, rest = plan.layout.peel(lines)
+    words: list[Floats] = []
+    if len(plan.kinds) == 1 and not plan.layout.template:
+        columns = [_single_column(rest, plan.kinds[0])]
+    else:
+        columns, words = _several_columns(rest, plan)
+    kept = np.logical_or.reduce([np.isfinite(column) for column in columns])
+    odd = np.flatnonzero(~kept)
+    leftovers = pc.ascii_trim(arrow.take(rest, odd), " \t\"',;|")
+    kept[odd] = parsing.matches(
+        pc.replace_substring_regex(leftovers, r"^.*[,;:=\t]\s*", ""), parsing.MISSING
+    )
+    blank = arrow.to_numpy(pc.binary_length(leftovers)) == 0
+    if stamps is not None:
+        columns.insert(0, parsing.to_seconds(stamps))
+    skipped = int(np.sum(~kept[odd] & ~blank))
+    return [column[kept] if len(odd) else column for column in columns + words], skipped
