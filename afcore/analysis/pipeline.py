@@ -99,6 +99,12 @@ def cautions(analysis: Analysis) -> list[str]:
     if analysis.readable_fraction < 0.9:
         share, cause = 1 - analysis.readable_fraction, analysis.quality.main_cause()
         notes.append(f"{share:.0%} of the recording was not judged; it is mostly {cause}.")
+    if (false := analysis.quality.by_cause.get(Cause.FALSE_BEATS)) is not None:
+        length = duration_text(arrays.lengths(false).sum())
+        notes.append(
+            f"{length} of very fast beats and silences was left out, as from a loose strap; if it"
+            " sat well, record an ECG."
+        )
     if stood_in := [use for use in analysis.other_leads if use.why == "unreadable"]:
         length = duration_text(sum(use.end_s - use.start_s for use in stood_in))
         notes.append(f"Lead {stood_in[0].channel} stood in for {length} of poor signal.")

@@ -200,6 +200,7 @@ def supplied_beats(times_s: Floats, duration_s: float, marked: Spans) -> tuple[B
     beats = replace(Beats.from_times(times_s), rr_s=intervals(times_s, gaps))
     faults = {
         Cause.NO_BEATS: gaps,
+        Cause.FALSE_BEATS: quality.false_beats(times_s),
         Cause.FRAGMENTED: quality.fragmented(times_s, beats.rr_s),
     }
     return beats, Quality.from_faults(faults, duration_s)

@@ -21,6 +21,8 @@ PAUSE_S = 3.0
 LONGEST_PAUSE_S = 10.0  # beyond it, a loose electrode is as likely
 SHORT_HOLE_S = 0.15  # may cut a QRS, but cannot hide it together with its T wave
 FEWEST_KNOWN, KNOWN_AMONG = 0.6, 15  # the rhythm shows only where this share of intervals is known
+HASTY_S, HASTY_SHARE, HASTY_AMONG = 0.29, 0.15, 61  # intervals that few hearts keep up
+TROUBLE_GAP_S, FEWEST_SILENCES, LEAST_HASTY = 120.0, 3, 0.2  # of one stretch of false beats
 # The slopes of even a wide QRS turn at over 8 Hz; those of pressure and pulse waves at under 6.
 SLOWEST_QRS_HZ = 6.6
 
@@ -37,6 +39,7 @@ class Cause(StrEnum):
     SMOOTH = "too smooth for an ECG, like a pulse wave"
     FAINT = "too faint or unsteady to show a beat"
     NO_BEATS = "without beats"
+    FALSE_BEATS = "a mix of silences and beats too close together for a heart"
     FRAGMENTED = "broken by too many gaps"
     MARKED = "marked as unreadable"
 
@@ -50,6 +53,7 @@ REMEDIES = {
     Cause.NOISE: "keep still, use fresh electrodes, and check the column and the sampling rate",
     Cause.SMOOTH: "use an ECG sensor, and check the column and the sampling rate",
     Cause.FAINT: "check the electrode contact",
+    Cause.FALSE_BEATS: "wet and tighten the strap, or record a waveform",
     Cause.FRAGMENTED: "check the cable or the radio link, since samples are being lost",
     Cause.NO_BEATS: "check that this is an ECG and that the sampling rate is right",
     Cause.MARKED: "undo the mark, or record again",
@@ -164,6 +168,22 @@ def fragmented(times_s: Floats, rr_s: Floats) -> Spans:
         return arrays.as_spans([])
     known = running_mean(np.isfinite(rr_s[1:]).astype(float), KNOWN_AMONG)
     return times_s[arrays.runs(known < FEWEST_KNOWN - 1e-6)] + [-0.3, 0.3]
+
+
+def false_beats(times_s: Floats) -> Spans:
+    """Where a loose strap or detector fires on noise, which would pass for fast AF.
+
+    Real AF can be as fast, but does not also keep falling silent.
+    """
+    rr_s = np.diff(times_s)
+    if len(rr_s) < HASTY_AMONG:
+        return arrays.as_spans([])
+    share = running_mean((rr_s < HASTY_S).astype(float), HASTY_AMONG)
+    hasty = times_s[arrays.runs(running_max(share, HASTY_AMONG) > HASTY_SHARE)]
+    silences = np.column_stack([times_s[:-1], times_s[1:]])[rr_s > PAUSE_S]
+    spans = arrays.merge(np.vstack([hasty, silences]), gap=TROUBLE_GAP_S)
+    silent = arrays.lengths(np.searchsorted(silences[:, 0], spans)) >= FEWEST_SILENCES
+    return spans[silent & (arrays.coverage(hasty, spans) > LEAST_HASTY * arrays.lengths(spans))]
 
 
 def beatless(times_s: Floats, duration_s: float) -> Spans:

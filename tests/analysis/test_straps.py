@@ -1,0 +1,28 @@
+"""Intervals from a chest strap, which goes on reporting when it is loose."""
+
+import numpy as np
+
+import afcore
+from tests.support import read_upload
+
+
+def analysed_intervals(*parts):
+    lines = ["RR", *(f"{1000 * rr_s:.0f}" for rr_s in np.concatenate(parts))]
+    return afcore.analyze(read_upload({"rr.txt": "\n".join(lines).encode()}, "rr.txt"))
+
+
+SINUS = 0.9 + 0.03 * np.sin(np.arange(3000))
+HASTY = 0.25 + np.random.default_rng(0).gamma(1.5, 0.07, 1500)
+
+
+def test_a_loose_strap_is_unreadable_and_no_af():
+    analysis = analysed_intervals(SINUS, np.insert(HASTY, [100, 500, 900, 1300], 5.0), SINUS)
+    (stretch,) = analysis.to_dict()["unreadable"]
+    assert (analysis.verdict, stretch["cause"]) == ("no_af", "false_beats")
+    assert HASTY.sum() < stretch["end_s"] - stretch["start_s"] < HASTY.sum() + 150
+    assert any("loose strap" in warning for warning in analysis.warnings)
+
+
+def test_af_that_is_as_fast_and_ends_in_a_pause_is_still_af():
+    analysis = analysed_intervals(SINUS, HASTY, [4.0], SINUS)
+    assert (analysis.verdict, analysis.to_dict()["unreadable"]) == ("af", [])
