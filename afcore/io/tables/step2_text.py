@@ -1,6 +1,7 @@
 """Step 2 for text files: find the table among titles, comments and serial debris."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
@@ -88,10 +89,18 @@ def _rate_of_lone_stamp(names: list[str], units: list[str], first: list[str]) ->
     return None
 
 
-def _joined(blocks: list[list[Floats]]) -> Iterator[Floats]:
-    """Each column whole; its parts are let go at once, to bound memory."""
-    while blocks[0]:
-        yield np.concatenate([parts.pop(0) for parts in blocks])
+def _parsed(blocks: Iterator[memoryview], plan: Plan) -> tuple[list[Floats], int]:
+    """Whole columns, and how many lines were skipped. They grow in place, to bound memory."""
+    columns: defaultdict[int, bytearray] = defaultdict(bytearray)
+    skipped = 0
+    with ThreadPoolExecutor(2) as pool:
+        for parts, count in pool.map(lambda block: parse_block(block, plan), blocks):
+            skipped += count
+            for index, part in enumerate(parts):
+                columns[index] += part.astype(float, copy=False).tobytes()
+    if not columns:
+        raise AfcoreError(NO_SAMPLES)
+    return [np.frombuffer(column) for column in columns.values()], skipped
 
 
 def read_text(data: bytes) -> list[Table]:
@@ -106,15 +115,12 @@ def read_columns(data: bytes) -> Table:
     preamble = head[: _data_start(plan, head)]
     start = sum(len(line.encode()) + 1 for line in preamble)
     preamble = [line[:4096] for line in preamble]
-    with ThreadPoolExecutor(2) as pool:
-        blocks = list(pool.map(lambda block: parse_block(block, plan), line_blocks(data, start)))
-    if not blocks:
-        raise AfcoreError(NO_SAMPLES)
+    parsed, skipped = _parsed(line_blocks(data, start), plan)
     names, units = _names(plan, preamble)
     kinds = (CLOCK,) * bool(plan.layout.stamp) + plan.kinds
     used = [index for index, kind in enumerate(kinds) if kind]
     file_unit = metadata.stated_unit(preamble) if len(used) == 1 else ""
-    values = _joined([parts for parts, _ in blocks])
+    values = iter(parsed)
     columns = [
         Column(
             names[index] or ("ECG" if len(used) == 1 else f"column {index + 1}"),
@@ -134,7 +140,7 @@ def read_columns(data: bytes) -> Table:
     return Table(
         columns,
         metadata.stated_rate(preamble),
-        sum(count for _, count in blocks) + header_lines,
+        skipped + header_lines,
         _rate_of_lone_stamp(names, units, plan.layout.rows([first])[0]),
         header_lines,
         metadata.start_time(preamble, stamp[0] if stamp else ""),

@@ -13,7 +13,7 @@ from afcore.base.arrays import Floats, Mask
 from afcore.io.tables import arrow, parsing
 from afcore.io.tables.step2_text_plan import Plan
 
-BLOCK_BYTES = 2**20
+BLOCK_BYTES = 2**19
 USUAL = 0.015  # more lines than this share are alike by design, and not by damage
 
 

@@ -22,7 +22,7 @@ def spread(stamps: Floats, present: Mask) -> Floats:
 def _possible_copies(stamps: Floats, unit: float) -> Ints:
     """Rows of (original, copy): where time steps back, or one stamp has two packets' rows."""
     steps = np.diff(stamps)
-    copies = np.flatnonzero((steps < 0) & (steps * unit > -LONGEST_DELAY_S)) + 1
+    copies = np.flatnonzero((steps < 0) & (steps > -LONGEST_DELAY_S / unit)) + 1
     reached = np.maximum.accumulate(stamps) if len(copies) else stamps
     pairs = np.column_stack([np.searchsorted(reached, stamps[copies]), copies])
     if np.count_nonzero(steps) < len(steps) / SHORTEST_COPY:

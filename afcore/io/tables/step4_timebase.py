@@ -21,6 +21,7 @@ LONG_UNITS = {60.0: "minutes", 3600.0: "hours"}
 WRAP_SLACK_S = 2.0
 REBOOT_GAP_S = 2.0  # nothing in the file tells its true length
 SHORTEST_GAP_S = 0.05
+MOST_SPANS = 200_000  # enough for a median
 CATCH_UP_S = 3.0  # a late line that is made up for within this time was only delayed
 
 
@@ -39,13 +40,12 @@ class TimeBase:
     def place(self, values: Floats) -> list[tuple[int, Floats]]:
         """A column as (first sample, values) pieces on an even grid."""
         pieces: list[tuple[int, Floats]] = []
-        end = 0
+        end, slack_s = 0, max(1.2 / self.fs, 0.002)
         cuts = self.run_starts[1:]
         for run, times_s in zip(
             np.split(values[self.rows], cuts), np.split(self.times_s, cuts), strict=True
         ):
-            drift_s = times_s - times_s[0] - np.arange(len(run)) / self.fs
-            if self.steady and np.ptp(drift_s) > max(1.2 / self.fs, 0.002):
+            if self.steady and np.ptp(_lateness_s(times_s, 1 / self.fs)) > slack_s:
                 run = np.interp(
                     np.arange(times_s[0], times_s[-1] + 1e-9, 1 / self.fs), times_s, run
                 )
@@ -55,16 +55,24 @@ class TimeBase:
         return pieces
 
 
+def _lateness_s(times_s: Floats, period_s: float) -> Floats:
+    """How far each row is behind an even pace."""
+    lateness_s = np.arange(len(times_s), dtype=float)
+    lateness_s *= -period_s
+    lateness_s += times_s
+    return lateness_s
+
+
 def _mean_step(stamps: Floats) -> float:
     """The typical advance a row, measured over spans that outlast shared and bunched stamps."""
-    firsts = np.flatnonzero(np.diff(stamps, prepend=np.nan) != 0)
+    firsts = np.flatnonzero(np.r_[True, stamps[1:] != stamps[:-1]])
     firsts = firsts[1:] if len(firsts) > 3 else firsts  # the first stamp may cover a part only
     if len(firsts) < 2:
         return 0.0
     lag = int(np.clip(len(firsts) // 8, 1, max(4, 2000 * len(firsts) / len(stamps))))
-    return float(
-        np.median((stamps[firsts[lag:]] - stamps[firsts[:-lag]]) / (firsts[lag:] - firsts[:-lag]))
-    )
+    stride = len(firsts) // MOST_SPANS + 1
+    early, late = firsts[:-lag:stride], firsts[lag::stride]
+    return float(np.median((stamps[late] - stamps[early]) / (late - early)))
 
 
 def _guess_unit(stamps: Floats, stated_fs: float | None) -> float:
@@ -89,10 +97,13 @@ def _groups_thousands(stamps: Floats, unit: float) -> bool:
 
 def _without_torn(stamps: Floats) -> Floats:
     """Repair each lone stamp that leaps out of the order and straight back."""
-    steps = np.diff(stamps, prepend=stamps[0], append=stamps[-1])
-    into, out_of = steps[:-1], steps[1:]
-    torn = (into * out_of < 0) & (np.abs(into + out_of) < 0.5 * np.abs(out_of))
-    stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(~torn), stamps[~torn])
+    falls = stamps[1:] < stamps[:-1]
+    turns = np.flatnonzero(falls[1:] != falls[:-1]) + 1
+    into, out_of = stamps[turns] - stamps[turns - 1], stamps[turns + 1] - stamps[turns]
+    torn = turns[(into * out_of < 0) & (np.abs(into + out_of) < 0.5 * np.abs(out_of))]
+    stamps = stamps.astype(float)
+    if len(beside := np.setdiff1d(np.r_[torn - 1, torn + 1], torn)):
+        stamps[torn] = np.interp(torn, beside, stamps[beside])
     if (
         not 0
         <= stamps[1] - stamps[0]
@@ -116,7 +127,8 @@ def _unwrap(stamps: Floats, unit: float, is_clock: bool) -> tuple[Floats, Ints]:
             wrapped = [steps[row] + DAY_S]
         steps[row] = wrapped[0] if wrapped else REBOOT_GAP_S
         reboots += [] if wrapped else [row + 1]
-    return np.maximum.accumulate(np.r_[0, np.cumsum(steps)]), np.array(reboots, dtype=int)
+    steps = np.insert(steps, 0, 0)
+    return np.maximum.accumulate(steps.cumsum(out=steps)), np.array(reboots, dtype=int)
 
 
 def _fit_steady(times_s: Floats, is_clock: bool) -> tuple[float, Ints] | None:
@@ -132,58 +144,62 @@ def _fit_steady(times_s: Floats, is_clock: bool) -> tuple[float, Ints] | None:
     # A few doubled steps are dropped lines; many are a coarse clock.
     single = steps < 1.6 * usual
     dropped = usual > 0.0015 and np.mean(single) > 0.9
-    return float(steps[single if dropped else regular].mean()), np.flatnonzero(gaps) + 1
+    return float(steps.mean(where=single if dropped else regular)), np.flatnonzero(gaps) + 1
 
 
-def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, Ints, Floats]:
-    """The period, the rows after gaps, and when each sample was taken."""
+def _arrival_gaps(times_s: Floats, period: float, breaks: Ints) -> tuple[Ints, int]:
+    """The rows after gaps, and how many rows had waited in a buffer when the capture began."""
     from scipy.ndimage import minimum_filter1d
 
-    rows = np.arange(len(times_s))
-    period = _mean_step(times_s)
     steps = np.diff(times_s)
-    tolerance = max(
-        0.15,
-        1.6 * float(np.percentile(steps[steps > 0.5 * period], 75))
-        if (steps > 0.5 * period).any()
-        else 0,
-    )
-    lateness = times_s - rows * period
-    ahead = int(min(max(CATCH_UP_S, 2 * tolerance) / period, len(rows))) + 1
+    steps = steps[steps > 0.5 * period]
+    tolerance = max(0.15, 1.6 * float(np.percentile(steps, 75)) if len(steps) else 0)
+    lateness = _lateness_s(times_s, period)
+    ahead = int(min(max(CATCH_UP_S, 2 * tolerance) / period, len(times_s))) + 1
     least = minimum_filter1d(lateness, ahead, origin=-(ahead // 2), mode="nearest")
-    starts = np.union1d(np.flatnonzero(np.diff(least) > tolerance) + 1, breaks)
-    # Lines that were waiting in a buffer when the capture began all arrive at once.
+    starts = np.union1d(np.flatnonzero(np.diff(least) > tolerance) + 1, breaks).astype(int)
     opening = lateness[: starts[0] if len(starts) else None]
     settled = np.median(opening[: int(60 / period) + 1])
     burst = int(np.argmax(opening < settled + tolerance))
     if burst * period > 2 * tolerance and times_s[burst] < 0.5 * burst * period:
-        starts = np.union1d(starts, [burst])
-        counted = counted & (rows >= burst)
-    run_of = np.searchsorted(starts, rows, side="right")
+        return np.union1d(starts, [burst]), burst
+    return starts, 0
+
+
+def _fit_arrivals(times_s: Floats, breaks: Ints, counted: Mask) -> tuple[float, Ints, Floats]:
+    """The period, the rows after gaps, and when each sample was taken."""
+    period = _mean_step(times_s)
+    starts, buffered = _arrival_gaps(times_s, period, breaks)
     # Each stamp is fitted once, at the row where it changes; a run's first may be partial.
-    knots = np.flatnonzero(
-        (np.diff(times_s, prepend=0) > 0) & (np.diff(run_of, prepend=-1) == 0) & counted
-    )
-    if len(knots) > 3:
-        group = run_of[knots]
+    fitted = np.r_[False, times_s[1:] > times_s[:-1]] & counted
+    fitted[starts] = fitted[:buffered] = False
+    if len(knots := np.flatnonzero(fitted)) > 3:
+        run = np.searchsorted(starts, knots, side="right")
         x, y = (
-            v - (np.bincount(group, v) / np.bincount(group).clip(1))[group]
+            v - (np.bincount(run, v) / np.bincount(run).clip(1))[run]
             for v in (knots, times_s[knots])
         )
         period = float(x @ y / (x @ x)) if x @ y > 0 else period
-    firsts = np.r_[0, starts].astype(int)
-    offsets = np.minimum.reduceat(times_s - rows * period, firsts)
-    return period, starts.astype(int), rows * period + offsets[run_of]
+    firsts = np.r_[0, starts]
+    offsets = np.minimum.reduceat(_lateness_s(times_s, period), firsts)
+    taken_s = offsets.repeat(np.diff(firsts, append=len(times_s)))
+    taken_s += np.arange(len(times_s), dtype=float) * period
+    return period, starts, taken_s
+
+
+def _stamped_rows(column: Column, present: Mask) -> tuple[Ints, Floats]:
+    """The rows that have a stamp, oldest first, and their stamps."""
+    stamps = step4_packets.spread(column.values, present)
+    rows = np.flatnonzero(np.abs(stamps) < 1e20).astype(np.int32)
+    stamps = stamps[rows] if len(rows) < len(stamps) else stamps
+    newest_first = np.sum(stamps[1:] < stamps[:-1]) > np.sum(stamps[1:] > stamps[:-1])
+    return (rows[::-1], stamps[::-1]) if newest_first else (rows, stamps)
 
 
 def fit_time(column: Column, signal: Floats, stated_fs: float | None) -> TimeBase | None:
     """None when the stamps hardly advance. `signal` is NaN in rows that hold no sample."""
     present = np.isfinite(signal)
-    stamps = step4_packets.spread(column.values, present)
-    rows = np.flatnonzero(np.abs(stamps) < 1e20)
-    if len(rows) > 2 and np.sum(np.sign(np.diff(stamps[rows]))) < 0:
-        rows = rows[::-1]  # newest first
-    stamps = stamps[rows]
+    rows, stamps = _stamped_rows(column, present)
     if len(rows) < 3 or _mean_step(stamps) <= 0:
         return None
     unit = stated_time_unit(column) or _guess_unit(stamps, stated_fs)
@@ -195,6 +211,7 @@ def fit_time(column: Column, signal: Floats, stated_fs: float | None) -> TimeBas
     if (order := step4_packets.in_order(stamps, unit)) is not None:
         rows, stamps = rows[order], stamps[order]
     times_s, reboots = _unwrap(stamps, unit, column.is_clock)
+    del stamps  # every array here is as long as the file
     limits.check_duration(times_s[-1])
     if _mean_step(times_s) <= 1e-9:
         return None
