@@ -50,7 +50,7 @@ def list_sums(folder):
 
 
 SPOILED = {
-    "web page": lambda path: path.write_text("<!DOCTYPE html><p>Please log in"),
+    "web page": lambda path: path.write_text("<!DOCTYPE html>" + "<p>Log in" * 10**5),
     "absent": lambda path: path.unlink(),
     "short": lambda path: path.write_bytes(path.read_bytes()[:5000]),
 }

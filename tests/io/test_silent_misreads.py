@@ -126,7 +126,7 @@ def test_time_in_minutes_or_hours(name, unit_s, guessed):
 
 
 @pytest.mark.parametrize(
-    ("before", "after", "shown"), [(1, 2, 1), (2, 1, 1), (-4, -5, 1), (1, 2, 0)]
+    ("before", "after", "shown"), [(1, 2, 1), (2, 1, 1), (-4, -5, 1), (1, 7, 1), (1, 2, 0)]
 )
 def test_summer_time_makes_no_gap(before, after, shown):
     change = datetime(2024, 3, 31, 1, tzinfo=UTC)
