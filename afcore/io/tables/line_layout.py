@@ -98,12 +98,8 @@ def _template(lines: list[str]) -> tuple[str, tuple[str, ...]]:
 
 def _score(rows: list[list[str]]) -> tuple[bool, int]:
     """Whether most lines split alike into something with numbers, and into how many."""
-    rows = [
-        parsing.undecorated(arrow.texts(row)).to_pylist() for row in rows[:: len(rows) // 100 + 1]
-    ]
-    counts = [
-        sum(parsing.is_number(cell) or parsing.is_clock(cell) for cell in row) for row in rows
-    ]
+    rows = rows[:: len(rows) // 100 + 1]
+    counts = [sum(map(parsing.is_value, row)) for row in rows]
     return _most(
         [count > 0 and len(row) > 1 for count, row in zip(counts, rows, strict=True)]
     ), int(np.median(counts))

@@ -17,6 +17,7 @@ _ZONE = r"(?: ?[AaPp]\.?[Mm]\.?)?(?:Z| ?UTC| ?GMT| ?[-+]\d\d:\d\d| ?[-+]\d\d[03]
 _OFFSET = r":\d\d(?:[.,]\d+)? ?(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)\b"
 # What a logger prints in place of a sample.
 MISSING = r"(?i)^(!+|-+|\?|#?n/?a|nan|null|none|-?inf(inity)?|.*leads?[ _-]?off.*)$"
+_DECORATIONS = (r"(\d) ?([mµμun]?[Vs]|sec)$", r"\1"), (r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
 _PYTHON_NUMBER = re.compile(LOCAL_NUMBER.replace(r"\x{a0}\x{202f}", "\u00a0\u202f"))
 
 
@@ -64,10 +65,22 @@ def _cast(cells: pa.Array, usable: Mask) -> Floats:
     return arrow.to_numpy(kept.cast(pa.float64()))
 
 
-def undecorated(cells: pa.Array) -> pa.Array:
+def _undecorated(cells: pa.Array) -> pa.Array:
+    for pattern, plain in _DECORATIONS:
+        cells = pc.replace_substring_regex(cells, pattern, plain)
+    return cells
+
+
+def undecorated(cell: str) -> str:
     """Without a unit after the number, and with a spreadsheet's (5) or 5- as -5."""
-    cells = pc.replace_substring_regex(cells, r"(\d) ?([mµμun]?[Vs]|sec)$", r"\1")
-    return pc.replace_substring_regex(cells, r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")
+    for pattern, plain in _DECORATIONS:
+        cell = re.sub(pattern, plain, cell)
+    return cell
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number or a time of day, however it is decorated."""
+    return is_number(plain := undecorated(cell)) or is_clock(plain)
 
 
 def to_numbers(cells: pa.Array, mark: str = ".") -> Floats:
@@ -80,7 +93,7 @@ def to_numbers(cells: pa.Array, mark: str = ".") -> Floats:
     values = _cast(cells, plain)
     if len(odd := np.flatnonzero(~plain)):
         # The few other cells get the slow treatment: grouping marks, quotes and stray bytes.
-        tidy = pc.replace_substring_regex(undecorated(arrow.take(cells, odd)), r"[^!-~]|[\"']", "")
+        tidy = pc.replace_substring_regex(_undecorated(arrow.take(cells, odd)), r"[^!-~]|[\"']", "")
         tidy = pc.replace_substring_regex(tidy, r",(\d\d\d)\b", r"\1")
         values = values.copy()
         values[odd] = _cast(tidy, matches(tidy, f"^{NUMBER}$"))
@@ -121,7 +134,7 @@ def to_seconds(cells: pa.Array) -> Floats:
 
 def kind_of(column: list[str]) -> str:
     """CLOCK, the decimal mark of a column of numbers, or "" for text."""
-    column = undecorated(arrow.texts(column)).to_pylist()
+    column = list(map(undecorated, column))
     filled = [cell for cell in column if cell and not re.match(MISSING, cell)]
     if sum(map(is_clock, filled)) > len(filled) / 2:
         return CLOCK

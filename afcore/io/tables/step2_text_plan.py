@@ -8,7 +8,7 @@ import numpy as np
 
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
-from afcore.io.tables import arrow, parsing
+from afcore.io.tables import parsing
 from afcore.io.tables.line_layout import Layout, infer_layout
 from afcore.io.tables.parsing import CLOCK
 
@@ -30,8 +30,7 @@ class Plan:
 
     def is_data(self, row: list[str]) -> bool:
         pairs = [(cell, kind) for cell, kind in zip(row, self.kinds, strict=False) if kind]
-        plain = parsing.undecorated(arrow.texts([cell for cell, _ in pairs])).to_pylist()
-        fits = [parsing.is_clock(cell) or parsing.is_number(cell) for cell in plain]
+        fits = [parsing.is_value(cell) for cell, _ in pairs]
         lost = [bool(re.match(f"{parsing.MISSING}|^(true|false|)$", cell)) for cell, _ in pairs]
         whole = len(pairs) == sum(map(bool, self.kinds))
         return whole and any(fits) and all(a or b for a, b in zip(fits, lost, strict=True))
