@@ -1,6 +1,7 @@
 """The `afcore` command. Each subcommand imports what it needs when it runs."""
 
 import io
+import os
 import sys
 
 import typer
@@ -30,6 +31,8 @@ for command in (
 
 def main() -> None:
     """Run the command line; an AfcoreError becomes a sentence and exit status 2."""
+    # afcore has its own threads and workers; those of OpenBLAS would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page cannot show every name
             stream.reconfigure(errors="replace")

@@ -43,6 +43,8 @@ def contains(spans: Spans, points: ArrayLike) -> Mask:
 
 def subtract(spans: Spans, holes: Spans) -> Spans:
     """The parts of disjoint `spans` that disjoint `holes` do not cover."""
+    if len(spans) == 0:
+        return spans.astype(np.result_type(spans, holes))
     edges = np.unique(np.r_[spans.ravel(), holes.ravel()])
     kept = contains(spans, edges[:-1]) & ~contains(holes, edges[:-1])
     return edges[runs(kept)]

@@ -32,6 +32,11 @@ def running_max(values: Floats, size: int) -> Floats:
     return sliding_window_view(np.pad(values, size // 2, "edge"), size).max(axis=1)
 
 
+def arcsinh(values: Floats) -> Floats:
+    """NumPy's own is several times slower on processors without AVX-512."""
+    return np.copysign(np.log(np.abs(values) + np.sqrt(values * values + 1)), values)
+
+
 def expit(logits: Floats) -> Floats:
     """Logits as probabilities."""
     return 1 / (1 + np.exp(-np.clip(logits, -60, 60)))

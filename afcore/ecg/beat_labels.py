@@ -3,7 +3,7 @@
 import numpy as np
 
 from afcore.base.arrays import Floats
-from afcore.base.numerics import running_median
+from afcore.base.numerics import arcsinh, running_median
 from afcore.ecg.beats import Beats, in_chunks
 from afcore.ecg.features import P_REGION, QRS_REGION, WINDOW, correlation, p_regions, squashed
 from afcore.ecg.networks import run_network
@@ -68,7 +68,7 @@ def network_inputs(beats: Beats) -> Floats:
     ]
     upright = np.where((usual_qrs * np.abs(usual_qrs)).sum(axis=1) < 0, -1, 1)
     gain = (upright / usual_size).astype(np.float32)[:, None]
-    parts = [*columns, squashed(beats.waves), np.arcsinh(own * gain), np.arcsinh(usual * gain)]
+    parts = [*columns, squashed(beats.waves), arcsinh(own * gain), arcsinh(usual * gain)]
     return np.column_stack([part.astype(np.float32) for part in parts])
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from afcore.base.arrays import Floats
-from afcore.base.numerics import running_median
+from afcore.base.numerics import arcsinh, running_median
 
 # A beat's window runs from 400 ms before its R-peak to 240 ms after, at the working rate.
 WINDOW_BEFORE, WINDOW_AFTER = 40, 24
@@ -92,5 +92,5 @@ def shape_features(windows: Floats) -> tuple[Floats, Floats]:
         2 * np.log(size / typical_size).clip(-1.5, 1.5),
     ]
     upright = np.where((qrs_typical * np.abs(qrs_typical)).sum(axis=1) < 0, -1, 1)
-    gain = (2.5 * upright / typical_size).astype(np.float32)[:, None, None]
-    return np.column_stack(columns), np.arcsinh(np.stack([beats, typical], axis=2) * gain)
+    gain = (2.5 * upright / typical_size).astype(np.float32)[:, None]
+    return np.column_stack(columns), np.stack([arcsinh(b * gain) for b in (beats, typical)], axis=2)

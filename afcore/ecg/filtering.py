@@ -15,6 +15,9 @@ LOW_PASS_HZ = 34.0
 HIGH_PASS_HZ = 0.67
 SCALE_BLOCK = 64
 _SETTLING = 400  # samples after which the high-pass has forgotten a step
+# OpenBLAS shares a larger matrix product among threads, which then spin beside our own.
+_QUIET_PRODUCT = 2**18  # multiplications
+_FFT_SIZE = 8192  # many short transforms are quicker than one long one
 
 
 def work_ratio(fs: float) -> Fraction:
@@ -61,9 +64,11 @@ def to_work_rate(values: Floats, fs: float) -> Floats:
     """Low-pass and resample to `fs * work_ratio(fs)`, in float32 and without the offset."""
     matrix, step, lead_in = _resampler(fs)
     centred = (values - values.mean()).astype(np.float32)
-    padded = np.pad(centred, (lead_in, lead_in + -len(values) % step), "reflect")
+    rows = max(2, _QUIET_PRODUCT // matrix.size)
+    padded = np.pad(centred, (lead_in, lead_in + -len(values) % (rows * step)), "reflect")
     windows = np.ascontiguousarray(sliding_window_view(padded, len(matrix))[::step])
-    return (windows @ matrix).ravel()[: math.ceil(len(values) * work_ratio(fs))]
+    blocks = windows.reshape(-1, rows, len(matrix)) @ matrix
+    return blocks.ravel()[: math.ceil(len(values) * work_ratio(fs))]
 
 
 @lru_cache(maxsize=8)
@@ -75,10 +80,13 @@ def _high_pass_gain(size: int) -> Floats:
 
 def remove_baseline(values: Floats) -> Floats:
     """Zero-phase high-pass at the working rate."""
-    size = 2 ** math.ceil(math.log2(len(values) + 2 * _SETTLING))
-    padded = np.pad(values.astype(np.float32), _SETTLING, "reflect")
-    filtered = np.fft.irfft(np.fft.rfft(padded, size) * _high_pass_gain(size), size)
-    return filtered[_SETTLING : _SETTLING + len(values)]
+    size = min(_FFT_SIZE, 2 ** math.ceil(math.log2(len(values) + 2 * _SETTLING)))
+    step = size - 2 * _SETTLING
+    padded = np.pad(
+        values.astype(np.float32), (_SETTLING, _SETTLING + -len(values) % step), "reflect"
+    )
+    spectra = np.fft.rfft(sliding_window_view(padded, size)[::step]) * _high_pass_gain(size)
+    return np.fft.irfft(spectra)[:, _SETTLING:-_SETTLING].ravel()[: len(values)]
 
 
 def normalise(values: Floats, present: Mask | None = None) -> Floats:

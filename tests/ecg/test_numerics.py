@@ -19,13 +19,17 @@ def test_running_statistics_and_peaks(count, size):
     )
     assert np.allclose(numerics.running_mean(values, size), ndimage.uniform_filter1d(values, size))
     assert np.allclose(numerics.running_max(values, size), ndimage.maximum_filter1d(values, size))
+    assert np.allclose(numerics.arcsinh(wide := 99 * (values - 0.5)), np.arcsinh(wide))
     theirs = signal.find_peaks(np.pad(values, 1), height=0.6, distance=size)[0] - 1
     assert numerics.find_peaks(values, 0.6, size).tolist() == theirs.tolist()
 
 
 @pytest.mark.parametrize("fs", [51, 128, 250, 360, 976.6, 8000])
 def test_resampling_and_high_pass(fs):
-    values, (up, down) = ecg(seconds=20, fs=fs), filtering.work_ratio(fs).as_integer_ratio()
+    values, (up, down) = (
+        ecg(seconds=20 if fs > 128 else 200, fs=fs),
+        filtering.work_ratio(fs).as_integer_ratio(),
+    )
     taps = filtering._low_pass_taps(fs, up) / up
     theirs = signal.resample_poly(values - values.mean(), up, down, window=taps, padtype="reflect")
     assert filtering.to_work_rate(values, fs) == pytest.approx(theirs, abs=1e-5)
