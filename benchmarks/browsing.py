@@ -1,4 +1,4 @@
-"""The viewer in a real browser, with a two-lead 24 h record open: time, traffic and memory."""
+"""The viewer and the library in a real browser: time, traffic and memory."""
 
 import time
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.speed import joined_record
-from tests.browser.actions import drawn, point_at
+from tests.browser.actions import drawn, point_at, settle
 from tests.browser.conftest import QUIET, chromium_path, dashboard
 
 # Keeps a promise of the time from the next key or click until the strip is painted whole.
@@ -95,3 +95,21 @@ def moving(data: Path, scratch: Path) -> dict[str, float]:
 
 def month(data: Path, scratch: Path) -> dict[str, float]:
     return _measured(data, scratch, days=30, leads=1)
+
+
+def library(data: Path, scratch: Path) -> dict[str, float]:
+    """From a click on Records, in a running dashboard, until 2,000 new records are listed."""
+    headers = sorted((data / "cinc2017").glob("*.hea"))[:1000]
+    for copy in "ab":
+        (folder := scratch / "records" / copy).mkdir(parents=True)
+        for file in (file for header in headers for file in data.glob(f"cinc2017/{header.stem}.*")):
+            (folder / file.name).symlink_to(file)
+    with dashboard(scratch, "--data", folder.parent) as address, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET).new_page()
+        page.goto(address)
+        drawn(page)
+        settle(page)
+        began = time.perf_counter()
+        page.get_by_role("link", name="Records").first.click()
+        page.locator("tbody tr", has_text=headers[0].stem).first.wait_for()
+        return {"library_s": time.perf_counter() - began}

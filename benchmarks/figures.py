@@ -3,6 +3,7 @@
 python -m benchmarks.figures DATA [PART...]   With no PART, all run; "docs" only rewrites.
 """
 
+import compileall
 import json
 import os
 import re
@@ -13,7 +14,7 @@ from pathlib import Path
 
 from afcore.base.locations import ROOT
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
-from benchmarks import browsing, chaos, load, onboard, peer, speed, tables
+from benchmarks import browsing, chaos, load, onboard, peer, refusals, speed, tables
 
 RESULTS = ROOT / "benchmarks" / "results.json"
 TIMINGS = {
@@ -24,6 +25,8 @@ TIMINGS = {
     "live": speed.live_day,
     "browsing": browsing.moving,
     "month": browsing.month,
+    "library": browsing.library,
+    "refusals": refusals.past_limits,
     "chaos": chaos.held_out_strips,
     "onboard": onboard.measure,
     "crowd": load.crowd,
@@ -49,6 +52,8 @@ def documents() -> list[Path]:
 
 
 def main(data: Path, parts: list[str]) -> None:
+    # As an install does, and has done for the yardsticks; a checkout may hold no bytecode.
+    compileall.compile_dir(ROOT / "afcore", quiet=1)
     for part in parts or [*DETECTORS, *TIMINGS]:
         if part in DETECTORS:
             dev = ["--dev", str(data.parent / "dev")] * (part == DEFAULT_DETECTOR)

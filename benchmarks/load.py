@@ -71,8 +71,10 @@ def text_memory(data: Path, scratch: Path) -> dict[str, float]:
         "jsonl": '{{"time_ms": {}, "ecg": {}}}\n',
         "logger": "ms:{},ecg:{},lead_off:0\n",
         "csv": "{},{}\n",
+        "bare": "{1}\n",
     }
-    reading, ratios = [sys.executable, "-c", "import sys, afcore; afcore.read(sys.argv[1])"], {}
+    code = "import sys, afcore; afcore.read(sys.argv[1], fs=250)"
+    reading, ratios = [sys.executable, "-c", code], {}
     for name, form in forms.items():
         megabytes = []
         for repeats in (1, USUAL_S):

@@ -199,7 +199,12 @@ def _viewer_speed(m: dict[str, Any]) -> list[Timing]:
 
 
 def _load(m: dict[str, Any]) -> list[Timing]:
-    forms = {"jsonl": "JSON Lines", "logger": "the logger's lines", "csv": "CSV of time and value"}
+    forms = {
+        "jsonl": "JSON Lines",
+        "logger": "the logger's lines",
+        "csv": "CSV of time and value",
+        "bare": "bare values",
+    }
     answers = f"{m['crowd_right']:.0f} right, {m['crowd_busy']:.0f} told 503"
     return [
         *(
@@ -210,6 +215,18 @@ def _load(m: dict[str, Any]) -> list[Timing]:
                 m[f"{form}_memory"] < 4,
             )
             for form, title in forms.items()
+        ),
+        (
+            "Refusing a file past a limit, at worst",
+            f"{m['refusal_s']:.1f} s, {m['refusal_mb']:.0f} MB",
+            "2 s, 500 MB",
+            m["refusal_s"] <= 2 and m["refusal_mb"] <= 500,
+        ),
+        (
+            "Listing 2,000 records in the browser",
+            f"{m['library_s']:.1f} s",
+            "2 s",
+            m["library_s"] <= 2,
         ),
         (
             "200 HTTP clients with an hour each",

@@ -114,6 +114,13 @@ def pdf(text=f"{NAME} Kardia 25 mm/s, 10 mm/mV", pages=1, drawn=True):
     return bytes(document.output())
 
 
+FAR_CELL = (
+    '<table:table-row table:number-rows-repeated="900000"><table:table-cell '
+    'table:number-columns-repeated="900" office:value-type="float" office:value="1"/>'
+    "</table:table-row>"
+)
+
+
 def ods(extra=""):
     def row(kind, *cells):
         made = (

@@ -15,6 +15,7 @@ from afcore.export import export_files
 from afcore.io.listing import find_recordings
 from tests.io.made_files import (
     CSV,
+    FAR_CELL,
     MICROVOLTS,
     NAME,
     made_files,
@@ -64,11 +65,6 @@ def test_only_the_ecgs_of_an_apple_export_count_against_the_limit(monkeypatch):
     assert read_upload({"x": zipped(members)}, "x").duration_s == 12
 
 
-FAR_CELL = (
-    '<table:table-row table:number-rows-repeated="900000"><table:table-cell '
-    'table:number-columns-repeated="900" office:value-type="float" office:value="1"/>'
-    "</table:table-row>"
-)
 REFUSED = {
     "limit of 1 MB": lambda: gzip.compress(bytes(2**21)),
     "over the limit of 1 MB": lambda: zipped({"a.csv": bytes(2**21)}),
