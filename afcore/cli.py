@@ -1,5 +1,7 @@
 """The `afcore` command. Each subcommand imports what it needs when it runs."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -33,6 +35,7 @@ def main() -> None:
     """Run the command line; an AfcoreError becomes a sentence and exit status 2."""
     # afcore has its own threads and workers; those of OpenBLAS would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # a last collection would take a tenth of a short run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page cannot show every name
             stream.reconfigure(errors="replace")

@@ -1,5 +1,7 @@
 """A folder of files on disk or in memory, so that uploads need never touch the disk."""
 
+import os
+import stat
 from collections.abc import Mapping
 from dataclasses import dataclass
 from io import BytesIO
@@ -17,10 +19,11 @@ class Folder:
         """In bytes; None when there is no such file."""
         if not isinstance(self.place, Path):
             return len(self.place[name]) if name in self.place else None
-        try:
-            return (self.place / name).stat().st_size if (self.place / name).is_file() else None
-        except (OSError, ValueError):  # a name that no file can have
+        try:  # pathlib would take most of the time that it takes to list a large folder
+            facts = os.stat(os.path.join(self.place, name))  # noqa: PTH116, PTH118
+        except (OSError, ValueError):  # also a name that no file can have
             return None
+        return facts.st_size if stat.S_ISREG(facts.st_mode) else None
 
     def open(self, name: str) -> BinaryIO:
         if isinstance(self.place, Path):

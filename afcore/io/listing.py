@@ -39,6 +39,6 @@ def find_recordings(folder: Path) -> list[Path]:
 def _first_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as stream:
-            return stream.read(limits.MAX_HEADER_BYTES)
+            return stream.read(min(os.fstat(stream.fileno()).st_size, limits.MAX_HEADER_BYTES))
     except OSError:  # reading it as a recording will give the message
         return b""

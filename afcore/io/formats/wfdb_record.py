@@ -137,11 +137,14 @@ class _Annotations:
 def own_files(folder: Folder, name: str) -> tuple[Path, ...]:
     """Every file on disk that reading the record may use, also if its header is damaged."""
     names = [f"{name}.{extension}" for extension in ("hea", *BEAT_EXTENSIONS)]
+    read = 0
     for _ in ("the record's own header", "its segments' headers"):
-        for header in [n for n in names if n.endswith(".hea") and (folder.size(n) or 0) > 0]:
-            with folder.open(header) as stream:
-                named = named_files(stream.read(limits.MAX_HEADER_BYTES))
-            names += [n for n in named if Path(n).name == n and n not in names]
+        unread, read = names[read:], len(names)
+        for header in unread:
+            if header.endswith(".hea") and (size := folder.size(header)):
+                with folder.open(header) as stream:
+                    named = named_files(stream.read(min(size, limits.MAX_HEADER_BYTES)))
+                names += [n for n in named if Path(n).name == n and n not in names]
     return folder.paths(names)
 
 

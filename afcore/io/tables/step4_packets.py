@@ -63,7 +63,7 @@ def in_order(stamps: Floats, unit: float) -> Ints | None:
 
 def sample_times(times_s: Floats) -> Floats | None:
     """When each sample was taken, if packets of one size share stamps that keep a steady pace."""
-    firsts = np.flatnonzero(np.diff(times_s, prepend=-1) > 0)
+    firsts = np.flatnonzero(np.r_[True, times_s[1:] > times_s[:-1]])
     if not 6 <= len(firsts) <= 0.51 * len(times_s):
         return None
     sizes, steps = np.diff(firsts, append=len(times_s)), np.diff(times_s[firsts])

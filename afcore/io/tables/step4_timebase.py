@@ -42,10 +42,12 @@ class TimeBase:
         pieces: list[tuple[int, Floats]] = []
         end, slack_s = 0, max(1.2 / self.fs, 0.002)
         cuts = self.run_starts[1:]
-        for run, times_s in zip(
-            np.split(values[self.rows], cuts), np.split(self.times_s, cuts), strict=True
+        for rows, times_s in zip(
+            np.split(self.rows, cuts), np.split(self.times_s, cuts), strict=True
         ):
-            if self.steady and np.ptp(_lateness_s(times_s, 1 / self.fs)) > slack_s:
+            drifts = self.steady and np.ptp(_lateness_s(times_s, 1 / self.fs)) > slack_s
+            run = values[rows]
+            if drifts:
                 run = np.interp(
                     np.arange(times_s[0], times_s[-1] + 1e-9, 1 / self.fs), times_s, run
                 )
@@ -133,10 +135,10 @@ def _unwrap(stamps: Floats, unit: float, is_clock: bool) -> tuple[Floats, Ints]:
 
 def _fit_steady(times_s: Floats, is_clock: bool) -> tuple[float, Ints] | None:
     """The period and the rows after gaps, or None when these are arrival times."""
+    usual, mean = float(np.median(np.diff(times_s), overwrite_input=True)), _mean_step(times_s)
     steps = np.diff(times_s)
-    usual = float(np.median(steps))
     hurried = np.mean(steps < 0.3 * usual) > 0.01
-    bursts = usual < (0.8 if is_clock else 0.2 if usual < 0.002 else 0) * _mean_step(times_s)
+    bursts = usual < (0.8 if is_clock else 0.2 if usual < 0.002 else 0) * mean
     if usual <= 0 or hurried or bursts:
         return None
     gaps = steps > max(3.5 * usual, SHORTEST_GAP_S)
