@@ -122,16 +122,22 @@ def is_listening(port):
 
 
 @contextmanager
+def running(arguments, **options):
+    """A process that ends with the block: after a failure, Popen alone would wait for ever."""
+    with subprocess.Popen(arguments, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
 def serving(arguments, port, **options):
     """A process of ours that listens on a loopback port."""
-    process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **options)
-    try:
+    with running(arguments, stdout=subprocess.DEVNULL, **options) as process:
         wait_until(lambda: process.poll() is not None or is_listening(port), 120)
         assert process.poll() is None
         yield process
-    finally:
-        process.kill()
-        process.wait()
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from tests.support import (
     ecg,
     needs_shared,
     paroxysmal,
+    running,
     wait_until,
     write_json,
     write_record,
@@ -133,9 +134,7 @@ def finished(out):
 
 def test_killed_run_resumes_and_equals_a_parallel_one(folder, tmp_path, cli):
     out = tmp_path / "out"
-    with subprocess.Popen(
-        command("analyze", folder, "--out", out), stderr=subprocess.DEVNULL
-    ) as process:
+    with running(command("analyze", folder, "--out", out), stderr=subprocess.DEVNULL) as process:
         wait_until(lambda: len(finished(out)) >= 3)
         process.kill()
     before = finished(out)
@@ -172,7 +171,7 @@ def test_cluster_that_loses_a_worker_gives_the_same_table(folder, tmp_path, cli)
     }
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
-        with subprocess.Popen(
+        with running(
             command("analyze", folder, "--out", out, "--scheduler", cluster.scheduler_address)
         ) as process:
             wait_until(lambda: finished(out), 120)

@@ -23,6 +23,7 @@ from tests.support import (
     loopback_server,
     needs_shared,
     real,
+    running,
     samples_of,
     wait_until,
 )
@@ -140,15 +141,22 @@ def test_the_summary_tells_of_af_however_soon_the_watch_stops():
     assert history.summary().endswith("no verdict for 18 s, AF for a moment.")
 
 
+@pytest.fixture
+def hang_ups_heard():
+    """A child would inherit the deafness of a suite that runs under nohup."""
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
+@pytest.mark.usefixtures("hang_ups_heard")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_an_ending_monitor_takes_its_green_back(tmp_path, name):
     port, record = tmp_path / "port", tmp_path / "ecg.txt"
     with (
         board() as (address, asked),
         plugged_in(port) as send,
-        subprocess.Popen(
-            command("monitor", port, "--record", record, "--alert", address)
-        ) as process,
+        running(command("monitor", port, "--record", record, "--alert", address)) as process,
     ):
         until_heard(send, record)
         send(logger_lines(counts()))
@@ -212,9 +220,7 @@ def test_killed_monitor_leaves_a_recording_that_opens(tmp_path, cli):
     port, record = tmp_path / "port", tmp_path / "ecg.txt"
     with (
         plugged_in(port) as send,
-        subprocess.Popen(
-            command("monitor", port, "--record", record), stdout=subprocess.PIPE
-        ) as process,
+        running(command("monitor", port, "--record", record), stdout=subprocess.PIPE) as process,
     ):
         until_heard(send, record)
         send(lines := logger_lines(counts("af", 30)))
