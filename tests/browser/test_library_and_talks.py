@@ -33,6 +33,10 @@ SLOW_ANSWERS = """
         listen.call(this, type, type === "message" ? late : heard);
     };
 """
+LOSE_NEXT_MESSAGE = """() => {
+    const { send } = WebSocket.prototype;
+    WebSocket.prototype.send = () => (WebSocket.prototype.send = send);
+}"""
 SLIDE_SIZE = {"width": 1280, "height": 720}
 
 
@@ -105,6 +109,16 @@ def test_a_link_is_followed_although_the_viewer_has_just_moved(page, site):
         }"""
     )
     expect(page.get_by_text("Drop in one or more")).to_be_visible()
+
+
+def test_a_link_is_followed_although_its_first_click_is_lost(page, site):
+    page.goto(f"{site}/Talk")
+    for name, path in (("Upload", "/Upload"), ("Home", "/")):
+        settle(page)
+        page.evaluate(LOSE_NEXT_MESSAGE)
+        page.get_by_role("link", name=name).click()
+        page.wait_for_function("path => location.pathname === path", arg=path)
+    drawn(page)
 
 
 def test_lengths_sort_by_value(page, site):

@@ -29,6 +29,9 @@ PAGES = {
 }
 ARRIVED = "page_arrived"  # whether this run is the first since another page
 DRAWN = "page_drawn"  # whether the last run of the whole page came to its end
+# The script is no component, since those load too late to see a first click.
+_LINKS_SCRIPT = (ASSETS / "links.js").read_text("utf-8")
+_BRAND = f'<span class="brand">afcore</span><script type="module">{_LINKS_SCRIPT}</script>'
 
 # The web server would otherwise pass every upload over 1 MB through a temporary file.
 MultiPartParser.spool_max_size = MAX_UPLOAD_BYTES + 1
@@ -55,7 +58,7 @@ def show_error(error: Exception) -> None:
 
 def _navigation() -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="navigation"):
-        st.html('<span class="brand">afcore</span>', width="content")
+        st.html(_BRAND, width="content", unsafe_allow_javascript=True)
         for path, (label, icon) in PAGES.items():
             st.page_link(path, label=label, icon=f":material/{icon}:")
         with st.container(width="content"):
