@@ -14,7 +14,7 @@ from afcore.base.limits import MAX_FS
 from afcore.base.wording import counted, duration_text
 from afcore.io.listing import WFDB_PARTS, recordings_among
 from afcore.recording import Recording
-from afcore.ui.common.page import ARRIVED, plain
+from afcore.ui.common.page import plain, redraw_page
 from afcore.ui.common.rates import ask_for_rate
 from afcore.ui.common.shelf import Book, analysed_book, show_shelf
 from afcore.ui.common.sources import Source, own_memory, upload_source
@@ -117,15 +117,19 @@ def _by_name() -> dict[str, UploadedFile]:
 def _kept_files() -> dict[str, UploadedFile]:
     """Streamlit empties its uploader when the page is left, so what it held is kept here."""
     earlier = st.session_state.setdefault("earlier_uploads", [])
-    if st.session_state.get(ARRIVED):
-        earlier += st.session_state.pop("uploads", [])
+
+    def changed() -> None:
+        _forget_place()
+        st.session_state["uploads"] = []  # what the user took out is not kept
+        redraw_page()  # also when the change came in one message with the viewer's ask
+
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.session_state["uploads"] = st.file_uploader(
-            "ECG files",
-            accept_multiple_files=True,
-            label_visibility="collapsed",
-            on_change=_forget_place,
+        held = st.session_state.get("uploads", [])
+        uploads = st.session_state["uploads"] = st.file_uploader(
+            "ECG files", accept_multiple_files=True, label_visibility="collapsed", on_change=changed
         )
+        if not uploads:
+            earlier += held
         if earlier:
             st.button(f"Forget {counted(len(earlier), 'earlier file')}", on_click=earlier.clear)
     return _by_name()

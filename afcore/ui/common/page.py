@@ -27,7 +27,6 @@ PAGES = {
     EVALUATION: ("Evaluation", "fact_check"),
     TALK: ("Talk", "co_present"),
 }
-ARRIVED = "page_arrived"  # whether this run is the first since another page
 DRAWN = "page_drawn"  # whether the last run of the whole page came to its end
 # The script is no component, since those load too late to see a first click.
 _LINKS_SCRIPT = (ASSETS / "links.js").read_text("utf-8")
@@ -69,7 +68,7 @@ def _navigation() -> None:
 
 def _return_to_last_place(title: str) -> None:
     """Streamlit empties the address on a change of page; this puts back what it held here."""
-    arrived = st.session_state[ARRIVED] = st.session_state.get("page") != title
+    arrived = st.session_state.get("page") != title
     st.session_state["page"] = title
     if arrived and not st.query_params:
         st.query_params.update(st.session_state.get(f"address {title}", {}))
