@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import groupby
 
 from playwright.sync_api import expect
 
@@ -86,6 +87,10 @@ def test_leaving_a_page_keeps_the_record_the_place_and_the_uploads(page, site, t
     expect(page).to_have_url(re.compile("t=2"))
     page.get_by_role("link", name="Upload").click()
     expect(page.get_by_text("Drop in one or more")).to_be_visible()
+    upload(page, write_json(tmp_path / "unwanted.json", ecg()))
+    expect_verdict(page, "no_af")
+    page.get_by_role("button", name="Remove unwanted.json").click()
+    expect(page.get_by_text("Drop in one or more")).to_be_visible()
     upload(page, write_json(tmp_path / "mine.json", ecg()))
     expect_verdict(page, "no_af")
     page.get_by_role("link", name="Records").click()
@@ -109,6 +114,24 @@ def test_a_link_is_followed_although_the_viewer_has_just_moved(page, site):
         }"""
     )
     expect(page.get_by_text("Drop in one or more")).to_be_visible()
+
+
+def test_an_ask_made_just_before_a_click_goes_out_before_it(page, site):
+    frames = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: frames.append(frame)))
+    page.goto(site + NIGHT)
+    drawn(page)
+    settle(page)
+    frames.clear()
+    page.get_by_role("link", name="Upload").evaluate(
+        """link => {
+            document.body.dispatchEvent(new KeyboardEvent("keydown", {key: "End", bubbles: true}));
+            requestAnimationFrame(() => link.click());
+        }"""
+    )
+    expect(page.get_by_text("Drop in one or more")).to_be_visible()
+    is_ask = [b'"tiles"' in frame for frame in frames]
+    assert [kind for kind, _ in groupby(is_ask)] == [True, False]
 
 
 def test_a_link_is_followed_although_its_first_click_is_lost(page, site):

@@ -12,6 +12,7 @@ import { Viewer } from "./viewer.js";
 
 const WIDGET_MS = 200;
 const LEAVING_MS = 4000;
+const marks = document.body.dataset; // shared with common/links.js
 
 /**
  * Keep quiet while the user works the rest of the page. Streamlit would merge an ask with a
@@ -20,21 +21,25 @@ const LEAVING_MS = 4000;
  */
 function giveWay({ link, root, ending }) {
   const { pathname } = location;
+  const isLeaving = () => marks.leaving === pathname || location.pathname !== pathname;
   /** @param {Event} event */
   const worked = (event) => {
     const path = event.composedPath();
     const isOthers = event instanceof KeyboardEvent ? event.key === "Enter" : !path.includes(root);
-    const anchor = event.type === "click" && path.find((node) => node instanceof HTMLAnchorElement);
-    const leads = anchor && !anchor.download && anchor.origin === origin ? anchor : location;
-    if (isOthers) link.hold(leads.pathname === pathname ? WIDGET_MS : LEAVING_MS);
+    if (isOthers) link.hold(isLeaving() ? LEAVING_MS : WIDGET_MS);
   };
+  if (isLeaving()) link.hold(LEAVING_MS); // the click may be older than this viewer
   for (const type of ["pointerdown", "click", "keydown", "popstate"])
     addEventListener(type, worked, { capture: true, signal: ending.signal });
 }
 
 /** @param {Component} component */
 export default function show({ data, parentElement: host, setStateValue }) {
-  const send = (/** @type {Partial<Ask>} */ ask) => setStateValue("ask", ask);
+  delete marks.asking;
+  const send = (/** @type {Partial<Ask>} */ ask) => {
+    marks.asking = "true";
+    setStateValue("ask", ask);
+  };
   if (host.viewer?.link.id !== data.id || host.viewer.mode !== data.mode) {
     host.viewer?.close();
     host.viewer =
