@@ -15,7 +15,7 @@ test: .venv/.all node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --numprocesses 2 --dist loadscope $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder $(ARGS)
 
 # Scores every detector on DATA, times the default one, and rewrites the figures in the docs.
 figures: .venv/.all

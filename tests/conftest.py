@@ -40,6 +40,12 @@ def cli(monkeypatch, capsys):
     return run
 
 
+def pytest_collection_modifyitems(items):
+    """Slow folders first, so that both workers end together."""
+    rank = {"training": 0, "browser": 1, "devices": 2}
+    items.sort(key=lambda item: rank.get(item.path.parent.name, len(rank)))
+
+
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("CI") and reporter.stats.get("skipped"):

@@ -7,7 +7,16 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support import SHARED, board, command, free_port, paroxysmal, serving, write_record
 
+UNWANTED = [
+    # Chromium's own address bar takes over a second to load for each new context.
+    *("InitialWebUI", "WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIReloadButton"),
+    # Our list replaces Playwright's, so those that use the network or delay a page are repeated.
+    *("AimEnabled", "HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "LensOverlay"),
+    *("MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"),
+    *("AvoidUnnecessaryBeforeUnloadCheckSync", "PaintHolding"),
+]
 QUIET = [
+    f"--disable-features={','.join(UNWANTED)}",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
