@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from afcore.analysis import summary
+from afcore.ecg.quality import Cause, Quality
 from tests.support import kinds, made_up
 
 
@@ -153,3 +154,18 @@ def test_flutter_is_a_finding_and_never_a_verdict(end_s, p, found):
         60, flutter_spans=np.array([[10.0, end_s]]), flutter_probability=np.full(60, p)
     )
     assert (analysis.verdict, [f.certain for f in analysis.findings]) == ("no_af", found)
+
+
+@pytest.mark.parametrize(
+    ("cause", "span", "found"),
+    [
+        (Cause.UNCLASSIFIED, [20, 28], [True]),
+        (Cause.UNCLASSIFIED, [20, 27], [False]),
+        (Cause.UNCLASSIFIED, [0, 60], [True]),
+        (Cause.SMOOTH, [20, 40], [False]),
+        (Cause.SMOOTH, [0, 60], []),  # with no ECG around it, it is some other signal
+    ],
+)
+def test_activity_without_beats_is_named(cause, span, found):
+    analysis = replace(made_up(60), quality=Quality({cause: np.array([span], float)}))
+    assert [f.certain for f in analysis.findings if f.kind == "unclassified"] == found

@@ -58,6 +58,12 @@ def test_a_person_settles_weak_evidence(edit, banner):
     assert Review("d", (Edit(edit, 600, 660),)).apply(day).headline[0] == banner
 
 
+@pytest.mark.parametrize(("until_s", "banner"), [(610, "amber"), (630, "red")])
+def test_weak_evidence_is_firm_once_30_s_of_it_are_confirmed(until_s, banner):
+    day = made_up(DAY_S, [600, 660], p=0.75, confirmed=np.array([[600.0, until_s]]))
+    assert day.headline[0] == banner
+
+
 @pytest.mark.parametrize(
     ("analysis", "reason"),
     [

@@ -90,11 +90,31 @@ def test_banner_is_scored_against_the_truth(af, truth, row):
         (made_up(30, [0, 30]), "flutter", {"fp", "judgeable", "banner Flutter red"}),
         (made_up(30, [0, 10]), "af", {"fn", "judgeable", "inconclusive", "banner AF amber"}),
         (made_up(30), "noisy", {"tn", "noisy", "banner Too noisy green"}),
+        (
+            made_up(30, [0, 10]),
+            "noisy",
+            {"tn", "noisy", "noisy_inconclusive", "banner Too noisy amber"},
+        ),
+        (
+            made_up(30),
+            "sinus",
+            {"tn", "judgeable", "sinus", "sinus_green", "banner Sinus rhythm green"},
+        ),
+        (made_up(30, [0, 30]), "sinus", {"fp", "judgeable", "sinus", "banner Sinus rhythm red"}),
     ],
 )
 def test_a_strip_is_scored_by_its_verdict(analysis, kind, expected):
     counts = scoring.score_strip(analysis, kind).counts
     assert {name: count for name, count in counts.items() if count} == dict.fromkeys(expected, 1)
+
+
+def test_any_overlap_matches_an_episode_and_unreadable_segments_are_counted():
+    found = made_up(120, [0, 30.5], [90, 120])
+    scores = scoring.metrics(
+        scoring.score_beats(found, labelled(0, "N", 30, "AFIB", 60, "N")).counts
+    )
+    matches = ("episode_sensitivity", "episode_sensitivity_30s", "episode_predictivity")
+    assert [scores[name] for name in (*matches, "inconclusive")] == [1, 1, 1, 1 / 4]
 
 
 def test_disagreements_are_both_kinds_of_error_from_2_s():
@@ -145,6 +165,9 @@ def test_seconds_count_flutter_apart_from_af():
 def test_r_peaks_match_one_to_one_within_150_ms():
     truth, found = scoring.match_beats(np.array([1.0, 2.0, 3.0]), np.array([0.95, 1.1, 2.16, 3.14]))
     assert (truth.tolist(), found.tolist()) == ([0, 2], [0, 3])
+    for found_s, pairs in (([], []), ([1.0], [0])):
+        matched = scoring.match_beats(np.array([1.0]), np.array(found_s))
+        assert [indices.tolist() for indices in matched] == [pairs, pairs]
 
 
 def test_evaluate_saves_scores_with_the_digest_of_the_weights(tmp_path, cli):
