@@ -98,6 +98,10 @@ def train(
             metavar="DATABASE", help="Use a database for validation only; may be repeated."
         ),
     ] = None,
+    warm_start: Annotated[
+        bool,
+        typer.Option("--warm-start", help="Go on from the weights in use; for the first three."),
+    ] = False,
 ) -> None:
     """Train a model, and write its Keras weights, its ONNX export and its card.
 
@@ -109,10 +113,13 @@ def train(
     if name in SUCCESSORS:
         say(f"{name} is now part of {SUCCESSORS[name]}, which is trained in its place.")
     names = DEFAULT_PATH if name == "all" else (SUCCESSORS.get(name, name),)
+    if warm_start and names[0] not in DEFAULT_PATH:
+        raise AfcoreError(f"{name} is always trained from scratch. Leave out --warm-start.")
     try:
         from afcore.training.run import Run, carry_out
 
-        carry_out(Run(names, data, out or models_folder(), seed, steps, hold_out or []), say)
+        folder = out or models_folder()
+        carry_out(Run(names, data, folder, seed, steps, hold_out or [], warm_start), say)
     except ModuleNotFoundError as error:
         raise AfcoreError(
             f'Training needs {error.name}. In afcore\'s folder, run: pip install ".[train]"'

@@ -3,7 +3,7 @@
 import ast
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +18,7 @@ from afcore.recording import AF_RHYTHM, Reference
 VALIDATION_PERCENT = 20
 CHAPMAN_AF, CHAPMAN_FLUTTER = "164889003", "164890007"
 CHAPMAN_SINUS = {"426783006", "426177001"}
+SCP_SINUS = {"SR", "SBRAD", "SARRH"}
 # These have no rhythm labels. The first three are healthy; qtdb and svdb are not proven
 # free of AF. incartdb marks its few stretches of AF and nothing else.
 TAKEN_AS_FREE_OF_AF = {"mmash", "nsr2db", "nsrdb", "nstdb", "qtdb", "svdb", "incartdb"}
@@ -108,11 +109,39 @@ def _chapman(folder: Path) -> Iterator[Case]:
         yield Case("chapman", header.stem, header.with_suffix(""), kind)
 
 
+def _scp_kind(codes: Collection[str]) -> str:
+    """A strip's kind, from PTB-XL's codes."""
+    if "AFIB" in codes:
+        return "af"
+    if "AFLT" in codes:
+        return "flutter"
+    return "other" if SCP_SINUS.isdisjoint(codes) else "sinus"
+
+
+def _twelve_lead(folder: Path) -> Iterator[Case]:
+    for row in pd.read_csv(folder / "labels.csv", dtype=str).to_dict("records"):
+        kind = _scp_kind(row["scp_codes"].split())
+        yield Case("twelve-lead", f"twelve-lead/{row['patient']}", folder / row["record"], kind)
+
+
+def _alarms(folder: Path) -> Iterator[Case]:
+    """`rhythm` is the alarm, such as "true vt". Training learns from false alarms only."""
+    for row in pd.read_csv(folder / "labels.csv", dtype=str).to_dict("records"):
+        name, is_true = row["record"], row["is_true"] == "1"
+        rhythm = f"{'true' if is_true else 'false'} {row['alarm']}"
+        side = "validation" if is_true else ""
+        yield Case("alarms", f"alarms/{name}", folder / name, rhythm=rhythm, side=side)
+
+
+def _motion(folder: Path) -> Iterator[Case]:
+    """Young volunteers without rhythm labels, who are taken to be in sinus rhythm."""
+    for row in pd.read_csv(folder / "labels.csv", dtype=str).to_dict("records"):
+        yield Case("motion", f"motion/{row['patient']}", folder / row["record"], "sinus")
+
+
 def _ptbxl(folder: Path) -> Iterator[Case]:
     for row in pd.read_csv(folder / "ptbxl_database.csv").to_dict("records"):
-        codes = ast.literal_eval(row["scp_codes"])
-        kind = "sinus" if {"SR", "SBRAD", "SARRH"} & codes.keys() else "other"
-        kind = "af" if "AFIB" in codes else "flutter" if "AFLT" in codes else kind
+        kind = _scp_kind(ast.literal_eval(row["scp_codes"]))
         yield Case("ptbxl", f"ptbxl/{row['patient_id']}", folder / row["filename_lr"], kind)
 
 
@@ -179,6 +208,9 @@ _LISTERS: dict[str, Callable[[Path], Iterator[Case]]] = {
     "aftdb": _aftdb,
     "ludb": _ludb,
     "vitaldb": _vitaldb,
+    "twelve-lead": _twelve_lead,
+    "alarms": _alarms,
+    "motion": _motion,
 }
 
 

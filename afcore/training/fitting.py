@@ -23,6 +23,8 @@ from afcore.training.muon import Muon
 
 KERAS_FILE = "model.keras"
 CHECKPOINTS = "checkpoints"
+START_FILE = "start.keras"  # among the checkpoints: weights to go on from, for a warm start
+WARM_RATE = 0.5  # of the learning rate of a start from scratch
 LABEL_NOISE = 0.005
 History = list[dict[str, float]]
 
@@ -110,6 +112,9 @@ def fit(
     `loss_of` gives a batch's loss and accuracy. Each round draws its batches from a seed of its
     own, so a run that was interrupted meets the same ones.
     """
+    if (start := folder / CHECKPOINTS / START_FILE).exists():
+        model.load_weights(start)
+        learning_rate *= WARM_RATE
     optimizer = _optimizer(steps, learning_rate)
     optimizer.build(model.trainable_variables)
     checkpoints = Checkpoints(folder, [*model.variables, *optimizer.variables])
@@ -203,5 +208,7 @@ def save(model: keras.Model, folder: Path, card: dict[str, Any]) -> None:
     bare.save(folder / KERAS_FILE)
     export(bare, folder / NETWORK_FILE)
     measured = {"parameters": model.count_params(), "sha256": file_digest(folder / NETWORK_FILE)}
+    if (start := folder / CHECKPOINTS / START_FILE).exists():
+        measured["started_from_sha256"] = file_digest(start)
     write_card(folder, measured | card)
     shutil.rmtree(folder / CHECKPOINTS, ignore_errors=True)

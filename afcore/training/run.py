@@ -12,6 +12,7 @@ from pathlib import Path
 from afcore import __version__
 from afcore.base.files import file_digest
 from afcore.ecg import networks
+from afcore.training import fitting
 from afcore.training.data import corpus
 
 UNFINISHED = ".unfinished"
@@ -27,12 +28,14 @@ class Run:
     seed: int
     steps: int | None
     hold_out: Sequence[str]
+    warm_start: bool = False
 
     @property
     def workshop(self) -> Path:
         """The folder that holds the run's models until all are finished."""
         request = (__version__, self.names, self.data.resolve(), self.seed, self.steps)
-        key = hashlib.sha256(repr((request, sorted(self.hold_out))).encode()).hexdigest()
+        options = (sorted(self.hold_out), self.warm_start)
+        key = hashlib.sha256(repr((request, options)).encode()).hexdigest()
         return self.out / UNFINISHED / key[:12]
 
 
@@ -67,8 +70,19 @@ def _install(made: Path, folder: Path, say: Callable[[str], None]) -> None:
     say(f"Saved to {folder}")
 
 
+def _set_out_starts(run: Run) -> None:
+    """Give each network that has not begun the weights that are in use."""
+    for name in run.names:
+        if not (run.workshop / name).exists():
+            (folder := run.workshop / name / fitting.CHECKPOINTS).mkdir(parents=True)
+            in_use = networks.model_folder(name, fitting.KERAS_FILE) / fitting.KERAS_FILE
+            shutil.copy(in_use, folder / fitting.START_FILE)
+
+
 def carry_out(run: Run, say: Callable[[str], None]) -> None:
     """Train each model that an earlier try of this run has not finished, then install them all."""
+    if run.warm_start:
+        _set_out_starts(run)
     for name in run.names:
         if (run.workshop / name / networks.CARD_FILE).exists():
             say(f"{name} was finished before the run was interrupted.")

@@ -13,6 +13,7 @@ from afcore.base.arrays import Floats
 from afcore.training.augmentation.augment import log_uniform
 from afcore.training.augmentation.synthesis import ATRIAL, NORMAL, PACED, VENTRICULAR, Rhythm
 
+SHORT_RUN_S = 7.0  # one end of such a run is always in view
 _NO_P_WAVES = np.empty((0, 2))
 
 
@@ -31,10 +32,16 @@ def sinus(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
     return _beats(_steady(rng, seconds, rr_s, 0.03))
 
 
-def extreme_sinus(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
-    """Very slow or very fast."""
-    bpm = rng.uniform(28, 50) if rng.random() < 0.4 else rng.uniform(105, 190)
-    return _beats(_steady(rng, seconds, 60 / bpm, 0.04 if bpm < 60 else 0.01))
+def slow_sinus(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
+    return _beats(_steady(rng, seconds, 60 / rng.uniform(28, 50), 0.04))
+
+
+def exercise(rng: Generator, seconds: float) -> Rhythm:
+    """Sinus rhythm of 95 to 200 bpm, which rises or falls gradually as no SVT does."""
+    first_s = 60 / rng.uniform(95, 195)
+    rr_s = _steady(rng, seconds, first_s, 0.015)
+    trend = np.linspace(0, rng.normal(0, 0.12), len(rr_s))
+    return _beats((rr_s * np.exp(trend)).clip(0.3))
 
 
 def flutter(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
@@ -59,11 +66,13 @@ def steady_af(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
 
 
 def atrial_run(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
-    seconds = seconds if rng.random() < 0.6 else rng.uniform(1.2, 5)
+    seconds = seconds if rng.random() < 0.4 else rng.uniform(1.2, SHORT_RUN_S)
     fast_s = min(rng.uniform(0.28, 0.58), 0.75 * rr_s)
     run = _beats(_steady(rng, seconds, fast_s, 0.08 if rng.random() < 0.4 else 0.015), ATRIAL)
     # Its P waves may lie anywhere in the cycle, or be lost in the QRS.
     p_waves = run.p_waves - [rng.uniform(0, 0.15) * (rng.random() < 0.5), 0]
+    if seconds > SHORT_RUN_S:  # with a P wave before each beat, it would be a runner's rhythm
+        p_waves = run.p_waves + [rng.uniform(0.15, 0.28), 0]
     run = replace(run, p_waves=_NO_P_WAVES if rng.random() < 0.25 else p_waves)
     return run.then(_beats(np.array([rr_s * rng.uniform(1, 1.6)])))
 
@@ -146,9 +155,9 @@ def patterned_ectopy(rng: Generator, seconds: float, rr_s: float) -> Rhythm:
 # How often each is drawn, against the others.
 SHARES: dict[Callable[[Generator, float, float], Rhythm], float] = {
     sinus: 8,
-    extreme_sinus: 7,
-    flutter: 13,
-    steady_af: 4,
+    slow_sinus: 3,
+    flutter: 11,
+    steady_af: 1,
     atrial_run: 12,
     ventricular_run: 7,
     ventricular_tachycardia: 7,

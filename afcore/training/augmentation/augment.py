@@ -30,6 +30,11 @@ def _pass_band(frequencies: Floats) -> Floats:
     return 1 / (1 + (frequencies / LOW_PASS_HZ) ** 16)
 
 
+def band_limited(wave: Floats) -> Floats:
+    """As the filter that brings a signal to the working rate leaves it."""
+    return _filter(wave, _pass_band(_frequencies(len(wave))))
+
+
 def stretch(wave: Floats, factor: float) -> Floats:
     """Slow a signal down by `factor`."""
     return np.interp(np.arange(int(len(wave) * factor)) / factor, np.arange(len(wave)), wave)
@@ -147,7 +152,7 @@ class NoiseSource:
         return noise / (qrs_band(noise).std() + 0.1 * noise.std() + 1e-12)
 
     def without_flutter(self, rng: Generator, length: int, artificial: bool = False) -> Floats:
-        """Any noise but a steady tone of a few Hz, which is just what flutter looks like."""
+        """Any noise but a steady tone of a few Hz: alone, that is just like ventricular flutter."""
         hertz = fft.rfftfreq(length, 1 / WORK_FS)
         while True:
             noise = remove_baseline(self.draw(rng, length, artificial))

@@ -15,6 +15,7 @@ from afcore.training.data.corpus import Excerpt
 from afcore.training.data.diagnoses import PACED, WIDE
 
 REAL_SHARE = 0.42  # of the rhythms in a scene
+EXERCISE_SHARE = 0.09  # of the scenes
 REAL_PACED_SHARE = 0.3  # few people with a pacemaker are known; the rest are ventricular beats
 
 
@@ -70,7 +71,9 @@ class Mixer:
         return Rhythm.conducted(np.cumsum(rr_s), drawn.origins, drawn.af)
 
     def changing_rhythm(self, rng: Generator, seconds: float) -> Rhythm:
-        """A few rhythms, real or made up, that take turns for at least `seconds`."""
+        """A few rhythms, real or made up, that take turns for about `seconds`."""
+        if rng.random() < EXERCISE_SHARE:
+            return arrhythmias.exercise(rng, seconds)
         shares = np.array(list(arrhythmias.SHARES.values()))
         rr_s, makers = log_uniform(rng, 0.58, 1.3), list(arrhythmias.SHARES)
         rhythm = arrhythmias.sinus(rng, rng.uniform(0, 8), rr_s)

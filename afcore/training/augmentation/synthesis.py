@@ -171,51 +171,54 @@ def _bump(centre: float, width: float) -> Floats:
     return np.exp(-0.5 * ((_OFFSETS - centre) / width) ** 2)
 
 
-def _wander(rng: Generator, length: int, step: int) -> Floats:
+def wander(rng: Generator, length: int, step: int) -> Floats:
+    """A random line of unit spread that turns every `step` samples."""
     knots = rng.standard_normal(length // step + 2)
     return np.interp(np.arange(length) / step, np.arange(len(knots)), knots)
 
 
-def _harmonics(rng: Generator, phase: Floats) -> Floats:
+def harmonics(rng: Generator, phase: Floats) -> Floats:
+    """A periodic wave of a random shape."""
     sizes = [rng.uniform(0.2, 1) ** (k - 1) / k for k in (1, 2, 3)]
     return np.sum([h * np.sin(k * phase + rng.uniform(0, 6.3)) for k, h in enumerate(sizes, 1)], 0)
 
 
 def fibrillatory_waves(rng: Generator, length: int, least: float = 0.006) -> Floats:
     """Waves that wander in rate and size, from `least` to a sixth of the QRS."""
-    rate = rng.uniform(4.5, 8.5) + rng.uniform(0.5, 2) * _wander(
+    rate = rng.uniform(4.5, 8.5) + rng.uniform(0.5, 2) * wander(
         rng, length, int(rng.integers(10, 30))
     )
-    size = np.exp(rng.uniform(np.log(least), np.log(0.17)) + 0.45 * _wander(rng, length, 30))
-    return size * _harmonics(rng, 2 * np.pi * np.cumsum(rate) / WORK_FS)
+    size = np.exp(rng.uniform(np.log(least), np.log(0.17)) + 0.45 * wander(rng, length, 30))
+    return size * harmonics(rng, 2 * np.pi * np.cumsum(rate) / WORK_FS)
 
 
 def _flutter_waves(rng: Generator, rate_hz: Floats) -> Floats:
     """Steady waves: a sawtooth, or separate bumps as in atypical flutter."""
     phase = 2 * np.pi * np.cumsum(rate_hz) / WORK_FS + rng.uniform(0, 6.3)
     if rng.random() < 0.6:
-        waves = _harmonics(rng, phase)
+        waves = harmonics(rng, phase)
     else:
         bumps = np.exp(rng.uniform(1, 5) * (np.cos(phase) - 1))
         notch = rng.uniform(0, 0.8) * np.exp(3 * (np.cos(phase - rng.uniform(-2, 2)) - 1))
         waves = 1.8 * rng.choice([-1, 1]) * (bumps - notch - np.mean(bumps - notch))
-    size = np.exp(rng.uniform(np.log(0.018), np.log(0.22)) + 0.1 * _wander(rng, len(phase), 80))
+    # Smaller ones would not show, and the rhythm would look just like AF or a runner's.
+    size = np.exp(rng.uniform(np.log(0.03), np.log(0.22)) + 0.1 * wander(rng, len(phase), 80))
     return size * waves * (rate_hz > 0)
 
 
 def ventricular_flutter(rng: Generator, length: int) -> Floats:
     """Large smooth waves at 200 to 380 a minute, which may wax and wane."""
-    rate = rng.uniform(3.3, 6.3) + rng.uniform(0, 0.5) * _wander(rng, length, 80)
-    size = np.exp(rng.uniform(0.05, 0.5) * _wander(rng, length, int(rng.integers(40, 200))))
+    rate = rng.uniform(3.3, 6.3) + rng.uniform(0.05, 0.5) * wander(rng, length, 80)
+    size = np.exp(rng.uniform(0.08, 0.5) * wander(rng, length, int(rng.integers(40, 200))))
     phase = 2 * np.pi * np.cumsum(rate) / WORK_FS
-    return size * (np.sin(phase) + rng.uniform(0, 0.8) * _harmonics(rng, phase))
+    return size * (np.sin(phase) + rng.uniform(0, 0.8) * harmonics(rng, phase))
 
 
 def slow_waves(rng: Generator, length: int) -> Floats:
     """What a breathing belt or a pulse sensor gives: smooth waves at 10 to 130 a minute."""
-    rate = np.exp(rng.uniform(-1.8, 0.75) + rng.uniform(0, 0.15) * _wander(rng, length, 150))
+    rate = np.exp(rng.uniform(-1.8, 0.75) + rng.uniform(0, 0.15) * wander(rng, length, 150))
     phase = 2 * np.pi * np.cumsum(rate) / WORK_FS
-    waves = np.sin(phase) + max(0, rng.uniform(-0.5, 1.5)) * _harmonics(rng, phase)
+    waves = np.sin(phase) + max(0, rng.uniform(-0.5, 1.5)) * harmonics(rng, phase)
     return waves + rng.normal(0, np.exp(rng.uniform(-8, -3)), length)
 
 

@@ -36,9 +36,10 @@ DATABASES = (
 ALL_DATABASES = (
     *DATABASES,
     *("afpdb", "ludb", "qtdb", "cudb", "edb", "incartdb", "mmash"),
-    *("rdb", "vfdb", "ptbxl-filtered"),
+    *("rdb", "vfdb", "ptbxl-filtered", "twelve-lead", "tele", "alarms"),
 )
 WAVE_ANNOTATORS = {"rdb": "wave", "ludb": "ii"}  # the files with lead II's wave limits
+ALARM_S = 16  # the event that set off an alarm lies in so much of the end of its record
 AFPDB_FS = 128
 AFPDB_UNSURE_S = 600  # a record that precedes AF can hold some near its end
 
@@ -61,7 +62,7 @@ class Excerpt:
     symbols: np.ndarray | None = None
     af: Ints | None = None
     side: str = ""  # "fit" or "validation", where the split is not the usual one
-    rhythms: Reference | None = None  # of a record with ventricular rhythms and no beat labels
+    rhythms: Reference | None = None  # of a record that is no strip, and has no labels of AF
     diagnoses: frozenset[str] = frozenset()
     wave_limits_s: tuple[Spans, ...] | None = None  # of the P waves, the QRS and the T waves
 
@@ -72,7 +73,7 @@ class Excerpt:
 
 def _leads(record: Path, excerpt: Excerpt) -> Iterator[tuple[Excerpt, Floats, float]]:
     data = wfdb.rdrecord(str(record))
-    for lead in range(min(data.n_sig, 3)):
+    for lead in range(data.n_sig):
         raw = filtering.fill_missing(data.p_signal[:, lead])
         wave = filtering.remove_baseline(filtering.to_work_rate(raw, data.fs))
         if wave.std() > 0:
@@ -212,9 +213,26 @@ def _ventricular_records(folder: Path) -> Iterator[Excerpt]:
         yield from (lead for lead, _, _ in _leads(case.path, record))
 
 
+def _dry_electrodes(folder: Path) -> Iterator[Excerpt]:
+    """Hand-held strips whose beats and artefact are marked, and whose rhythm is unknown."""
+    for case in datasets.list_cases(folder):
+        strip = Excerpt("tele", case.patient, case.path, rhythms=_annotations(case.path, "atr"))
+        yield from (lead for lead, _, _ in _leads(case.path, strip))
+
+
+def _false_alarms(folder: Path) -> Iterator[Excerpt]:
+    """The seconds that a bedside monitor took for VT or asystole, and experts did not."""
+    for case in datasets.list_cases(folder):
+        if case.rhythm in ("false vt", "false asystole"):
+            for lead, _, _ in _leads(case.path, Excerpt("alarms", case.patient, case.path)):
+                assert lead.wave is not None
+                yield replace(lead, wave=lead.wave[-round(ALARM_S * filtering.WORK_FS) :])
+
+
 def _excerpts(folder: Path) -> list[Excerpt]:
     special = {"noise": _noise, "nstdb": _noise, "afpdb": _afpdb}
     special |= {"cudb": _ventricular_records, "vfdb": _ventricular_records}
+    special |= {"tele": _dry_electrodes, "alarms": _false_alarms}
     if folder.name in special:
         return list(special[folder.name](folder))
     cases = datasets.list_cases(folder)

@@ -58,6 +58,11 @@ def _ptbxl(folder: Path) -> Diagnoses:
     return {Path(at).name: _translated(set(ast.literal_eval(codes)), _PTBXL) for at, codes in rows}
 
 
+def _twelve_lead(folder: Path) -> Diagnoses:
+    rows = pd.read_csv(folder / "labels.csv", dtype=str)[["record", "scp_codes"]].to_numpy()
+    return {name: _translated(set(codes.split()), _PTBXL) for name, codes in rows}
+
+
 def _ptbxl_filtered(folder: Path) -> Diagnoses:
     rows = pd.read_csv(folder / "labels.csv", dtype=str)[["record", "diagnoses"]].fillna("")
     return {name: _translated(set(codes.split()), _CHALLENGE) for name, codes in rows.to_numpy()}
@@ -87,6 +92,7 @@ def _rdb(folder: Path) -> Diagnoses:
 _READERS: dict[str, Callable[[Path], Diagnoses]] = {
     "ptbxl": _ptbxl,
     "ptbxl-filtered": _ptbxl_filtered,
+    "twelve-lead": _twelve_lead,
     "chapman": _chapman,
     "ludb": _ludb,
     "rdb": _rdb,

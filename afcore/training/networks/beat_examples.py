@@ -13,13 +13,14 @@ from afcore.ecg.beats import Beats, beats_at
 from afcore.ecg.filtering import WORK_FS
 from afcore.ecg.signal_unet import Cell
 from afcore.evaluation.scoring import MATCH_WINDOW_S
-from afcore.training.augmentation import augment, synthesis
+from afcore.training.augmentation import artefacts, augment, synthesis
 from afcore.training.augmentation.augment import log_uniform
 from afcore.training.augmentation.mixer import Mixer
 from afcore.training.augmentation.synthesis import ATRIAL, NORMAL, Rhythm
 from afcore.training.data.corpus import Excerpt
 from afcore.training.networks import clips
 from afcore.training.networks.clips import RECORDERS, UNKNOWN
+from afcore.training.networks.signal_batches import CLIPPED_SHARE, RHYTHMIC_SHARE
 
 LONG = 176  # beats
 LONGEST_STRIP = 6000  # samples
@@ -81,7 +82,7 @@ def as_recorded(item: Excerpt) -> Labelled:
 
 
 def _degrade(rng: Generator, mixer: Mixer, wave: Floats, floor: float) -> Floats:
-    """Another recorder and real noise; `floor` is the least noise, as a share of QRS size."""
+    """Another recorder, noise and artefact; `floor` is the least noise, as a share of QRS size."""
     wave = augment.other_recorder(rng, wave)
     if rng.random() < 0.05:
         wave = augment.undersampled(rng, wave)
@@ -90,7 +91,13 @@ def _degrade(rng: Generator, mixer: Mixer, wave: Floats, floor: float) -> Floats
     if rng.random() < 0.25:
         envelope = augment.bursts(rng, len(wave)) if rng.random() < 0.6 else 1
         noise += mixer.noise.draw(rng, len(wave)) * log_uniform(rng, 0.05, 0.5) * envelope
-    return filtering.remove_baseline(wave + noise)
+    if rng.random() < RHYTHMIC_SHARE:
+        envelope = augment.bursts(rng, len(wave)) if rng.random() < 0.3 else 1
+        noise += artefacts.rhythmic(rng, len(wave)) * log_uniform(rng, 0.03, 2.5) * envelope
+    wave += noise
+    if rng.random() < CLIPPED_SHARE:
+        wave = wave.clip(*np.percentile(wave, [rng.uniform(0, 5), 100 - rng.uniform(0, 5)]))
+    return filtering.remove_baseline(wave)
 
 
 def _strip(rng: Generator, mixer: Mixer, strip: Excerpt, plain: bool) -> Labelled:
@@ -142,11 +149,13 @@ def waveform_pools(rng: Generator, mixer: Mixer, size: float) -> dict[str, list[
     for strip in track(mixer.strips, "Varying strips"):
         source = RECORDERS.get(strip.database, "holter")
         copies = COPIES[strip.kind] * size / (3 if source == "clinic" else 1)
+        if strip.database == "twelve-lead":  # or its few patients would outweigh all others
+            copies /= 2
         for copy in range(int(copies + rng.random())):
             pools[f"{source}/{strip.kind}"].append(_strip(rng, mixer, strip, plain=copy == 0))
     sinus = [strip for strip in mixer.strips if strip.kind == "sinus"]
     steady = clips.steady_strips(clips.real_clips(sinus))
-    for _ in track(range(int(1200 * size) + 1), "Changing sinus strips"):
+    for _ in track(range(int(1500 * size) + 1), "Changing sinus strips"):
         if sinus:
             pools["exercise"].append(_exercise(rng, mixer, sinus[rng.integers(len(sinus))]))
         if steady:

@@ -16,7 +16,7 @@ from afcore.ecg.beats import beats_at
 from afcore.ecg.features import WINDOW
 from afcore.evaluation.scoring import match_beats
 from afcore.training import fitting
-from afcore.training.augmentation import augment
+from afcore.training.augmentation import artefacts, augment
 from afcore.training.augmentation.augment import log_uniform
 from afcore.training.augmentation.mixer import Mixer
 from afcore.training.augmentation.synthesis import centre_beats
@@ -59,7 +59,10 @@ def _recording(rng: Generator, mixer: Mixer) -> tuple[Floats, Floats]:
     later = np.arange(len(wave)) > rng.uniform(0.1, 0.5) * len(wave)
     envelope = (1, augment.bursts(rng, len(wave)), later, later[::-1])[rng.integers(4)]
     wave += mixer.noise.draw(rng, len(wave)) * log_uniform(rng, 0.003, 0.08)
-    wave += mixer.noise.draw(rng, len(wave)) * log_uniform(rng, 0.08, 0.8) * envelope
+    if rng.random() < 0.2:
+        wave += artefacts.rhythmic(rng, len(wave)) * log_uniform(rng, 0.15, 3) * envelope
+    else:
+        wave += mixer.noise.draw(rng, len(wave)) * log_uniform(rng, 0.08, 0.8) * envelope
     return filtering.normalise(filtering.remove_baseline(wave)), beats_s
 
 

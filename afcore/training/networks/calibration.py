@@ -38,7 +38,6 @@ BLOCK = {"unet_block": 0.5, "signal_unet_block": 0.5}
 NEVER = -20.0  # beat times alone show neither flutter nor block
 # Few patients have the hard kinds of each rhythm, so many weights are held harder than one.
 PULL, PULL_OF_ONE = 0.04, 0.01
-FLUTTER_WEIGHT = 1.6  # of a beat in flutter, which most sets do not label
 Plan = dict[str, dict[str, float]]
 Scored = list[tuple[Floats, Floats]]  # for each database, its beats' opinions and their labels
 
@@ -71,7 +70,6 @@ def fit_blend(sets: Scored, plan: Plan, pull: float = PULL) -> Floats:
     labels = np.vstack([y for _, y in sets]) == 1
     is_af, is_flutter = labels[:, Chance.AF], labels[:, Chance.FLUTTER] & ("flutter" in plan)
     shares = np.concatenate([np.full(len(z), 1 / len(z) / len(sets)) for z, _ in sets])
-    shares *= np.where(is_flutter, FLUTTER_WEIGHT, 1)
     pulls = pull * (np.array(OPINIONS) != "shift")[:, None]
 
     def filled(weights: Floats) -> Floats:

@@ -15,7 +15,7 @@ from afcore.ecg import filtering
 from afcore.ecg.filtering import WORK_FS
 from afcore.ecg.signal_unet import CELL, Cell
 from afcore.recording import Reference
-from afcore.training.augmentation import synthesis
+from afcore.training.augmentation import artefacts, synthesis
 from afcore.training.augmentation.augment import log_uniform
 from afcore.training.augmentation.mixer import Mixer
 from afcore.training.augmentation.synthesis import ATRIAL, NORMAL, PACED, VENTRICULAR, Rhythm
@@ -30,8 +30,9 @@ TACHYCARDIA_S, FLUTTER_LIKE_S = 0.6, 0.32  # intervals
 BLOCK_NEAR_S, BLOCK_FAR_S = 2.0, 4.0  # from a blocked P wave: it is block, and it no longer is
 P_CORE, P_EDGE = 3, 8  # samples from the middle of a recombined P wave: inside, and outside
 RECORDERS = {"cinc2017": "handheld"} | dict.fromkeys(
-    ("chapman", "ptbxl", "ptbxl-filtered", "ludb", "rdb"), "clinic"
+    ("chapman", "ptbxl", "ptbxl-filtered", "twelve-lead", "ludb", "rdb"), "clinic"
 )
+EXERCISE_SPEEDS = (1.4, 2.1)
 VFDB_CHAOS, VFDB_UNSURE = ("VF", "VFIB", "VFL"), ("HGEA", "VER")
 Known = dict[Cell, Any]  # a label for every row, or one for all
 
@@ -46,6 +47,8 @@ class Clip:
     origins: Ints | None = None  # of those beats
     waves: Floats | None = None  # how much of each sample lies in a P wave, a QRS and a T wave
     unmarked: int = 0  # samples at each end where beats are not known
+    masked: Spans | None = None  # samples of artefact, in which they are not known either
+    speeds: tuple[float, float] | None = None  # the range in which it is played, if not near 1
     rated_noisy: int = UNKNOWN  # people's judgement of the whole strip
     focus: Floats | None = None  # sample positions that crops should hold
 
@@ -138,6 +141,8 @@ def _strip(items: list[Excerpt], leads: list[Floats]) -> tuple[str, Clip]:
     if strip.wave_limits_s:
         clip = replace(clip, waves=_wave_shares(strip.wave_limits_s, len(leads[0])))
     source = f"{RECORDERS.get(strip.database, 'holter')}/{strip.kind}"
+    if strip.database == "twelve-lead":
+        return f"chest/{'af' if strip.kind == 'af' else 'other'}", clip
     if rare := strip.diagnoses & {diagnoses.PACED, diagnoses.BLOCK, diagnoses.SVT}:
         return f"clinic/{'svt' if diagnoses.SVT in rare else 'paced or block'}", clip
     if strip.kind in ("sinus", "other") and (
@@ -171,6 +176,19 @@ def _ventricular(leads: list[Floats], rhythms: Reference) -> dict[str, Clip]:
     return {n: replace(clip, focus=times_s[at] * WORK_FS) for n, at in parts.items() if at.any()}
 
 
+def _without_emergency(leads: list[Floats]) -> Clip:
+    """Signal of which nothing is known but that it is neither VT nor fibrillation."""
+    return Clip(leads, cell_labels({Cell.VT: 0, Cell.CHAOS: 0}, len(_times_s(leads[0]))))
+
+
+def _dry_electrodes(leads: list[Floats], marks: Reference) -> Clip:
+    clip, beats = _without_emergency(leads), marks.beat_times_s * WORK_FS
+    # The masks are generous, and cover readable beats too.
+    clip.cells[arrays.contains(marks.noise_s, _times_s(leads[0]))] = UNKNOWN
+    origins, masked = np.full(len(beats), UNKNOWN), marks.noise_s * WORK_FS
+    return replace(clip, beats=beats, origins=origins, unmarked=UNMARKED_END, masked=masked)
+
+
 def real_clips(excerpts: list[Excerpt]) -> dict[str, list[Clip]]:
     """The waveforms by source; the leads of one record make one clip."""
     records, clips = defaultdict(list), defaultdict(list)
@@ -180,7 +198,12 @@ def real_clips(excerpts: list[Excerpt]) -> dict[str, list[Clip]]:
     for items in records.values():
         item, leads = items[0], [e.wave for e in items if e.wave is not None]
         leads = [(w / (np.percentile(np.abs(w), 99) + 1e-9)).astype(np.float32) for w in leads]
-        if item.rhythms is not None:
+        if item.database == "alarms":
+            found = {"no emergency": _without_emergency(leads)}
+        elif item.rhythms is not None and item.database == "tele":
+            found = {"dry electrodes": _dry_electrodes(leads, item.rhythms)}
+            found["no emergency"] = _without_emergency(leads)
+        elif item.rhythms is not None:
             found = _ventricular(leads, item.rhythms)
         elif item.kind:
             found = dict([_strip(items, leads)])
@@ -250,6 +273,19 @@ def _into_chaos(rng: Generator, mixer: Mixer, real: list[Clip]) -> Clip:
     return Clip([wave.astype(np.float16)], cells)
 
 
+def _with_loose_lead(rng: Generator, mixer: Mixer) -> Clip:
+    """A scene in which an electrode comes off for a while."""
+    wave, rhythm = mixer.scene(rng, 20)
+    start = int(rng.integers(len(wave) // 2))
+    stop = min(start + int(log_uniform(rng, 150, 2000)), len(wave))
+    wave[start:stop] = artefacts.loose_lead(rng, mixer.noise, wave[start:stop])
+    clip = _with_rhythm([filtering.remove_baseline(wave).astype(np.float16)], rhythm)
+    clip.cells[start // STEP : stop // STEP] = np.arange(len(Cell)) == Cell.NOISE
+    assert clip.beats is not None and clip.origins is not None
+    kept = (clip.beats < start) | (clip.beats >= stop)
+    return replace(clip, beats=clip.beats[kept], origins=clip.origins[kept])
+
+
 def _other_signal(rng: Generator) -> Clip:
     """Slow, smooth waves such as breathing and the pulse, which are no rhythm of the heart."""
     wave = filtering.remove_baseline(synthesis.slow_waves(rng, 2 * LENGTH))
@@ -288,6 +324,8 @@ def made_up_clips(
             with_dropped_beats(rng, sinus[rng.integers(len(sinus))]) for _ in some if sinus
         ],
         "made-up chaos": [_into_chaos(rng, mixer, racing) for _ in some],
+        "exercise": [replace(c, speeds=EXERCISE_SPEEDS) for c in real.get("handheld/sinus", [])],
+        "loose lead": [_with_loose_lead(rng, mixer) for _ in some],
         "other signal": [_other_signal(rng) for _ in some],
         "noise": [_noise_alone(rng, mixer) for _ in some],
     }

@@ -48,7 +48,7 @@ HANDHELD = {"handheld/af": 17, "handheld/sinus": 28, "handheld/other": 40, "hand
 HOLTER = {"holter": 62, "holter/af": 12, "holter/other": 10}
 CLINIC = {"clinic/af": 20, "clinic/sinus": 25, "clinic/other": 17, "clinic/flutter": 12}
 DRAWS = (
-    Draw(48, 40, 1.8, HANDHELD | HOLTER | {"scene": 72, "exercise": 5, "dropped": 7}),
+    Draw(48, 40, 1.8, HANDHELD | HOLTER | {"scene": 72, "exercise": 9, "dropped": 7}),
     Draw(16, 20, 0.35, CLINIC | {"scene": 22}),
     Draw(160, 4, 0.6, {"recombined": 50, "holter": 42, "scene": 8}),
     Draw(224, 14, 1.5, {"times": 1}),

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
+from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints
 from afcore.ecg.filtering import WORK_FS
 from afcore.ecg.signal_unet import CELL, ORIGIN_STEP, Cell, Wave
-from afcore.training.augmentation import augment
+from afcore.training.augmentation import artefacts, augment
 from afcore.training.augmentation.augment import log_uniform
 from afcore.training.augmentation.mixer import Mixer
 from afcore.training.augmentation.synthesis import ATRIAL, PACED, VENTRICULAR, centre_beats
@@ -19,7 +20,8 @@ from afcore.training.networks.clips import LENGTH, STEP, UNKNOWN, Clip
 SHARES = {
     "scene": 34,
     "dropped beats": 2.5,
-    "handheld/af": 6.5,
+    "exercise": 2,
+    "handheld/af": 7.5,
     "handheld/sinus": 6,
     "handheld/other": 8.5,
     "handheld/noisy": 1.5,
@@ -31,14 +33,19 @@ SHARES = {
     "clinic/paced or block": 0.3,
     "clinic/sinus": 2.5,
     "clinic/other": 1.5,
+    "chest/af": 1.3,
+    "chest/other": 3,
+    "dry electrodes": 1.2,
+    "no emergency": 1.7,
     "holter/af": 3.5,
     "holter/other": 2,
     "holter": 3.5,
     "holter/ectopy": 7.5,
-    "vt": 1,
-    "chaos": 1.3,
+    "vt": 1.3,
+    "chaos": 1.7,
     "around chaos": 1.7,
     "made-up chaos": 1.7,
+    "loose lead": 3,
     "other signal": 0.4,
     "noise": 2.8,
 }
@@ -46,7 +53,8 @@ BELL_WIDTH = 1.7  # samples; the standard deviation of the bell at each R-peak
 # Noise in the QRS band, as a share of QRS size. Between the two, the network is left to decide.
 READABLE_BELOW, UNREADABLE_ABOVE = 0.22, 0.42
 HIDES_WAVES = 0.15
-HEAVY_SHARE = 0.3  # of the crops whose beats are known get noise that may bury them
+HEAVY_SHARE = 0.27  # of the crops whose beats are known get noise that may bury them
+RHYTHMIC_SHARE, CLIPPED_SHARE = 0.22, 0.07  # of all crops
 
 
 class Batch(NamedTuple):
@@ -75,6 +83,8 @@ def _places(rng: Generator, clip: Clip) -> Floats:
     # A long recording's rhythm labels hold at any speed, so its beats can be any width.
     spread = 0.6 if clip.beats is not None and not clip.unmarked and rng.random() < 0.2 else 0.36
     speed = np.exp(spread * (rng.random() - 0.5))
+    if clip.speeds is not None:
+        speed = log_uniform(rng, *clip.speeds)
     if clip.focus is not None:
         start = clip.focus[rng.integers(len(clip.focus))] - rng.uniform(0.1, 0.9) * LENGTH * speed
     else:
@@ -111,6 +121,8 @@ def _crop(rng: Generator, clip: Clip) -> _Crop:
         beats = (clip.beats[shown] - places[0]) / (places[1] - places[0])
         origins = clip.origins[shown]
         marked = (places >= clip.unmarked) & (places < length - clip.unmarked)
+        if clip.masked is not None:
+            marked &= ~arrays.contains(clip.masked, places)
     return _Crop(signal, cells, waves.T, beats, origins, marked, clip.rated_noisy)
 
 
@@ -152,6 +164,7 @@ class Batches:
         self._shares = shares / shares.sum()
         noises = [mixer.noise.without_flutter(rng, LENGTH) for _ in range(bank)]
         self._noise = np.array(noises, np.float16)
+        self._rhythmic = np.array([artefacts.rhythmic(rng, LENGTH) for _ in noises], np.float16)
         self._bursts = np.array([augment.bursts(rng, LENGTH) for _ in range(500)], np.float32)
         hertz = fft.rfftfreq(LENGTH, 1 / WORK_FS)
         self._recorders = np.array(
@@ -169,9 +182,15 @@ class Batches:
             level = np.exp(rng.uniform(np.log(low), np.log(high), count))
             return (level * (rng.random(count) < share)).astype(np.float32)[:, None]
 
-        envelope = np.where(rng.random((count, 1)) < 0.5, rows(self._bursts), 1)
+        def envelopes(share: float) -> Floats:
+            return np.where(rng.random((count, 1)) < share, rows(self._bursts), 1)
+
         loud = levels(0.08, 0.9, HEAVY_SHARE * has_beats) + levels(0.03, 0.3, 0.2 * ~has_beats)
-        return rows(self._noise) * levels(0.002, 0.06, 0.8) + rows(self._noise) * loud * envelope
+        noise = rows(self._noise) * levels(0.002, 0.06, 0.8)
+        noise += rows(self._noise) * loud * envelopes(0.5)
+        sizes = np.where(has_beats[:, None], levels(0.03, 5, 1), levels(0.03, 0.5, 1))
+        sizes *= rng.random((count, 1)) < RHYTHMIC_SHARE
+        return noise + rows(self._rhythmic) * sizes * envelopes(0.3)
 
     def _recorded(self, rng: Generator, clean: Floats) -> Floats:
         """Other band limits, sampling rates and electrode contact."""
@@ -194,8 +213,10 @@ class Batches:
         has_beats = np.array([len(crop.beats) > 0 for crop in crops])
         noise = self._noise_for(rng, has_beats)
         signals, present = self._recorded(rng, clean) + noise, clean != 0
-        for row in np.flatnonzero(rng.random(count) < 0.03):  # the converter's range is too small
-            cut = [rng.uniform(0, 4), 100 - rng.uniform(0, 4)]
+        for row in np.flatnonzero(rng.random(count) < CLIPPED_SHARE):  # the range is too small
+            # Fibrillation has no QRS to lose, and stays what it is when much more is cut off.
+            most = 20 if (crops[row].cells[:, Cell.CHAOS] == 1).any() else 5
+            cut = [rng.uniform(0, most), 100 - rng.uniform(0, most)]
             signals[row] = signals[row].clip(*np.percentile(signals[row], cut))
         for row in np.flatnonzero(rng.random(count) < 0.05):  # lost samples
             size = int(log_uniform(rng, 5, 150))
@@ -219,9 +240,9 @@ def _in_noise(batch: Batch, noise: Floats, has_beats: np.ndarray) -> Batch:
     level = np.sqrt((power[:, 1:] + power[:, :-1]) / 2)
     by_level = np.select([level < READABLE_BELOW, level > UNREADABLE_ABOVE], [0, 1], UNKNOWN)
     in_clip = (batch.cells != UNKNOWN).any(axis=2)
-    batch.cells[..., Cell.NOISE] = np.where(
-        has_beats[:, None] & in_clip, by_level, batch.cells[..., Cell.NOISE]
-    )
+    own = batch.cells[..., Cell.NOISE]
+    is_measured = has_beats[:, None] & in_clip & (own != 1)
+    batch.cells[..., Cell.NOISE] = np.where(is_measured, by_level, own)
     batch.waves[level.repeat(CELL, axis=1) > HIDES_WAVES, Wave.P :] = UNKNOWN
     # A rhythm that noise has buried must not be guessed; but noise must never pass for one.
     buried = (level > UNREADABLE_ABOVE)[..., None] & (batch.cells == 1)
