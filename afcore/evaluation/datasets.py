@@ -33,7 +33,11 @@ EDB_SAME_PATIENT = (
 )
 HEALTHY = {"mmash", "nsr2db", "nsrdb"}
 PER_SECOND = {"irhythm"}
-CUT_INTO_STRIPS = {"vfdb"}
+CUT_INTO_STRIPS = {"vfdb", "cudb"}
+BEATS_ALONE = {"tele"}  # no rhythm labels, and no beats where the signal is masked as artefact
+LABEL_PACING = {"twelve-lead", "ptbxl", "ludb"}
+ALARM_S = 16  # the event that set off an alarm lies in so much of the end of its record
+PACED = "paced"
 RDB_KINDS = {
     "af": "af",
     "flutter": "flutter",
@@ -56,6 +60,12 @@ NOTES = {
     " waveform is absent.",
     "rdb": "Resting ECGs of about 10 s, from the hospital that also supplied training strips.",
     "vfdb": "30 s strips from records with VT, ventricular flutter or ventricular fibrillation.",
+    "twelve-lead": "Ten-second ECGs from PTB-XL. Its label of AF includes reports that say"
+    ' "fibrillation/flutter", and some strips that look like sinus rhythm.',
+    "tele": "Hand-held dry electrodes. Only beats are labelled, and none in marked artefact.",
+    "alarms": "The minute before an intensive-care alarm. It has no labels of AF.",
+    "motion": "An AD8232 on five young volunteers, at rest and moving. They have no rhythm labels"
+    " and are taken to be in sinus rhythm. Limits were chosen on it.",
     "nstdb": "Only two patients: mitdb records without AF, with electrode motion added.",
 }
 
@@ -109,19 +119,17 @@ def _chapman(folder: Path) -> Iterator[Case]:
         yield Case("chapman", header.stem, header.with_suffix(""), kind)
 
 
-def _scp_kind(codes: Collection[str]) -> str:
-    """A strip's kind, from PTB-XL's codes."""
-    if "AFIB" in codes:
-        return "af"
-    if "AFLT" in codes:
-        return "flutter"
-    return "other" if SCP_SINUS.isdisjoint(codes) else "sinus"
+def _scp_labels(codes: Collection[str]) -> tuple[str, str]:
+    """A strip's kind and its finer rhythm, from PTB-XL's codes."""
+    kind = "other" if SCP_SINUS.isdisjoint(codes) else "sinus"
+    kind = "af" if "AFIB" in codes else "flutter" if "AFLT" in codes else kind
+    return kind, PACED if "PACE" in codes else ""
 
 
 def _twelve_lead(folder: Path) -> Iterator[Case]:
     for row in pd.read_csv(folder / "labels.csv", dtype=str).to_dict("records"):
-        kind = _scp_kind(row["scp_codes"].split())
-        yield Case("twelve-lead", f"twelve-lead/{row['patient']}", folder / row["record"], kind)
+        labels = _scp_labels(row["scp_codes"].split())
+        yield Case("twelve-lead", f"twelve-lead/{row['patient']}", folder / row["record"], *labels)
 
 
 def _alarms(folder: Path) -> Iterator[Case]:
@@ -141,8 +149,8 @@ def _motion(folder: Path) -> Iterator[Case]:
 
 def _ptbxl(folder: Path) -> Iterator[Case]:
     for row in pd.read_csv(folder / "ptbxl_database.csv").to_dict("records"):
-        kind = _scp_kind(ast.literal_eval(row["scp_codes"]))
-        yield Case("ptbxl", f"ptbxl/{row['patient_id']}", folder / row["filename_lr"], kind)
+        labels = _scp_labels(ast.literal_eval(row["scp_codes"]))
+        yield Case("ptbxl", f"ptbxl/{row['patient_id']}", folder / row["filename_lr"], *labels)
 
 
 def _ptbxl_filtered(folder: Path) -> Iterator[Case]:
@@ -173,7 +181,8 @@ def _ludb(folder: Path) -> Iterator[Case]:
         rhythm = row["Rhythms"]
         kind = "sinus" if rhythm.startswith("Sinus") and "\n" not in rhythm else "other"
         kind = "af" if "fibrillation" in rhythm else "flutter" if "flutter" in rhythm else kind
-        yield Case("ludb", f"ludb/{row['ID']}", folder / str(row["ID"]), kind)
+        paced = PACED if isinstance(row.get("Cardiac pacing"), str) else ""
+        yield Case("ludb", f"ludb/{row['ID']}", folder / str(row["ID"]), kind, paced)
 
 
 def _vitaldb(folder: Path) -> Iterator[Case]:

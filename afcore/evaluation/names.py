@@ -36,6 +36,10 @@ SETS = {
     ),
     "irhythm": Name("iRhythm patches", "The test set of Hannun et al., 2019"),
     "rdb": Name("Resting ECG (RDB)", "Resting ECG Segmentation Dataset; Liu et al., 2025"),
+    "twelve-lead": Name("PTB-XL twelve-lead", "PTB-XL; Wagner et al., 2020"),
+    "tele": Name("Telehealth dry electrodes", "TELE ECG Database; Khamis et al., 2016"),
+    "alarms": Name("Bedside alarms", "PhysioNet/Computing in Cardiology Challenge 2015"),
+    "motion": Name("AD8232 in motion", "A master's thesis, github.com/kalouskova/DP"),
 }
 METHODS = {
     DEFAULT_DETECTOR: Name("afcore", "this project"),

@@ -11,8 +11,9 @@ from afcore.ecg.beat_labels import ATRIAL, NORMAL, UNJUDGED, VENTRICULAR
 from afcore.evaluation import scoring
 from afcore.recording import Reference
 
-# AAMI EC57's classes. Fusion, paced and unknown beats are in none, and are not scored.
-CLASSES = {NORMAL: "NLRBejn", ATRIAL: "AaJS", VENTRICULAR: "VEr"}
+# AAMI EC57's classes, in which escape beats go by where they began. Fusion, paced and unknown
+# beats are in none, and are not scored.
+CLASSES = {NORMAL: "NLRB", ATRIAL: "AaJSejn", VENTRICULAR: "VEr"}
 PACED_BEATS = ("/", "f")
 MOST_PACED_SHARE = 0.1  # of the beats of a record whose labels are scored
 NO_BEAT = "none"

@@ -6,6 +6,7 @@ from typing import Any
 
 from afcore.analysis.findings import KIND_BY_NAME
 from afcore.base.wording import UNKNOWN
+from afcore.evaluation.alarms import FALSE_ALARM, TRUE_DANGER
 from afcore.evaluation.scoring import BRIEF_AF, LASTING_AF, NO_AF, STRIP_TRUTHS, ratio_terms
 from afcore.evaluation.strips import RHYTHM_TRUTHS
 
@@ -28,7 +29,16 @@ LABELS = {
     "f1_af_or_flutter": "F1, AF or flutter",
     "serious_flagged": "Strips with a serious rhythm that are not clear",
     "atrial_flagged": "Strips of AF, flutter, atrial tachycardia or SVT that are not clear",
+    "af_denied": 'AF strips with "AF not detected"',
     "sinus_green": "Sinus strips that are clear",
+    "sinus_answered": "Sinus strips that get a verdict",
+    "sinus_af": "Sinus strips called AF",
+    "sinus_false_rhythm": "Sinus strips with a false rhythm above minor",
+    "sinus_urgent": "Sinus strips that are urgent",
+    "true_danger_named": "True alarms of asystole, VT or VF that are named",
+    "true_danger_clear": "True alarms of asystole, VT or VF that are clear",
+    "false_danger_named": "False alarms of asystole, VT or VF that are named",
+    "false_alarm_urgent": "False alarms of any kind that are urgent",
     "resting_sinus_clear": "Sinus strips without tachycardia that are clear",
     "healthy_clear": "Healthy days that are clear",
     "emergency_urgent": "Strips ending in 15 s of VT, ventricular flutter or VF that are urgent",
@@ -46,7 +56,7 @@ LABELS = {
     "s_f1": "PACs (S beats): F1",
     "s_f1_without_232": "PACs (S beats): F1 without record 232",
     "ventricular_runs_true": "Ventricular runs that are true",
-    "pacing_right": "Records rightly called paced or not paced",
+    "paced_f1": "Pacing: F1 by strip",
 }
 HEADLINE = ("accuracy", "precision", "recall", "f1", "specificity")
 DETAIL = tuple(name for name in LABELS if name not in HEADLINE)
@@ -54,12 +64,17 @@ DETAIL = tuple(name for name in LABELS if name not in HEADLINE)
 COUNTED = (
     *("serious_flagged", "atrial_flagged", "sinus_green", "resting_sinus_clear", "healthy_clear"),
     *("emergency_urgent", "onset_urgent", "no_emergency_urgent"),
-    *("ventricular_runs_true", "pacing_right"),
+    *("af_denied", "sinus_answered", "sinus_af", "sinus_false_rhythm", "sinus_urgent"),
+    *("true_danger_named", "true_danger_clear", "false_danger_named", "false_alarm_urgent"),
+    "ventricular_runs_true",
 )
 _FORMATS = {name: ".3f" for name in LABELS if "f1" in name}
 _FORMATS |= {name: ".2f" for name in LABELS if name.endswith("_per_day")} | {"r_peak_f1": ".4f"}
 DEVELOPMENT, VALIDATION = " (development)", " (validation)"
-TRUTHS = (LASTING_AF, BRIEF_AF, NO_AF, *STRIP_TRUTHS.values(), *RHYTHM_TRUTHS.values())
+TRUTHS = (
+    *(LASTING_AF, BRIEF_AF, NO_AF, *STRIP_TRUTHS.values(), *RHYTHM_TRUTHS.values()),
+    *(TRUE_DANGER, FALSE_ALARM),
+)
 STATUS_TITLES = {
     "urgent": "Urgent",
     "af": "AF",

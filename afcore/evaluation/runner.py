@@ -3,6 +3,7 @@
 import json
 import time
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,15 @@ from afcore.base.locations import models_folder
 from afcore.detectors import load_detector, weight_digests
 from afcore.ecg.beats import worker_count
 from afcore.ecg.networks import CARD_FILE, model_folder, read_card, write_card
-from afcore.evaluation import datasets, findings, other_rhythms, scoring, strips, ventricular
+from afcore.evaluation import (
+    alarms,
+    datasets,
+    findings,
+    other_rhythms,
+    scoring,
+    strips,
+    ventricular,
+)
 from afcore.evaluation.datasets import Case
 from afcore.evaluation.report import DEVELOPMENT, HEADLINE, VALIDATION
 from afcore.evaluation.scoring import Score
@@ -32,12 +41,16 @@ RESULTS_FILE = "evaluation.json"
 RESULTS_VERSION = 1
 RESAMPLES = 1000
 LISTED_RECORDS = 100
+Change = Callable[[Recording, Case], Recording]
 
 
 @dataclass(frozen=True, eq=False)
-class _Outcome:
+class Outcome:
+    """How one record, or one strip cut from it, fared."""
+
     case: Case
     score: Score
+    status: str
     duration_s: float
     elapsed_s: float
 
@@ -46,6 +59,8 @@ def _score_record(analysis: Analysis, case: Case, labels: Reference) -> Score:
     """The score of a record whose rhythms are labelled in time."""
     if case.database in datasets.PER_SECOND:
         return other_rhythms.score_seconds(analysis, labels)
+    if case.database in datasets.BEATS_ALONE:
+        return scoring.score_peaks(analysis, labels)
     reference = datasets.completed(labels, case.database)
     score = scoring.score_beats(analysis, reference)
     score.counts.update(other_rhythms.beat_counts(analysis, reference, case.patient))
@@ -61,23 +76,26 @@ def _labels(recording: Recording, case: Case) -> Reference:
     return recording.reference
 
 
-def _outcome(recording: Recording, case: Case, detector: str) -> _Outcome:
+def _outcome(recording: Recording, case: Case, detector: str) -> Outcome:
     started = time.perf_counter()
     analysis = analyze(recording, detector)
     elapsed_s = time.perf_counter() - started
     if case.kind:
         score = strips.score(analysis, case)
+    elif case.database == "alarms":
+        score = alarms.score(analysis, case.rhythm)
     else:
         score = _score_record(analysis, case, _labels(recording, case))
-    return _Outcome(case, score, recording.duration_s, elapsed_s)
+    return Outcome(case, score, analysis.status, recording.duration_s, elapsed_s)
 
 
-def _run_case(case: Case, detector: str) -> list[_Outcome]:
+def _run_case(case: Case, detector: str, change: Change | None) -> list[Outcome]:
     """The outcome of a record, or of each strip cut from it; none if a needed waveform lacks."""
     try:
         recording = read(case.path)
     except AfcoreError as error:
         raise AfcoreError(f"{case.path}: {error}") from error
+    recording = change(recording, case) if change else recording
     is_cut = case.database in datasets.CUT_INTO_STRIPS
     if recording.signal is None and (is_cut or load_detector(detector).NEEDS_WAVEFORM):
         return []
@@ -89,7 +107,19 @@ def _run_case(case: Case, detector: str) -> list[_Outcome]:
     return [_outcome(recording, case, detector)]
 
 
-def _intervals(outcomes: list[_Outcome]) -> dict[str, list[float]]:
+def run_cases(
+    title: str, cases: Sequence[Case], detector: str, change: Change | None = None
+) -> list[Outcome]:
+    """Analyse and score each case, side by side; `change` alters each recording first."""
+    jobs = worker_count() if len(cases) > 4 else 1
+    results = Parallel(jobs, return_as="generator")(
+        delayed(_run_case)(case, detector, change) for case in cases
+    )
+    by_record = track(results, title, len(cases), console=Console(stderr=True))
+    return [outcome for of_record in by_record for outcome in of_record]
+
+
+def _intervals(outcomes: list[Outcome]) -> dict[str, list[float]]:
     """95% intervals, by drawing whole patients with replacement."""
     names = sorted({name for outcome in outcomes for name in outcome.score.counts})
     patients = np.unique([outcome.case.patient for outcome in outcomes], return_inverse=True)[1]
@@ -110,7 +140,7 @@ def _rounded(values: dict[str, Any]) -> dict[str, Any]:
     return {name: round(value, 5) for name, value in values.items() if value is not None}
 
 
-def _record_row(outcome: _Outcome, data: Path) -> dict[str, Any]:
+def _record_row(outcome: Outcome, data: Path) -> dict[str, Any]:
     counts, error_s = outcome.score.counts, outcome.score.first_error_s
     return {
         "path": outcome.case.path.relative_to(data).as_posix(),
@@ -119,7 +149,7 @@ def _record_row(outcome: _Outcome, data: Path) -> dict[str, Any]:
     }
 
 
-def _summarise(outcomes: list[_Outcome], data: Path) -> dict[str, Any]:
+def _summarise(outcomes: list[Outcome], data: Path) -> dict[str, Any]:
     counts: Counter[str] = Counter()
     for outcome in outcomes:
         counts.update(outcome.score.counts)
@@ -127,7 +157,7 @@ def _summarise(outcomes: list[_Outcome], data: Path) -> dict[str, Any]:
     first = outcomes[0].case
     return {
         "unit": "strip"
-        if first.kind
+        if first.kind or first.rhythm
         else "second"
         if first.database in datasets.PER_SECOND
         else "beat",
@@ -154,12 +184,7 @@ def evaluate(data: Path, detector: str, validation_only: bool = False) -> dict[s
     digests = weight_digests(detector)
     for name, cases in datasets.list_databases(data).items():
         cases = [case for case in cases if not validation_only or case.validates]
-        jobs = worker_count() if len(cases) > 4 else 1
-        results = Parallel(jobs, return_as="generator")(
-            delayed(_run_case)(c, detector) for c in cases
-        )
-        by_record = track(results, name, len(cases), console=Console(stderr=True))
-        outcomes = [outcome for of_record in by_record for outcome in of_record]
+        outcomes = run_cases(name, cases, detector)
         if outcomes:
             sets[name] = _summarise(outcomes, data)
         if name == "nstdb" and (

@@ -64,7 +64,16 @@ RATIOS = {
     "resting_sinus_clear": ("resting_sinus_clear", "resting_sinus"),
     "healthy_clear": ("healthy_clear", "healthy"),
     "ventricular_runs_true": ("ventricular_run_right", "ventricular_run_given"),
-    "pacing_right": ("pacing_right", "pacing_judged"),
+    "paced_f1": _f1_terms("paced"),
+    "af_denied": ("af_denied", "af_strips"),
+    "sinus_answered": ("sinus_answered", "sinus"),
+    "sinus_af": ("sinus_af", "sinus"),
+    "sinus_false_rhythm": ("sinus_false_rhythm", "sinus"),
+    "sinus_urgent": ("sinus_urgent", "sinus"),
+    "true_danger_named": ("true_danger_named", "true_danger"),
+    "true_danger_clear": ("true_danger_clear", "true_danger"),
+    "false_danger_named": ("false_danger_named", "false_danger"),
+    "false_alarm_urgent": ("false_alarm_urgent", "false_alarm"),
     "emergency_urgent": ("emergency_urgent", "emergency"),
     "onset_urgent": ("onset_urgent", "onset"),
     "no_emergency_urgent": ("no_emergency_urgent", "no_emergency"),
@@ -76,6 +85,7 @@ NEED_A_TRUE_CASE = {
     "": ("precision", "f1", "episode_predictivity", "duration_predictivity"),
     "flutter_": ("flutter_f1",),
     "block_": ("block_f1",),
+    "paced_": ("paced_f1",),
 }
 CHALLENGE_CLASSES = ("normal_f1", "f1", "other_f1")  # their mean is the 2017 challenge's score
 
@@ -152,6 +162,26 @@ def _score(
     )
 
 
+def without_af(counts: dict[str, float]) -> Score:
+    """The score of a record that has no labels of AF."""
+    nothing = np.empty(0, bool)
+    return _score(np.empty(0), nothing, nothing, np.empty(0), counts)
+
+
+def _peak_counts(true_s: Floats, found_s: Floats) -> dict[str, float]:
+    matched = len(match_beats(true_s, found_s)[0])
+    return {"peaks_matched": matched, "peaks_true": len(true_s), "peaks_found": len(found_s)}
+
+
+def score_peaks(analysis: Analysis, reference: Reference) -> Score:
+    """The R-peaks alone, outside the stretches that are marked as noise."""
+    true_s, found_s = (
+        times_s[~arrays.contains(reference.noise_s, times_s)]
+        for times_s in (reference.beat_times_s, analysis.beat_times_s)
+    )
+    return without_af(_peak_counts(true_s, found_s))
+
+
 def _recorded(analysis: Analysis) -> Spans:
     """The time that has signal or beats. Headers and labels often run on past the last beat."""
     times_s = analysis.beat_times_s
@@ -222,12 +252,7 @@ def score_beats(analysis: Analysis, reference: Reference) -> Score:
     times_s = found_s if recording.beat_times_s is None else recording.beat_times_s
     if recording.signal is not None and len(reference.beat_times_s):
         times_s = reference.beat_times_s[reference.beat_times_s < recording.duration_s]
-        matched = len(match_beats(times_s, found_s)[0])
-        counts |= {
-            "peaks_matched": matched,
-            "peaks_true": len(times_s),
-            "peaks_found": len(found_s),
-        }
+        counts |= _peak_counts(times_s, found_s)
     return score_times(analysis, reference, times_s, counts)
 
 
@@ -256,8 +281,6 @@ def score_strip(analysis: Analysis, kind: str, title: str = "") -> Score:
     truth, called = np.array([kind == "af"]), np.array([analysis.verdict == AF])
     counts = {names[0]: 1.0, names[1]: float(unsure)}
     counts[status_count(title or STRIP_TRUTHS[kind], analysis)] = 1
-    if kind == "sinus":
-        counts |= {"sinus": 1, "sinus_green": analysis.status == "clear"}
     return _score(np.zeros(1), truth, called, probability, counts)
 
 

@@ -1,8 +1,9 @@
 """Score a strip that has one label: its verdict, its status and its class of rhythm."""
 
+from afcore.analysis.findings import MINOR
 from afcore.analysis.result import Analysis
-from afcore.analysis.verdict import AF, INCONCLUSIVE
-from afcore.evaluation import scoring
+from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
+from afcore.evaluation import datasets, scoring
 from afcore.evaluation.datasets import Case
 
 Counts = dict[str, float]
@@ -44,6 +45,20 @@ def _resting_counts(analysis: Analysis, rhythm: str) -> Counts:
     return {}
 
 
+def _sinus_counts(analysis: Analysis) -> Counts:
+    """A false rhythm is AF, or any finding above minor but a tachycardia, which may be true."""
+    is_af = analysis.verdict == AF
+    is_named = any(f.level != MINOR and f.kind != "fast" for f in analysis.findings)
+    return {
+        "sinus": 1,
+        "sinus_green": analysis.status == "clear",
+        "sinus_answered": analysis.verdict != INCONCLUSIVE,
+        "sinus_af": is_af,
+        "sinus_false_rhythm": is_af or is_named,
+        "sinus_urgent": analysis.status == "urgent",
+    }
+
+
 def _urgent_counts(analysis: Analysis, rhythm: str) -> Counts:
     is_urgent = analysis.status == "urgent"
     if rhythm not in VENTRICULAR:
@@ -61,9 +76,16 @@ def score(analysis: Analysis, case: Case) -> scoring.Score:
     counts = scoring.one_call("flutter", case.kind == "flutter", has_flutter)
     if case.database == "cinc2017":
         counts = _challenge_counts(analysis, case.kind)
-    elif case.database == "vfdb":
+    elif case.database in datasets.CUT_INTO_STRIPS:
         counts = _urgent_counts(analysis, case.rhythm)
     elif case.database == "rdb":
         counts |= _resting_counts(analysis, case.rhythm)
+    elif case.database in datasets.LABEL_PACING:
+        is_called = len(analysis.spans_of("paced")) > 0
+        counts |= scoring.one_call("paced", case.rhythm == datasets.PACED, is_called)
+    if case.kind == "sinus":
+        counts |= _sinus_counts(analysis)
+    elif case.kind == "af":
+        counts |= {"af_strips": 1, "af_denied": analysis.verdict == NO_AF}
     result.counts.update(counts)
     return result

@@ -39,7 +39,6 @@ ALL_DATABASES = (
     *("rdb", "vfdb", "ptbxl-filtered", "twelve-lead", "tele", "alarms"),
 )
 WAVE_ANNOTATORS = {"rdb": "wave", "ludb": "ii"}  # the files with lead II's wave limits
-ALARM_S = 16  # the event that set off an alarm lies in so much of the end of its record
 AFPDB_FS = 128
 AFPDB_UNSURE_S = 600  # a record that precedes AF can hold some near its end
 
@@ -226,7 +225,7 @@ def _false_alarms(folder: Path) -> Iterator[Excerpt]:
         if case.rhythm in ("false vt", "false asystole"):
             for lead, _, _ in _leads(case.path, Excerpt("alarms", case.patient, case.path)):
                 assert lead.wave is not None
-                yield replace(lead, wave=lead.wave[-round(ALARM_S * filtering.WORK_FS) :])
+                yield replace(lead, wave=lead.wave[-round(datasets.ALARM_S * filtering.WORK_FS) :])
 
 
 def _excerpts(folder: Path) -> list[Excerpt]:
