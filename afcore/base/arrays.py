@@ -18,7 +18,8 @@ def as_spans(rows: ArrayLike) -> Spans:
 
 def runs(mask: Mask) -> Spans:
     """Index spans of each stretch of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.concatenate(([False], mask, [False]))
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def lengths(spans: Spans) -> Floats:
@@ -45,7 +46,7 @@ def subtract(spans: Spans, holes: Spans) -> Spans:
     """The parts of disjoint `spans` that disjoint `holes` do not cover."""
     if len(spans) == 0:
         return spans.astype(np.result_type(spans, holes))
-    edges = np.unique(np.r_[spans.ravel(), holes.ravel()])
+    edges = np.unique(np.concatenate((spans.ravel(), holes.ravel())))
     kept = contains(spans, edges[:-1]) & ~contains(holes, edges[:-1])
     return edges[runs(kept)]
 

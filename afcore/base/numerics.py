@@ -30,12 +30,20 @@ def running_mean(values: Floats, size: int) -> Floats:
 
 def running_max(values: Floats, size: int) -> Floats:
     """Over an odd `size` of values."""
-    return sliding_window_view(np.pad(values, size // 2, "edge"), size).max(axis=1)
+    highest, width = np.pad(values, size // 2, "edge"), 1
+    while width < size:  # each round joins two windows into one of up to twice the width
+        step = min(width, size - width)
+        highest, width = np.maximum(highest[step:], highest[:-step]), width + step
+    return highest
 
 
 def arcsinh(values: Floats) -> Floats:
     """NumPy's own is several times slower on processors without AVX-512."""
-    return np.copysign(np.log(np.abs(values) + np.sqrt(values * values + 1)), values)
+    sums = values * values
+    sums += 1
+    np.sqrt(sums, out=sums)
+    sums += np.abs(values)
+    return np.copysign(np.log(sums, out=sums), values, out=sums)
 
 
 def expit(logits: Floats) -> Floats:

@@ -26,7 +26,7 @@ def _shift(rows: Floats, lag: int) -> Floats:
     """Each row's `lag`-th predecessor, mirrored at the ends."""
     last = len(rows) - 1
     index = np.abs(np.arange(len(rows)) - lag)
-    return rows[np.clip(last - np.abs(last - index), 0, last)]
+    return rows.T.take(np.clip(last - np.abs(last - index), 0, last), axis=-1).T
 
 
 def _median_of_three(rows: Floats, lag: int) -> Floats:
@@ -66,13 +66,14 @@ def lateness(rr_s: Floats) -> Floats:
 
 
 def usual_beats(windows: Floats, oddness: Floats) -> Floats:
-    """For each beat, the median of the less odd half of those around it."""
+    """For each BLOCK of beats, the median of the less odd half of those around it."""
     size = min(CONTEXT, len(windows))
     firsts = (np.arange(0, len(windows), BLOCK) + (BLOCK - size) // 2).clip(0, len(windows) - size)
     around = firsts[:, None] + np.arange(size)
     order = np.argsort(oddness[around], axis=1, kind="stable")
     plain = np.take_along_axis(around, order[:, : max(1, size // 2) : 1 + size // 32], 1)
-    return np.median(windows[plain], axis=1).repeat(BLOCK, axis=0)[: len(windows)]
+    ranked, count = np.sort(windows[plain], axis=1), plain.shape[1]
+    return (ranked[:, (count - 1) // 2] + ranked[:, count // 2]) / 2
 
 
 def rhythm_features(rr_s: Floats) -> Floats:
@@ -127,12 +128,16 @@ def shape_features(windows: Floats, oddness: Floats) -> tuple[Floats, Floats]:
     The pictures are the beat, the median of its neighbours and the usual beat, which is taken
     from those of least `oddness`. Nothing changes when the signal is inverted.
     """
-    own = windows.astype(np.float32)
+    # Each sample's column lies together in memory, which makes sums over a beat much quicker.
+    own = windows.astype(np.float32, order="F")
     own -= own[:, P_REGION].mean(axis=1, keepdims=True)
-    typical, usual = typical_beats(own), usual_beats(own, oddness)
+    typical, block = typical_beats(own), np.arange(len(own)) // BLOCK
+    usual_by_block = usual_beats(own, oddness)
+    usual = usual_by_block.T.take(block, axis=1).T
     columns = _beside_neighbours(own, typical) + _beside_usual(own, usual)
-    qrs = usual[:, QRS_REGION]
+    qrs = usual_by_block[:, QRS_REGION]
     upright = np.where((qrs * np.abs(qrs)).sum(axis=1) < 0, -1, 1)
     gain = (2 * upright / (qrs.std(axis=1) + 1e-3)).astype(np.float32)[:, None]
-    pictures = [arcsinh(beats * gain) for beats in (own, typical, usual)]
+    pictures = [arcsinh(own * gain[block]), arcsinh(typical * gain[block])]
+    pictures.append(arcsinh(usual_by_block * gain)[block])
     return np.column_stack(columns), np.stack(pictures, axis=2)

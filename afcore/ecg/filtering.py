@@ -14,6 +14,7 @@ WORK_FS = 100.0
 LOW_PASS_HZ = 34.0
 HIGH_PASS_HZ = 0.67
 SCALE_BLOCK = 64
+_RAMP = np.arange(SCALE_BLOCK, dtype=np.float32) / SCALE_BLOCK
 _SETTLING = 400  # samples after which the high-pass has forgotten a step
 # OpenBLAS shares a larger matrix product among threads, which then spin beside our own.
 _QUIET_PRODUCT = 2**18  # multiplications
@@ -71,7 +72,7 @@ def fill_missing(values: Floats) -> Floats:
 def to_work_rate(values: Floats, fs: float) -> Floats:
     """Low-pass and resample to `fs * work_ratio(fs)`, in float32 and without the offset."""
     matrix, step, lead_in = _resampler(fs)
-    centred = (values - values.mean()).astype(np.float32)
+    centred = (values - values.mean()).astype(np.float32, copy=False)
     rows = max(2, _QUIET_PRODUCT // matrix.size)
     padded = np.pad(centred, (lead_in, lead_in + -len(values) % (rows * step)), "reflect")
     windows = np.ascontiguousarray(sliding_window_view(padded, len(matrix))[::step])
@@ -106,9 +107,11 @@ def normalise(values: Floats, present: Mask | None = None) -> Floats:
     spread = np.pad(np.where(peaks > 0, spread, np.inf), 12, constant_values=np.inf)
     ranked = np.sort(sliding_window_view(spread, 25), axis=1)
     scale = ranked[np.arange(len(ranked)), np.isfinite(ranked).sum(axis=1) // 2]
-    centres = (np.arange(len(scale)) + 0.5) * SCALE_BLOCK
-    gain = np.interp(np.arange(len(values)), centres, 1 / scale.astype(float))
-    scaled = np.clip(values * gain, -30, 30).astype(np.float32)
+    # The gain runs straight from the middle of one block to that of the next.
+    gains = np.pad(1 / scale.astype(np.float32), 1, "edge")[:, None]
+    ramps = gains[:-1] + np.diff(gains, axis=0) * _RAMP
+    gain = ramps.ravel()[SCALE_BLOCK // 2 :][: len(values)]
+    scaled = np.clip(values * gain, -30, 30).astype(np.float32, copy=False)
     return scaled if present is None else scaled * present
 
 

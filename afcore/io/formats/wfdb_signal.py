@@ -157,6 +157,8 @@ class StoredSignal:
         counts = self._counts(first, stop) if first < stop else np.empty(0, int)
         bits = FLAC_BITS.get(channel.form) or PACKINGS[channel.form].bits
         kind = np.float32 if bits <= 16 else np.float64
-        values: Floats = np.subtract(counts, channel.baseline, dtype=kind) / channel.gain
+        values: Floats = counts.astype(kind)
+        values -= channel.baseline
+        values /= channel.gain
         values[counts == -(2 ** (bits - 1))] = np.nan
         return values
