@@ -11,9 +11,9 @@ from afcore.base.numerics import expit, logit, running_median
 from afcore.ecg import pacing
 from afcore.ecg.beat_labels import ORIGIN_LABELS, ORIGINS, PACED, Chance
 from afcore.ecg.families import family_means, find_families, shapes_in
+from afcore.ecg.leads import MOST_READ
 from afcore.recording import Signal
 
-MOST_LEADS, LONG_S = 3, 600.0  # in a long recording, more leads cost more than they tell
 FAMILY_WEIGHT, FEWEST_MEMBERS = 0.4, 4  # beside a beat's own weight of 1
 # A rhythm is ordinary when it keeps a resting rate for some beats, and carried when it lasts.
 ORDINARY_RR_S, ORDINARY_BEATS = (0.55, 1.5), 8
@@ -32,8 +32,7 @@ SUDDEN_START, SUDDEN_STOP, FEWEST_SUDDEN = 0.8, 1.3, 6
 def families_of(reading: Reading, leads: Sequence[Signal]) -> Ints:
     """Each beat's family. The first lead is the one that `reading` was made from."""
     assert reading.shapes is not None
-    others = leads[1 : MOST_LEADS if leads[0].duration_s > LONG_S else None]
-    shapes = [reading.shapes, *(shapes_in(lead, reading.times_s) for lead in others)]
+    shapes = [reading.shapes, *(shapes_in(lead, reading.times_s) for lead in leads[1:MOST_READ])]
     from_above = reading.chances[:, [Chance.NORMAL, Chance.ATRIAL]].sum(axis=1)
     return find_families(shapes, oddness=(1 - from_above) * reading.readable)
 
@@ -69,7 +68,7 @@ def _may_be_paced(chances: Floats, times_s: Floats, rr_s: Floats, leads: Sequenc
     has_rate = len(rr_s) >= ORDINARY_BEATS and PACED_RR_S[0] < np.median(rr_s) < PACED_RR_S[1]
     wide, p_wave = chances[:, [Chance.WIDE, Chance.P_WAVE]].mean(axis=0)
     looks_it = has_rate and wide > SURELY_WIDE and p_wave < FEW_P_WAVES
-    return bool(looks_it and pacing.begin_with_an_edge(leads[:MOST_LEADS], times_s))
+    return bool(looks_it and pacing.begin_with_an_edge(leads[:MOST_READ], times_s))
 
 
 def _settle_wide_families(

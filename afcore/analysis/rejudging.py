@@ -13,7 +13,7 @@ from afcore.base.numerics import expit, logit
 from afcore.detectors import load_detector
 from afcore.ecg.beat_labels import ATRIAL, RHYTHMS, VENTRICULAR, Chance
 from afcore.ecg.beats import Beats
-from afcore.ecg.leads import MIN_FS
+from afcore.ecg.leads import MIN_FS, MOST_READ
 from afcore.ecg.stretch import describe_beats
 
 REACH_S, CONTEXT_S = 30.0, 120.0  # from a change: what is judged again, and what is seen for that
@@ -37,7 +37,7 @@ def _rhythm_chances(analysis: Analysis, rows: Mask, rr_s: Floats) -> Floats:
         beats = replace(Beats.from_times(times_s), rr_s=rr_s[rows])
         return judge_beats(method, beats, analysis.quality, None).chances[:, RHYTHMS]
     logits, weights = [], []
-    for lead in leads[: None if analysis.recording.duration_s <= STRIP_S else LONG_LEADS]:
+    for lead in leads[: MOST_READ if analysis.recording.duration_s <= STRIP_S else LONG_LEADS]:
         beats = describe_beats(lead, times_s, rr_s[rows])
         chances = judge_beats(method, beats, analysis.quality, lead).chances[:, RHYTHMS]
         logits.append(logit(chances.clip(1e-4, 1 - 1e-4)))

@@ -1,5 +1,6 @@
 """Choose the lead that shows beats most clearly, and suggest a rate for a file that has none."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,9 @@ from afcore.recording import Recording, Signal
 
 MIN_FS = 45.0  # a sketch that waits 20 ms a sample runs just under 50 Hz
 PROBE_S = 20.0
+MOST_READ = 4  # of a strip's leads; more cost time, and find no more AF
+ATRIAL_LEADS = ("II", "V1", "V2")
+CLEAR, CLEARLY_BETTER = 0.6, 0.06  # of `_clarity`
 USUAL_RATES = (100, 125, 128, 192, 200, 250, 256, 300, 360, 500, 512, 1000)
 
 
@@ -31,19 +35,27 @@ def _clarity(probe: Signal) -> tuple[float, float]:
     return float(clarity), 60 / float(np.median(np.diff(beats.times_s)))
 
 
+def _in_order_of_promise(leads: Sequence[Signal]) -> list[Signal]:
+    """The file's first lead, those that show the atria best, and then the rest."""
+    rest = [lead for lead in leads[1:] if lead.fs >= MIN_FS]
+    return [leads[0], *sorted(rest, key=lambda lead: lead.name.upper() not in ATRIAL_LEADS)]
+
+
 def with_best_lead_first(recording: Recording) -> Recording:
-    """From clearest to poorest lead; the first stays first unless another is clearly better."""
+    """From clearest to poorest lead; the first stays first unless another is clearly better.
+
+    Once MOST_READ leads are clear, the others are not tried, and follow in the file's order.
+    """
     leads = recording.leads
     if len(leads) < 2 or leads[0].fs < MIN_FS:
         return recording
-    scores = {
-        lead: np.mean([_clarity(probe)[0] for probe in _probes(lead, 8)])
-        if lead.fs >= MIN_FS
-        else 0
-        for lead in leads
-    }
-    best = next(lead for lead in leads if scores[lead] >= max(scores.values()) - 0.06)
-    return recording.with_leads(sorted(leads, key=lambda lead: (lead is not best, -scores[lead])))
+    scores: dict[Signal, float] = {}
+    for lead in _in_order_of_promise(leads):
+        if sum(score >= CLEAR for score in scores.values()) < MOST_READ:
+            scores[lead] = float(np.mean([_clarity(probe)[0] for probe in _probes(lead, 8)]))
+    best = next(lead for lead in scores if scores[lead] >= max(scores.values()) - CLEARLY_BETTER)
+    ranked = sorted(leads, key=lambda lead: (lead is not best, -scores.get(lead, 0)))
+    return recording.with_leads(ranked)
 
 
 def _hum_cycles_per_sample(signal: Signal) -> float | None:
