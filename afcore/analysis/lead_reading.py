@@ -13,7 +13,8 @@ from afcore.ecg.beat_labels import RHYTHMS, Chance
 from afcore.ecg.beats import Beats, Progress, find_beats
 from afcore.ecg.families import SHAPE_REGION
 from afcore.ecg.intervals import between
-from afcore.ecg.quality import PAUSE_S, Cause, Quality
+from afcore.ecg.leads import MOST_READ
+from afcore.ecg.quality import PAUSE_S, VT_INTERVAL_S, Cause, Quality
 from afcore.recording import Signal
 
 DOUBT = (0.15, 0.9)  # a probability of AF between these gets a second opinion
@@ -22,6 +23,9 @@ CONTEXT_S = 15.0  # of the second lead, on each side of a stretch
 SHORTEST_S = 1.0
 STRIP_S = 60.0
 SAME_BEAT_S = 0.2
+# Beats that speak against VT: their longest interval, their mean probability of being normal,
+# and their number beside that of the waves in the other lead.
+MARCHING_S, ORDINARY, FEWER = 2.0, 0.7, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +84,7 @@ def _read_stretches(method: Detector, signal: Signal, finder: str, wanted: Spans
 
     clear = arrays.subtract(arrays.as_spans([0, excerpt.duration_s]), reading.quality.unreadable)
     clear = restored(clear, clear.mean(axis=1, keepdims=True))
-    unread = arrays.subtract(arrays.as_spans([0, np.inf]), arrays.merge(clear))
+    unread = arrays.subtract(arrays.as_spans([0, signal.duration_s]), arrays.merge(clear))
     times_s = restored(reading.times_s, reading.times_s)
     return replace(reading, times_s=times_s, quality=Quality({Cause.MISSING: unread}))
 
@@ -122,6 +126,28 @@ def _doubts(reading: Reading, duration_s: float) -> Spans:
     return arrays.merge(unsure_s[:, None] + [-1, 1], gap=5).clip(0, duration_s)
 
 
+def _alarms(reading: Reading) -> Spans:
+    """Where a lead shows fibrillation, or a fast run of ventricular beats."""
+    is_fast = np.diff(reading.times_s, prepend=-np.inf) < VT_INTERVAL_S
+    rows = arrays.runs(reading.readable & is_fast & (reading.chances[:, Chance.VENTRICULAR] > 0.5))
+    rows = rows[arrays.lengths(rows) >= 2]
+    runs = reading.times_s[rows - [1, 1]] + [-SAME_BEAT_S, SAME_BEAT_S]
+    return arrays.merge(np.vstack([runs, reading.quality.spans_of(Cause.UNCLASSIFIED)]))
+
+
+def _refutes(second: Reading, first: Reading, alarm: Floats) -> bool:
+    """Whether ordinary beats march through an alarm in a clean lead, and are not the same ones."""
+    own, others = (slice(*np.searchsorted(r.times_s, alarm)) for r in (second, first))
+    beats_s = second.times_s[own]
+    if not len(beats_s) or arrays.coverage(second.quality.unreadable, alarm[None])[0] > 0:
+        return False
+    marches = np.diff(np.r_[alarm[0], beats_s, alarm[1]]).max() < MARCHING_S
+    are_ordinary = second.chances[own, Chance.NORMAL].mean() > ORDINARY
+    has_no_beats = not first.readable[others].any()
+    are_fewer = len(beats_s) < FEWER * len(first.times_s[others])
+    return bool(marches and are_ordinary and (has_no_beats or are_fewer))
+
+
 def _with_lead(
     first: Reading, method: Detector, signal: Signal, finder: str, weight: int
 ) -> tuple[Reading, tuple[LeadUse, ...]]:
@@ -131,9 +157,9 @@ def _with_lead(
     chaos = first.quality.by_cause.get(Cause.UNCLASSIFIED, silences[:0])
     poor = arrays.subtract(first.quality.unreadable, chaos)
     poor = poor[arrays.lengths(poor) >= SHORTEST_S]
-    doubts = _doubts(first, signal.duration_s)
+    doubts, alarms = _doubts(first, signal.duration_s), _alarms(first)
     wanted = arrays.subtract(
-        arrays.merge(np.vstack([poor, silences, doubts])), signal.gaps / signal.fs
+        arrays.merge(np.vstack([poor, silences, doubts, alarms])), signal.gaps / signal.fs
     )
     wanted = wanted[wanted[:, 0] < signal.duration_s - SHORTEST_S]
     if (
@@ -143,7 +169,8 @@ def _with_lead(
         return first, ()
     # A pause stands unless the other lead shows beats in it.
     seen = arrays.lengths(np.searchsorted(second.times_s[second.readable], silences)) > 0
-    taken = arrays.merge(np.vstack([poor, arrays.subtract(silences[seen], chaos)]))
+    refuted = alarms[np.array([_refutes(second, first, alarm) for alarm in alarms], bool)]
+    taken = arrays.merge(np.vstack([poor, refuted, arrays.subtract(silences[seen], chaos)]))
     taken, doubts = (arrays.subtract(s, second.quality.unreadable) for s in (taken, doubts))
     taken, doubts = taken[arrays.lengths(taken) >= SHORTEST_S], arrays.subtract(doubts, taken)
     uses = [
@@ -165,10 +192,11 @@ def _fills_a_gap(reading: Reading, signal: Signal) -> bool:
 def with_other_leads(
     reading: Reading, method: Detector, others: Sequence[Signal], finder: str
 ) -> tuple[Reading, tuple[LeadUse, ...]]:
-    """Ask a second lead; and further ones in a strip, where it is cheap, or to fill a gap."""
+    """Ask a second lead; and a few more in a strip, where it is cheap, or to fill a gap."""
     uses: tuple[LeadUse, ...] = ()
     for weight, signal in enumerate(others, 1):
-        if weight == 1 or signal.duration_s <= STRIP_S or _fills_a_gap(reading, signal):
+        is_cheap = signal.duration_s <= STRIP_S and weight < MOST_READ
+        if weight == 1 or is_cheap or _fills_a_gap(reading, signal):
             reading, more = _with_lead(reading, method, signal, finder, weight)
             uses += more
     return reading, tuple(sorted(uses, key=lambda use: use.start_s))

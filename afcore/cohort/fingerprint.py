@@ -10,7 +10,7 @@ from afcore.cohort.tasks import Options
 from afcore.detectors import weight_digests
 from afcore.io.reading import files_of
 
-RULES_VERSION = 5  # raise it when the same weights come to give another result, or other keys
+RULES_VERSION = 6  # raise it when the same weights come to give another result, or other keys
 
 
 class Fingerprints:

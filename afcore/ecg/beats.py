@@ -107,6 +107,30 @@ def _hard_faults(raw: Floats, fs: float, ratio: float) -> dict[Cause, Spans]:
     }
 
 
+def _rated_faults(
+    raw: Floats, fs: float, scan: Scan, clipped: Spans
+) -> tuple[dict[Cause, Spans], Spans]:
+    """The sample spans that `signal-unet` finds unreadable, and those of VT or worse.
+
+    An alarm needs signal that can be trusted, so what is mostly clipped or hum is no rhythm.
+    """
+    samples_a_cell = CELL / float(filtering.work_ratio(fs))
+    noisy = arrays.runs(quality.noisy_cells(scan.noise)) * samples_a_cell
+    chaos = quality.lasting_cells(scan.cells[:, Cell.CHAOS]) * samples_a_cell
+    racing = quality.lasting_cells(scan.cells[:, Cell.VT]) * samples_a_cell
+    suspect = arrays.merge(np.vstack([chaos, racing]))
+    overdriven = quality.overdriven(suspect, clipped)
+    hum = arrays.merge(quality.humming(raw, fs, np.vstack([noisy, suspect])))
+    untrusted = arrays.merge(np.vstack([overdriven, hum]))
+    faults = {
+        Cause.CLIPPED: arrays.merge(np.vstack([clipped, overdriven])),
+        Cause.HUM: hum,
+        Cause.NOISE: arrays.subtract(noisy, hum),
+        Cause.UNCLASSIFIED: arrays.subtract(chaos, untrusted),
+    }
+    return faults, arrays.subtract(racing, untrusted)
+
+
 def _scan(raw: Floats, fs: float, method: str) -> _Chunk:
     """One chunk's beats and faults, in seconds from its start."""
     ratio = float(filtering.work_ratio(fs))
@@ -128,18 +152,13 @@ def _scan(raw: Floats, fs: float, method: str) -> _Chunk:
         positions = (classical_peaks(raw, fs, method) * ratio).clip(0, len(wave) - 1)
         confidence = np.ones(len(positions))
     beats = beats_at(wave, positions, confidence, scan)
-    noisy = (arrays.runs(quality.noisy_cells(scan.noise)) * CELL / ratio).astype(int)
-    hums = np.array(
-        [quality.is_hum(raw[min(start, len(raw) - 1) : stop], fs) for start, stop in noisy], bool
-    )
-    faults |= {Cause.HUM: noisy[hums], Cause.NOISE: noisy[~hums]}
     sizes = np.ptp(features.cut_windows(unscaled, positions, 5, 6), axis=1)
     beats = replace(beats, times_s=positions / ratio / fs, sizes=sizes)
-    faults[Cause.UNCLASSIFIED] = quality.lasting_cells(scan.cells[:, Cell.CHAOS]) * CELL / ratio
+    rated, racing = _rated_faults(raw, fs, scan, faults[Cause.CLIPPED])
     return _Chunk(
         beats[~arrays.contains(absent, positions / ratio)],
-        {cause: spans / fs for cause, spans in faults.items()},
-        quality.lasting_cells(scan.cells[:, Cell.VT]) * CELL / ratio / fs,
+        {cause: spans / fs for cause, spans in (faults | rated).items()},
+        racing / fs,
     )
 
 

@@ -14,6 +14,7 @@ from afcore.recording import Signal
 BRIDGED_GAP_S = 0.045  # shorter than a QRS, so no beat can hide in it
 FLAT_BLOCKS = 6
 CLIPPED_SHARE = 0.35
+OVERDRIVEN_SHARE = 0.5
 NOISE_THRESHOLD = 0.35
 RACING_EDGE, RACING_PEAK, RACING_CELLS = -1.0, 1.0, 4  # two logits, and the shortest stretch
 RACING_GAP_S = 2.0
@@ -45,10 +46,10 @@ class Cause(StrEnum):
 
     MISSING = "missing or a lead is off"
     FLAT = "flat"
-    UNCLASSIFIED = "made of large, fast waves without normal beats"
-    SILENT = "clean, but without a heartbeat"
     CLIPPED = "clipped"
     HUM = "buried in mains hum"
+    UNCLASSIFIED = "made of large, fast waves without normal beats"
+    SILENT = "clean, but without a heartbeat"
     NOISE = "noisy"
     SMOOTH = "too slow or too smooth for an ECG, like breathing or a pulse wave"
     FAINT = "too faint or unsteady to show a beat"
@@ -136,8 +137,11 @@ def stuck_blocks(values: Floats, starts: Ints) -> tuple[Mask, Mask]:
     sizes = np.diff(starts, append=len(values))
     ceiling = running_max(np.nan_to_num(high, nan=-np.inf), 31)
     floor = -running_max(np.nan_to_num(-low, nan=-np.inf), 31)
-    at_rail = (values == np.repeat(ceiling, sizes)) | (values == np.repeat(floor, sizes))
-    share = np.add.reduceat(at_rail, starts, dtype=np.int32) / sizes * ~flat
+    touching = np.flatnonzero(((high == ceiling) | (low == floor)) & ~flat)[:, None]
+    offsets, share = np.arange(sizes.max()), np.zeros(len(starts))
+    own = values.take(starts[touching] + offsets, mode="clip")
+    at_rail = ((own == ceiling[touching]) | (own == floor[touching])) & (offsets < sizes[touching])
+    share[touching] = at_rail.sum(axis=1, keepdims=True) / sizes[touching]
     return flat, (running_mean(share, 5) > CLIPPED_SHARE) & ~flat
 
 
@@ -184,8 +188,22 @@ def is_hum(values: Floats, fs: float) -> bool:
     values = values[: round(4 * fs)]
     power = np.abs(np.fft.rfft(values - values.mean())) ** 2
     frequencies = np.fft.rfftfreq(len(values), 1 / fs)
-    hum = [power[np.abs(frequencies - aliased(mains, fs)) < 2].sum() for mains in (50, 60)]
+    # A slow logger folds the mains down among the heart's own waves, which must not count.
+    lines_hz = (aliased(mains, fs) for mains in (50, 60))
+    hum = [power[np.abs(frequencies - hz) < min(2, hz / 8)].sum() for hz in lines_hz]
     return bool(max(hum) > 0.5 * power[frequencies > 1].sum() > 0)
+
+
+def humming(values: Floats, fs: float, spans: Spans) -> Spans:
+    """Those of some sample spans whose middle is mains hum."""
+    firsts = np.maximum(spans[:, 0], spans.mean(axis=1) - 2 * fs).clip(max=len(values) - 1)
+    rows = np.column_stack([firsts, spans[:, 1]]).astype(int)
+    return spans[np.array([is_hum(values[first:stop], fs) for first, stop in rows], bool)]
+
+
+def overdriven(spans: Spans, clipped: Spans) -> Spans:
+    """Those spans that are mostly clipped. True fibrillation may touch a rail, but leaves it."""
+    return spans[arrays.coverage(clipped, spans) >= OVERDRIVEN_SHARE * arrays.lengths(spans)]
 
 
 def too_smooth(times_s: Floats, windows: Floats, work_fs: float, group: int = 15) -> Spans:

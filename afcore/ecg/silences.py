@@ -5,18 +5,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Mask, Spans
+from afcore.base.numerics import running_median
 from afcore.ecg import filtering
 from afcore.ecg.features import cut_windows
 from afcore.ecg.filtering import WORK_FS
 from afcore.ecg.intervals import between
-from afcore.ecg.quality import ASYSTOLE_S, LONGEST_PAUSE_S, PAUSE_S, is_hum
+from afcore.ecg.quality import LONGEST_PAUSE_S, PAUSE_S, is_hum
 from afcore.recording import Signal
 
 LONGEST_S = 60.0
 CONTEXT_S = 12.0
+RAILED_S = 1.5  # how soon before a silence the amplifier may have been overloaded
 T_WAVE_S, P_WAVE_S = 0.55, 0.25  # the beats at its ends reach this far into a silence
 # Each is a share of the usual QRS.
-SHRUNK, SWING, QUIET = 0.35, 1.5, 0.3
+SHRUNK, SWING, RAIL, QUIET = 0.35, 1.5, 1.0, 0.3
 ALIKE = 0.9  # correlation of slopes, which no P wave reaches with a QRS
 FAR_FROM_BEATS_S = 4.0  # further than this from a QRS, a quiet line sets its own rails
 FEWEST_BEATS = 4  # before a silence that lasts to the end, to show what a beat looks like
@@ -55,12 +57,15 @@ def _look(signal: Signal, beats_s: Floats, start_s: float, end_s: float) -> tupl
     size = np.ptp(shapes, axis=1)
     shrunk = size[(near == start_s) | (near == end_s)].min() < SHRUNK * np.median(size)
     swings = np.ptp(inside) > SWING * np.median(size)
+    # Its step onto a rail passes for a beat, so the search begins before the silence does.
+    levels = running_median(wave[max(0, int(places(np.array(start_s - RAILED_S)))) : high], 41)
+    rails = np.abs(levels - np.median(shapes[:, 0])).max() > RAIL * np.median(size)
     hides = _holds_small_beats(np.diff(inside), np.diff(np.median(shapes, axis=0)))
     quiet = np.abs(np.diff(inside)).max() < QUIET * np.median(slopes) * WORK_FS / rate
     # The filter leaves a loose electrode's hum as quiet as a pause.
     own = raw[int((start_s + T_WAVE_S) * signal.fs) - first : int(end_s * signal.fs) - first]
     hums = is_hum(own, signal.fs) and not is_hum(raw, signal.fs)
-    return not (shrunk or swings or hides), bool(quiet) and not hums
+    return not (shrunk or swings or rails or hides or hums), bool(quiet)
 
 
 def true_clipping(clipped: Spans, beats_s: Floats) -> Spans:
@@ -90,7 +95,7 @@ def sort_silences(signal: Signal, beats_s: Floats, lost: Spans) -> tuple[Spans, 
 
 
 def final_silence(signal: Signal, beats_s: Floats, lost: Spans) -> Spans:
-    """The time (s) from the last beat to the end, if it is asystole by all that the signal shows.
+    """The time (s) from the last beat to the end, if the heart has stopped by all that shows.
 
     A live view cannot wait for the beat that would close the pause.
     """
@@ -98,7 +103,7 @@ def final_silence(signal: Signal, beats_s: Floats, lost: Spans) -> Spans:
     if len(beats_s) < FEWEST_BEATS:
         return none
     span = arrays.as_spans([beats_s[-1], signal.duration_s])
-    is_long = ASYSTOLE_S <= arrays.lengths(span)[0] <= LONGEST_S
+    is_long = PAUSE_S <= arrays.lengths(span)[0] <= LONGEST_S
     follows_beats = beats_s[-1] - beats_s[-FEWEST_BEATS] < CONTEXT_S
     if not is_long or not follows_beats or arrays.coverage(lost, span)[0] > 0:
         return none
