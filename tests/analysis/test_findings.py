@@ -47,7 +47,7 @@ def test_a_pause_starts_at_3_s_and_takes_the_green_away():
 def test_a_pause_that_could_be_a_dropout_is_unconfirmed(length_s, waveform):
     analysis = beating((1, 30), (length_s, 1), (1, 30), waveform=waveform)
     assert [(f.certain, f.text) for f in analysis.findings] == [(False, "Unconfirmed pause")]
-    assert f"unconfirmed pause of {length_s} s" in analysis.reason
+    assert f"unconfirmed pause of {length_s} s" in (analysis.reason if waveform else analysis.minor)
 
 
 def test_unreadable_time_is_no_pause():

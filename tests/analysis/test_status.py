@@ -84,7 +84,8 @@ def test_possible_af_is_minor_only_when_short_and_weak_in_a_long_search(
 
 
 def test_nothing_is_urgent_without_a_waveform():
-    assert rhythm(LONG, (8, 1, "N"), LONG, waveform=False).status == "notable"
+    analysis = rhythm(LONG, (8, 1, "N"), LONG, af=[500, 602], waveform=False)
+    assert [(f.kind, f.level) for f in analysis.findings] == [("pause", "notable")]
 
 
 def test_an_urgent_finding_leads_and_the_verdict_follows():

@@ -27,7 +27,9 @@ def test_a_loose_strap_is_unreadable_and_no_af():
 def test_af_that_is_as_fast_and_ends_in_a_pause_is_still_af():
     analysis = analysed_intervals(SINUS, HASTY, [4.0], SINUS)
     assert (analysis.verdict, analysis.to_dict()["unreadable"]) == ("af", [])
-    assert "Unconfirmed conversion pause" in [finding.text for finding in analysis.findings]
+    assert ("Unconfirmed conversion pause", "notable") in [
+        (finding.text, finding.level) for finding in analysis.findings
+    ]
 
 
 @pytest.mark.parametrize("after", [SINUS[:5], [1.8, 0.9, 2.7, 1.8, 1.8], [0.3, 1.4, 1.4, 1.4, 1.4]])
@@ -38,6 +40,6 @@ def test_a_long_interval_in_a_steady_rhythm_is_lost_signal_and_is_told_once(afte
     assert note.startswith("12 s of signal was lost, in 2 gaps")
 
 
-def test_a_long_interval_is_a_pause_when_the_heart_comes_back_slowly():
+def test_a_long_interval_is_a_minor_pause_when_the_heart_comes_back_slowly():
     analysis = analysed_intervals(SINUS[:600], [7.0], [1.6, 1.5, 1.4, 1.3, 1.3], SINUS[:600])
-    assert analysis.headline == ("neutral", "Unconfirmed pause of 7 s · AF not detected")
+    assert (analysis.status, analysis.minor) == ("clear", "Minor: unconfirmed pause of 7 s.")

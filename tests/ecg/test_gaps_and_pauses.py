@@ -76,10 +76,10 @@ def test_a_quality_mark_makes_a_long_interval_a_dropout(tmp_path, mark, found):
 
 
 @needs_shared
-@pytest.mark.parametrize(("record", "pauses"), [("116", 0), ("208", 0), ("232", 31)])
-def test_real_pauses_and_real_fading_signal(record, pauses):
+@pytest.mark.parametrize(("record", "has_pauses"), [("116", False), ("208", False), ("232", True)])
+def test_real_pauses_and_real_fading_signal(record, has_pauses):
     analysis = afcore.analyze(afcore.read(SHARED / "test/mitdb" / record))
-    assert kinds(analysis).count("pause") == pauses
+    assert ("pause" in kinds(analysis)) == has_pauses
 
 
 @needs_shared

@@ -3,7 +3,7 @@
 import numpy as np
 
 from afcore.analysis.evidence import Evidence
-from afcore.analysis.findings.finding import Finding, Kind, Stretches, levels_where
+from afcore.analysis.findings.finding import URGENT, Finding, Kind, Stretches, levels_where
 from afcore.base import arrays
 from afcore.base.arrays import Mask, Spans
 from afcore.base.wording import duration_text
@@ -14,17 +14,14 @@ AROUND_S = 8.0  # of rhythm on each side, which tells whether a pause ends AF
 MOSTLY = 0.7
 
 
-def _ends_af(evidence: Evidence, finding: Finding) -> bool:
-    """Whether AF or flutter leads up to the pause, and another readable rhythm follows it."""
-    before = [finding.start_s - AROUND_S, finding.start_s]
-    after = [finding.end_s, finding.end_s + AROUND_S]
-    sides = arrays.as_spans([before, after])
-    af_s = arrays.coverage(evidence.af_spans, sides)
-    before_s, after_s = af_s + arrays.coverage(evidence.flutter_spans, sides)
-    unread_s = arrays.coverage(evidence.quality.unreadable, sides)[1]
-    recorded_s = min(AROUND_S, evidence.recording.duration_s - finding.end_s)
-    converted_s = recorded_s - unread_s - after_s
-    return bool(min(before_s, converted_s) >= MOSTLY * AROUND_S)
+def _end_af(evidence: Evidence, pauses: Spans) -> Mask:
+    """Which pauses have AF or flutter before them, and another readable rhythm after them."""
+    before, after = pauses[:, :1] + [-AROUND_S, 0], pauses[:, 1:] + [0, AROUND_S]
+    after = after.clip(max=evidence.recording.duration_s)
+    disorder = arrays.merge(np.vstack([evidence.af_spans, evidence.flutter_spans]))
+    not_sinus = arrays.merge(np.vstack([disorder, evidence.quality.unreadable]))
+    converted_s = arrays.lengths(after) - arrays.coverage(not_sinus, after)
+    return np.minimum(arrays.coverage(disorder, before), converted_s) >= MOSTLY * AROUND_S
 
 
 class Pause(Kind):
@@ -44,13 +41,17 @@ class Pause(Kind):
         return np.vstack([closed, unended]), np.r_[certain, np.zeros(len(unended), bool)]
 
     def levels(self, evidence: Evidence, found: Stretches) -> np.ndarray:
-        urgent = (found.lengths_s >= ASYSTOLE_S - 1e-9) & evidence.has_waveform
-        return levels_where(notable=True, urgent=urgent)
+        """In beat times alone, a long interval is nearly always a dropout, unless it ends AF."""
+        if not evidence.has_waveform:
+            return levels_where(notable=_end_af(evidence, found.spans))
+        return levels_where(notable=True, urgent=found.lengths_s >= ASYSTOLE_S - 1e-9)
 
     def noun(self, evidence: Evidence, finding: Finding) -> str:
-        if arrays.contains(evidence.quality.spans_of(Cause.SILENT), finding.end_s - 0.01):
+        is_unended = arrays.contains(evidence.quality.spans_of(Cause.SILENT), finding.end_s - 0.01)
+        if is_unended and finding.level == URGENT:
             return "asystole"
-        return "conversion pause" if _ends_af(evidence, finding) else self.singular
+        span = arrays.as_spans([finding.start_s, finding.end_s])
+        return "conversion pause" if _end_af(evidence, span)[0] else self.singular
 
     def size(self, evidence: Evidence, finding: Finding) -> str:
         return f"of {duration_text(finding.length_s)}"
