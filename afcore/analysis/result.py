@@ -25,7 +25,7 @@ from afcore.base.wording import STATUS_BANNERS
 
 SEGMENT_S = 30.0
 NO_WAVEFORM = "No PR, QRS or QT: there is no waveform."
-NO_VARIABILITY = "No heart rate variability: there is too little sinus rhythm."
+NO_VARIABILITY = "No heart rate variability: there is too little clean sinus rhythm."
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ class Analysis(Evidence):
 
     @cached_property
     def hrv(self) -> Variability | None:
-        """None where there is too little sinus rhythm."""
+        """None where there is too little clean sinus rhythm."""
         return variability(self)
 
     @cached_property

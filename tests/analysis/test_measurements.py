@@ -72,6 +72,30 @@ def test_lost_and_doubled_beats_hardly_change_the_variability(seed):
     assert mended.corrected_beats >= 5
 
 
+def with_early_beats(beats_s):
+    return beats_s - 0.12 * (np.arange(len(beats_s)) % 20 == 10)
+
+
+def with_long_spikes(beats_s):
+    return beats_s + 0.25 * (np.arange(len(beats_s)) // 25)
+
+
+def with_a_noisy_minute(beats_s):
+    jitter_s = np.random.default_rng(0).uniform(-0.15, 0.15, len(beats_s))
+    return beats_s + jitter_s * (np.abs(beats_s - 150) < 30)
+
+
+@pytest.mark.parametrize("spoil", [with_early_beats, with_long_spikes, with_a_noisy_minute])
+def test_rmssd_does_not_grow_from_intervals_that_no_sinus_node_gives(spoil):
+    beats_s = breathing_beats(290)
+    assert hrv_of(spoil(beats_s)).rmssd_ms == pytest.approx(hrv_of(beats_s).rmssd_ms, rel=0.1)
+
+
+def test_intervals_that_are_wrong_too_often_give_no_variability():
+    beats_s = breathing_beats()
+    assert hrv_of(beats_s - 0.25 * (np.arange(len(beats_s)) % 5 == 2)) is None
+
+
 def test_af_and_ectopic_beats_are_no_part_of_the_variability():
     beats_s = np.r_[
         np.arange(0.5, 200), 200 + np.random.default_rng(0).uniform(0.4, 1, 130).cumsum()
@@ -82,7 +106,7 @@ def test_af_and_ectopic_beats_are_no_part_of_the_variability():
     assert (hrv.sdnn_ms, hrv.used_share) == (0, pytest.approx(197 / 329, abs=0.001))
     in_af = made_up(300, af=[0, 280])
     assert in_af.hrv is None
-    assert "too little sinus rhythm" in in_af.measurement_notes[-1]
+    assert "too little clean sinus rhythm" in in_af.measurement_notes[-1]
 
 
 def test_intervals_follow_from_the_limits_and_raise_no_finding():

@@ -6,7 +6,7 @@ import numpy as np
 
 from afcore.analysis.evidence import Evidence
 from afcore.base.arrays import Floats, Mask
-from afcore.base.numerics import running_median
+from afcore.base.numerics import running_max, running_mean, running_median
 from afcore.ecg.beat_labels import NORMAL
 
 USUAL_BEATS, SPREAD_BEATS = 11, 61
@@ -14,7 +14,9 @@ USUAL_BEATS, SPREAD_BEATS = 11, 61
 # a multiple of the person's usual step, so that marked sinus arrhythmia is left alone.
 SPLIT_BELOW, SPLIT_FITS = -0.33, 0.3  # a part of a split interval; and the parts together
 FAR, FAR_STEPS, TWICE = 0.35, 7.0, 0.55
-EARLY, EARLY_STEPS = 0.2, 6.0
+SUDDEN, SUDDEN_STEPS = 0.18, 3.8  # a step that is taken back at once
+LEAP, LEAP_STEPS = 0.2, 5.0  # beside the usual step of the whole recording
+NOISY_SHARE, NOISY_AMONG = 0.2, 15  # of the intervals leap: then the rest are no better
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,7 @@ class NormalIntervals:
     times_s: Floats
     nn_s: Floats
     corrected: int  # extra beats that were removed, and intervals that hide a missed beat
+    odd_share: float = 0.0  # of the intervals between sinus beats, that were left out
 
 
 def _usual_s(rr_s: Floats) -> Floats:
@@ -43,14 +46,8 @@ def _extra_beats(rr_s: Floats) -> Mask:
     return (misfit < before) & (misfit <= after)
 
 
-def _errors(rr_s: Floats) -> tuple[Mask, Mask]:
-    """The intervals that are far too long; and those far too short or around an early beat."""
-    size, steps = np.log(rr_s / _usual_s(rr_s)), np.diff(np.log(rr_s), prepend=np.nan)
-    usual_step = _usual_step(steps)
-    far = np.clip(FAR_STEPS * usual_step, FAR, TWICE)
-    sudden = np.maximum(EARLY_STEPS * usual_step, EARLY)
-    early = (steps < -sudden) & (np.r_[steps[1:], np.nan] > sudden) & (size < -EARLY / 2)
-    return size > far, (size < -far) | early | np.r_[False, early[:-1]]
+def _steps(rr_s: Floats) -> Floats:
+    return np.diff(np.log(rr_s), prepend=np.nan)
 
 
 def _usual_step(steps: Floats) -> Floats:
@@ -59,6 +56,27 @@ def _usual_step(steps: Floats) -> Floats:
         return np.zeros(len(steps))
     medians = running_median(np.abs(steps[known]), SPREAD_BEATS)
     return np.interp(np.arange(len(steps)), known, medians)
+
+
+def _errors(rr_s: Floats) -> tuple[Mask, Mask]:
+    """The intervals that are far too long; and the others that no sinus node would give."""
+    size, steps = np.log(rr_s / _usual_s(rr_s)), _steps(rr_s)
+    usual_step, next_steps = _usual_step(steps), np.r_[steps[1:], np.nan]
+    far = np.clip(FAR_STEPS * usual_step, FAR, TWICE)
+    sudden = np.maximum(SUDDEN_STEPS * usual_step, SUDDEN)
+    is_early = (steps < -0.75 * sudden) & (next_steps > sudden) & (size < -sudden / 2)
+    is_spike = (steps > sudden) & (next_steps < -sudden) & (size > sudden / 2)
+    after_early = np.r_[False, is_early[:-1]]
+    return size > far, (size < -far) | is_early | after_early | is_spike
+
+
+def _in_noise(rr_s: Floats) -> Mask:
+    """The stretches in which the intervals keep leaping. There, small errors pass for normal."""
+    steps = np.abs(_steps(rr_s))
+    if not np.isfinite(steps).any():
+        return np.zeros(len(rr_s), bool)
+    leaps = steps > max(LEAP, LEAP_STEPS * np.nanmedian(steps))
+    return running_max(running_mean(leaps * 1.0, NOISY_AMONG), NOISY_AMONG) > NOISY_SHARE + 1e-6
 
 
 def _sinus_beats(evidence: Evidence) -> Mask:
@@ -80,5 +98,8 @@ def normal_intervals(evidence: Evidence) -> NormalIntervals:
     rr_s[1:][extra[:-1]] += rr_s[extra]
     times_s, rr_s = times_s[~extra], rr_s[~extra]
     missed, odd = _errors(rr_s)
+    odd |= _in_noise(np.where(missed, np.nan, rr_s))
     corrected = int(extra.sum() + missed.sum())
-    return NormalIntervals(times_s, np.where(missed | odd, np.nan, rr_s), corrected)
+    left_out = (missed | odd) & np.isfinite(rr_s)
+    odd_share = float(left_out.sum() / np.isfinite(rr_s).sum())
+    return NormalIntervals(times_s, np.where(left_out, np.nan, rr_s), corrected, odd_share)

@@ -16,6 +16,7 @@ from afcore.base.numerics import cubic_spline
 
 FEWEST_STEPS, SHORTEST_S = 15, 20.0  # differences between successive NN intervals; and their time
 ENOUGH_S, MOST_OF_IT = 120.0, 0.5  # less sinus rhythm than this must be most of the recording
+MOST_ODD = 0.35  # where more of the intervals are plainly wrong, the rest cannot be trusted
 LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
 SERIES_HZ, SEGMENT_S = 4, 120  # two minutes are the least that shows LF
 WHOLE_SHARE = 0.9  # of a segment's time must be NN intervals
@@ -67,11 +68,11 @@ def _band_powers_ms2(series: NormalIntervals) -> tuple[float, float]:
 
 
 def variability(evidence: Evidence) -> Variability | None:
-    """Over the NN intervals outside AF and flutter; None where there are too few."""
+    """Over the NN intervals outside AF and flutter; None where too few are clean."""
     series = normal_intervals(evidence)
     nn_ms, steps_ms = (v[np.isfinite(v)] for v in (1000 * series.nn_s, 1000 * np.diff(series.nn_s)))
     needed_s = np.clip(MOST_OF_IT * evidence.readable_s, SHORTEST_S, ENOUGH_S)
-    if len(steps_ms) < FEWEST_STEPS or nn_ms.sum() / 1000 < needed_s:
+    if len(steps_ms) < FEWEST_STEPS or nn_ms.sum() / 1000 < needed_s or series.odd_share > MOST_ODD:
         return None
     lf, hf = _band_powers_ms2(series)
     return Variability(
