@@ -3,13 +3,14 @@
 import numpy as np
 
 from afcore.base import arrays
-from afcore.base.arrays import Floats, Spans
+from afcore.base.arrays import Floats, Mask, Spans
 
 SHORTEST_ZERO_S = 0.05
 SHORTEST_STEP_S = 0.12  # a QRS cut off by the converter's range is shorter
 SHORTEST_HOLD_S = 0.2
 BESIDE_S = 0.1
 ZERO_RUNS_A_RUN = 4  # at any other level, when zeros stand for lost samples
+FEWEST_ZERO_RUNS, OUTLASTS_ZEROS, OUTLASTS_OTHERS = 30, 6, 2
 
 
 def _constant_runs(values: Floats, shortest: int) -> Spans:
@@ -22,6 +23,16 @@ def _constant_runs(values: Floats, shortest: int) -> Spans:
         return np.empty((0, 2), int)
     runs = arrays.runs(values[1:] == values[:-1]) + [0, 1]
     return runs[arrays.lengths(runs) >= shortest]
+
+
+def _outlast_all_others(values: Floats, lengths: Floats) -> Mask:
+    """Which runs of zeros last far longer than a coarse signal rests at zero, or anywhere else."""
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    every, is_zero = np.diff(starts, append=len(values)), values[starts] == 0
+    if is_zero.sum() < FEWEST_ZERO_RUNS or is_zero.all():
+        return np.zeros(len(lengths), bool)
+    at_zero, elsewhere = np.percentile(every[is_zero], 75), np.percentile(every[~is_zero], 99.5)
+    return lengths > max(OUTLASTS_ZEROS * at_zero, OUTLASTS_OTHERS * elsewhere)
 
 
 def dropouts(values: Floats, fs: float) -> Spans:
@@ -57,4 +68,6 @@ def dropouts(values: Floats, fs: float) -> Spans:
     for value in np.unique(level[found]):
         if found[level == value].mean() >= 0.5:
             found |= level == value
+    if zeros.any():
+        found |= zeros & _outlast_all_others(values, arrays.lengths(runs))
     return runs[found]

@@ -167,6 +167,15 @@ def test_short_runs_of_zeros_at_the_baseline_are_dropouts():
     assert dropouts(values, FS).tolist() == spans.tolist()
 
 
+def test_runs_of_zeros_in_a_coarse_signal_do_not_lower_the_heart_rate():
+    values = np.round(40 * (ecg() - np.median(ecg())))
+    true_bpm = afcore.analyze(afcore.Recording.from_samples(values, FS)).heart_rate_bpm
+    for start in range(500, 9500, 1130):
+        values[start : start + 150] = 0
+    analysis = afcore.analyze(afcore.Recording.from_samples(values, FS))
+    assert analysis.heart_rate_bpm == pytest.approx(true_bpm, rel=0.02)
+
+
 def test_a_coarse_or_clipped_signal_has_no_dropouts():
     for values in (np.round(ecg() * 8), np.clip(VALUES, 395, 500).astype(float)):
         assert not len(dropouts(values, FS))
