@@ -1,5 +1,6 @@
 """What a reader returns: every ECG lead, read by window, and what the file said about them."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,13 @@ from afcore.base.wording import time_text
 AF_RHYTHM = "AFIB"
 UNLABELLED = -1
 ROUNDING = 1e-3  # of a sample; what a length may lose on its way through seconds
+HUGE = 1e30  # no recorder gives more, and the squares and sums of much larger samples overflow
+
+
+def _taming_factor(parts: Sequence[Floats]) -> float:
+    """1, or a power of two that brings huge samples down to about 1 without rounding them."""
+    peak = max(float(np.abs(part).max(initial=0, where=np.isfinite(part))) for part in parts)
+    return 2.0 ** -math.frexp(peak)[1] if peak > HUGE else 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +38,8 @@ class Signal:
 
     @classmethod
     def from_array(cls, values: Floats, fs: float, name: str = "ECG", unit: str = "") -> "Signal":
+        if (factor := _taming_factor([values])) != 1:
+            values, unit = values * factor, ""
         return cls(fs, len(values), lambda start, stop: values[start:stop], name, unit)
 
     @classmethod
@@ -37,6 +47,8 @@ class Signal:
         cls, pieces: Sequence[tuple[int, Floats]], fs: float, name: str, unit: str
     ) -> "Signal":
         """Join ordered (first sample, values) pieces; the gaps between them take no memory."""
+        if (factor := _taming_factor([values for _, values in pieces])) != 1:
+            pieces, unit = [(start, values * factor) for start, values in pieces], ""
         starts = [start for start, _ in pieces]
         ends = [start + len(values) for start, values in pieces]
 

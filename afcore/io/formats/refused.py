@@ -9,6 +9,7 @@ from afcore.recording import Recording
 
 _EXPORT = "Export the ECG as HL7 aECG, DICOM, EDF or CSV"
 _CONVERT = f"{_EXPORT}, or convert it to EDF with BioSig's save2gdf."
+_SCP_FIRST_SECTION = (b"\6\0\0\0", b"\7\0\0\0")  # its place, counted from 0 or from 1
 _MAGIC = {
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"): (
         f"an image, which holds a picture of the ECG and not its samples. {_EXPORT}."
@@ -19,8 +20,15 @@ _MAGIC = {
 }
 
 
+def _is_scp_ecg(head: bytes) -> bool:
+    """By its marker; or, as some devices leave that out, by a first section that lists itself."""
+    is_section_0 = head[8:10] == head[22:24] == bytes(2)
+    lists_itself = head[10:14] == head[24:28] != bytes(4) and head[28:32] in _SCP_FIRST_SECTION
+    return head[16:22] == b"SCPECG" or (is_section_0 and lists_itself)
+
+
 def _what(head: bytes) -> str:
-    if head[16:22] == b"SCPECG":
+    if _is_scp_ecg(head):
         return f"an SCP-ECG file, which afcore cannot read. {_CONVERT}"
     if has_tag(head, b"restingecgdata"):
         return f"Philips Sierra XML, which afcore cannot read. {_EXPORT} from the Philips software."
