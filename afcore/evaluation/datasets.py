@@ -35,6 +35,7 @@ HEALTHY = {"mmash", "nsr2db", "nsrdb"}
 PER_SECOND = {"irhythm"}
 CUT_INTO_STRIPS = {"vfdb", "cudb"}
 BEATS_ALONE = {"tele"}  # no rhythm labels, and no beats where the signal is masked as artefact
+WITHOUT_AF_LABELS = {"alarms", *BEATS_ALONE}
 LABEL_PACING = {"twelve-lead", "ptbxl", "ludb"}
 ALARM_S = 16  # the event that set off an alarm lies in so much of the end of its record
 PACED = "paced"

@@ -111,6 +111,8 @@ def finding_counts(analysis: Analysis, reference: Reference) -> Counts:
     counts = _false_alarms(analysis, truth, right)
     for kind in true:
         counts |= _kind_counts(analysis, kind, true[kind], right[kind])
+    is_paced, is_called_paced = counts["paced_true"] > 0, counts["paced_given"] > 0
+    counts |= {"pacing_judged": 1, "pacing_right": is_paced == is_called_paced}
     return {name: float(count) for name, count in counts.items() if count}
 
 

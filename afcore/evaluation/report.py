@@ -7,6 +7,7 @@ from typing import Any
 from afcore.analysis.findings import KIND_BY_NAME
 from afcore.base.wording import UNKNOWN
 from afcore.evaluation.alarms import FALSE_ALARM, TRUE_DANGER
+from afcore.evaluation.names import database_of, set_title
 from afcore.evaluation.scoring import BRIEF_AF, LASTING_AF, NO_AF, STRIP_TRUTHS, ratio_terms
 from afcore.evaluation.strips import RHYTHM_TRUTHS
 
@@ -56,6 +57,7 @@ LABELS = {
     "s_f1": "PACs (S beats): F1",
     "s_f1_without_232": "PACs (S beats): F1 without record 232",
     "ventricular_runs_true": "Ventricular runs that are true",
+    "pacing_right": "Records rightly called paced or not paced",
     "paced_f1": "Pacing: F1 by strip",
 }
 HEADLINE = ("accuracy", "precision", "recall", "f1", "specificity")
@@ -66,7 +68,7 @@ COUNTED = (
     *("emergency_urgent", "onset_urgent", "no_emergency_urgent"),
     *("af_denied", "sinus_answered", "sinus_af", "sinus_false_rhythm", "sinus_urgent"),
     *("true_danger_named", "true_danger_clear", "false_danger_named", "false_alarm_urgent"),
-    "ventricular_runs_true",
+    *("ventricular_runs_true", "pacing_right"),
 )
 _FORMATS = {name: ".3f" for name in LABELS if "f1" in name}
 _FORMATS |= {name: ".2f" for name in LABELS if name.endswith("_per_day")} | {"r_peak_f1": ".4f"}
@@ -84,12 +86,25 @@ STATUS_TITLES = {
 }
 # Scores that were saved before there was a status count the banner's colour.
 COLOUR_TITLES = {"red": "Red", "amber": "Amber", "neutral": "Neutral", "green": "Green"}
+# What tells whether afcore keeps quiet on a cheap sensor, and still speaks up in danger.
+SENSOR_MEASURES = {
+    "motion": ("sinus_af", "sinus_urgent", "sinus_false_rhythm", "sinus_answered"),
+    "alarms": (
+        *("true_danger_named", "true_danger_clear"),
+        *("false_danger_named", "false_alarm_urgent"),
+    ),
+}
 Rows = list[list[str]]
 
 
 def is_subset(name: str) -> bool:
     """Whether a set is a part of another, such as "nstdb at 6 and 0 dB"."""
     return " " in name.removesuffix(DEVELOPMENT).removesuffix(VALIDATION)
+
+
+def with_af_labels(sets: Mapping[str, Any]) -> dict[str, Any]:
+    """The sets that can tell right from wrong about AF."""
+    return {name: result for name, result in sets.items() if "accuracy" in result["metrics"]}
 
 
 def value_text(name: str, value: float | None) -> str:
@@ -116,7 +131,7 @@ def set_rows(sets: Mapping[str, Any], names: Iterable[str] = HEADLINE) -> Rows:
     """One row a test set, under a row of titles."""
     rows = [
         [name, f"{r['records']:,}", r["unit"], *(cell_text(r, m) for m in names)]
-        for name, r in sets.items()
+        for name, r in with_af_labels(sets).items()
     ]
     return [["Set", "Records", "Per", *(LABELS[name] for name in names)], *rows]
 
@@ -124,9 +139,22 @@ def set_rows(sets: Mapping[str, Any], names: Iterable[str] = HEADLINE) -> Rows:
 def confusion_rows(sets: Mapping[str, Any]) -> Rows:
     cells = {"tp": "AF found", "fn": "AF missed", "fp": "False AF", "tn": "Rightly not AF"}
     rows = [
-        [name, *(f"{result['counts'][cell]:,}" for cell in cells)] for name, result in sets.items()
+        [name, *(f"{result['counts'][cell]:,}" for cell in cells)]
+        for name, result in with_af_labels(sets).items()
     ]
     return [["Set", *cells.values()], *rows]
+
+
+def sensor_rows(sets: Mapping[str, Any]) -> Rows:
+    """The figures of the AD8232 and of bedside alarms; only the titles if neither was scored."""
+    rows = [
+        [set_title(name), LABELS[metric], cell_text(result, metric)]
+        for database, metrics in SENSOR_MEASURES.items()
+        for name, result in sets.items()
+        if database_of(name) == database
+        for metric in metrics
+    ]
+    return [["Set", "Measure", "Result"], *rows]
 
 
 def status_counts(sets: Mapping[str, Any]) -> dict[tuple[str, str], dict[str, int]]:

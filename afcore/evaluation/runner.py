@@ -19,7 +19,7 @@ from afcore.base import arrays
 from afcore.base.errors import AfcoreError
 from afcore.base.files import write_atomically
 from afcore.base.locations import models_folder
-from afcore.detectors import load_detector, weight_digests
+from afcore.detectors import DEFAULT_DETECTOR, load_detector, weight_digests
 from afcore.ecg.beats import worker_count
 from afcore.ecg.networks import CARD_FILE, model_folder, read_card, write_card
 from afcore.evaluation import (
@@ -184,6 +184,8 @@ def evaluate(data: Path, detector: str, validation_only: bool = False) -> dict[s
     digests = weight_digests(detector)
     for name, cases in datasets.list_databases(data).items():
         cases = [case for case in cases if not validation_only or case.validates]
+        if name in datasets.WITHOUT_AF_LABELS and detector != DEFAULT_DETECTOR:
+            continue  # the other detectors judge AF alone
         outcomes = run_cases(name, cases, detector)
         if outcomes:
             sets[name] = _summarise(outcomes, data)

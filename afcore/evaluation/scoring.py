@@ -64,6 +64,7 @@ RATIOS = {
     "resting_sinus_clear": ("resting_sinus_clear", "resting_sinus"),
     "healthy_clear": ("healthy_clear", "healthy"),
     "ventricular_runs_true": ("ventricular_run_right", "ventricular_run_given"),
+    "pacing_right": ("pacing_right", "pacing_judged"),
     "paced_f1": _f1_terms("paced"),
     "af_denied": ("af_denied", "af_strips"),
     "sinus_answered": ("sinus_answered", "sinus"),
