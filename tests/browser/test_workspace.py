@@ -1,9 +1,11 @@
 """The viewer's routes, the page's layout, and a user who does not wait."""
 
 import json
+import os
 import random
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from afcore.base.locations import SAMPLES
@@ -25,6 +27,7 @@ from tests.browser.conftest import NIGHT
 from tests.support import paroxysmal, wait_until, write_json
 
 HALF_PX = 360
+WALK_SEEDS = os.environ.get("WALK_SEEDS", "23").split()
 # As on a busy page, where what the user does goes before the tasks that are queued.
 BUSY_UNTIL_BACK = """() => {
     const [own, held] = [setTimeout, []];
@@ -234,10 +237,11 @@ class Walk:
             self.arrive()
 
 
-def test_200_quick_random_actions_lose_no_click_and_no_edit(page, fresh, home):
+@pytest.mark.parametrize("seed", WALK_SEEDS)
+def test_200_quick_random_actions_lose_no_click_and_no_edit(page, fresh, home, seed):
     page.goto(f"{fresh}/Records?db=samples")
     click_row(page, "library", 0)
-    walk, chance = Walk(page), random.Random(23)
+    walk, chance = Walk(page), random.Random(int(seed))
     walk.arrive()
     actions = [walk.move, walk.edit, walk.link, walk.neighbour, walk.back]
     for action in chance.choices(actions, [8, 7, 2, 2, 2], k=200):
