@@ -9,12 +9,12 @@ _IMPORT = re.compile(r'^import [^;]*? from "\./(\w+\.js)";\n', re.M)
 
 
 @cache
-def script(entry: str) -> str:
+def script(entry: str, folder: Path = VIEWER) -> str:
     """`entry` after all that it imports. Names at the top of the modules must not clash."""
     texts: dict[str, str] = {}
 
     def take(name: str) -> None:
-        text = (VIEWER / name).read_text("utf-8")
+        text = (folder / name).read_text("utf-8")
         for other in _IMPORT.findall(text):
             if other not in texts:
                 take(other)

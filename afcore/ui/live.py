@@ -1,26 +1,31 @@
 """The Live page: a serial port or a replay, with a scrolling strip and a steady verdict."""
 
 import time
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
-from afcore.analysis.result import Analysis
 from afcore.base.locations import data_folder
 from afcore.base.wording import UNKNOWN, parse_clock, percent_text, rate_text, time_text
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
+from afcore.devices.alert import AlertBoard
 from afcore.devices.history import History
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import Replay, SerialStream, serial_ports
 from afcore.io import physionet, samples
-from afcore.ui.common import alerts, charts
+from afcore.ui.common import alerts, charts, parts
 from afcore.ui.common.address import from_url, url_choice
-from afcore.ui.common.page import banner, plain
+from afcore.ui.common.page import plain
+from afcore.ui.common.panels import Panel, show_panel, show_parts
+from afcore.ui.common.parts import Part
 from afcore.ui.common.sources import Source
+from afcore.ui.common.visitor import known_visitor
 from afcore.ui.records import places
 from afcore.ui.records.choosing import chosen_place
 from afcore.ui.upload import choose_upload, open_as_upload
-from afcore.ui.viewer.component import show_live_strip
+from afcore.ui.viewer.component import live_message, show_live_viewer
 
 REDRAW_S, TREND_REDRAW_S = 0.4, 2.0
 SPEEDS = (1, 2, 4)
@@ -79,6 +84,7 @@ def _start_replay(from_upload: bool, detector: str) -> Monitor | None:
         ):
             return None
     st.session_state["live_subject"] = f"Replay of {source.title}"
+    st.session_state["live_owner"] = known_visitor() if source.private else None
     return Monitor(
         Replay(source.recording(), start_s or 0),
         detector,
@@ -127,18 +133,12 @@ def _start_serial(detector: str) -> Monitor | None:
     return _port_monitors()[port]
 
 
-def _strip(analysis: Analysis) -> None:
-    show_live_strip(analysis, STRIP_S)
-    st.caption("The verdict covers the last 30 s, and is renewed every 3 s.")
-
-
-def _show_log(history: History) -> None:
+def _log(history: History) -> Part:
     entries = [f"{time_text(at_s):>9}  {text}" for at_s, text in reversed(list(history.log))]
-    with st.container(height=130 if len(entries) > 4 else "content", key="live_log"):
-        st.text("\n".join(entries))
+    return parts.text("\n".join(entries), "log", "live_log")
 
 
-def _show_trend(history: History) -> None:
+def _trend(history: History) -> Part:
     rates = list(history.rates)
     first_s = rates[0][0] if rates else 0
     last_s = max(history.elapsed_s, first_s + 60)
@@ -149,15 +149,11 @@ def _show_trend(history: History) -> None:
     chart.update_yaxes(range=[min([55, *known]) - 5, max([105, *known]) + 5])
     times_s, bpms = [at_s for at_s, _ in rates], [bpm for _, bpm in rates]
     chart.add_scatter(x=times_s, y=bpms, mode="lines", line_color=charts.ACCENT, name="")
-    charts.draw(chart, "heart-rate")
+    return charts.part(chart, "heart-rate")
 
 
-def _show_history(history: History) -> None:
-    trend, log = st.columns([3, 2])
-    with trend:
-        _show_trend(history)
-    with log:
-        _show_log(history)
+def _history(history: History) -> Part:
+    return parts.columns(_trend(history), _log(history), shares=(3, 2))
 
 
 def _replay_controls(replay: Replay) -> None:
@@ -179,27 +175,40 @@ def _replay_controls(replay: Replay) -> None:
     )
 
 
-@st.fragment(run_every=REDRAW_S)
-def _show_status(monitor: Monitor) -> None:
+def _above_strip(monitor: Monitor, subject: str) -> Iterator[Part]:
     status = monitor.status
     analysis = status.analysis
-    banner(
-        status.verdict,
-        status.banner,
-        status.title,
-        status.reason,
-        status.minor,
-        st.session_state["live_subject"],
+    yield parts.banner(
+        status.verdict, status.banner, status.title, status.reason, status.minor, subject
     )
-    with st.container(horizontal=True, key="figures"):
-        st.metric("Elapsed", time_text(monitor.history.elapsed_s))
-        st.metric("Heart rate", rate_text(status.heart_rate_bpm))
-        st.metric("Leads", "✕ Off" if status.lead_off else "✓ On" if analysis else UNKNOWN)
-        st.metric("Readable", percent_text(analysis.readable_fraction if analysis else None, 0))
-        st.metric("Sampling rate", f"{analysis.recording.fs:.0f} Hz" if analysis else UNKNOWN)
-    if analysis:
-        _strip(analysis)
-    alerts.show_fault(alerts.alert_board())
+    yield parts.figures(
+        {
+            "Elapsed": time_text(monitor.history.elapsed_s),
+            "Heart rate": rate_text(status.heart_rate_bpm),
+            "Leads": "✕ Off" if status.lead_off else "✓ On" if analysis else UNKNOWN,
+            "Readable": percent_text(analysis.readable_fraction if analysis else None, 0),
+            "Sampling rate": f"{analysis.recording.fs:.0f} Hz" if analysis else UNKNOWN,
+        }
+    )
+    message = live_message(analysis, STRIP_S) if analysis else None
+    yield parts.event("afcore:live", {"message": message})
+    yield parts.again(REDRAW_S)
+
+
+def _below_strip(monitor: Monitor, board: AlertBoard | None) -> Iterator[Part]:
+    if monitor.status.analysis:
+        yield parts.text("The verdict covers the last 30 s, and is renewed every 3 s.", "caption")
+    yield from alerts.fault_parts(board)
+    yield _history(monitor.history)
+    yield parts.again(TREND_REDRAW_S)
+
+
+def _show_monitor(monitor: Monitor) -> None:
+    subject, owner = st.session_state["live_subject"], st.session_state.get("live_owner")
+    show_panel("live_status", Panel(partial(_above_strip, monitor, subject), owner=owner))
+    show_live_viewer()
+    below = partial(_below_strip, monitor, alerts.alert_board())
+    show_panel("live_history", Panel(below, owner=owner))
 
 
 def _offer_recording(path: Path) -> None:
@@ -220,14 +229,12 @@ def _show_summary(monitor: Monitor) -> None:
             open_as_upload(path.name if path else time.strftime("live-%H%M%S.txt"), data)
         if path:
             _offer_recording(path)
-    _show_history(history)
+    show_parts("watched", _history(history))
 
 
 def show_live() -> None:
     monitor: Monitor | None = st.session_state.get("monitor")
     if monitor:
-        # Streamlit's own "running" sign would blink at every redraw of the live strip.
-        st.html("<style>:root { --running-sign: none; }</style>")
         with st.container(horizontal=True, vertical_alignment="center"):
             if st.button("Stop", icon=":material/stop:"):
                 st.session_state.pop("monitor").stop()
@@ -238,8 +245,7 @@ def show_live() -> None:
                 _replay_controls(monitor.stream)
             if monitor.record:
                 _offer_recording(monitor.record)
-        _show_status(monitor)
-        st.fragment(_show_history, run_every=TREND_REDRAW_S)(monitor.history)
+        _show_monitor(monitor)
         return
     if ended := st.session_state.get("last_watch"):
         with st.container(border=True):

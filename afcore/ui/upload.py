@@ -16,8 +16,9 @@ from afcore.io.listing import WFDB_PARTS, recordings_among
 from afcore.recording import Recording
 from afcore.ui.by_hand import import_by_hand
 from afcore.ui.common.page import plain, show_error
+from afcore.ui.common.panels import show_parts
 from afcore.ui.common.rates import ask_for_rate
-from afcore.ui.common.shelf import Book, analysed_book, show_shelf
+from afcore.ui.common.shelf import Book, analysed_book, shelf
 from afcore.ui.common.sources import Source, own_memory, upload_source
 from afcore.ui.common.visitor import known_visitor
 from afcore.ui.workspace.state import review_file_of
@@ -141,7 +142,6 @@ def _kept_files(row: DeltaGenerator) -> dict[str, KeptFile]:
     def changed() -> None:
         _forget_place()
         st.session_state["uploads"] = []  # what the user took out is not kept
-        st.rerun()  # also when the change came in one message with the viewer's
 
     with row:
         held = st.session_state.get("uploads", [])
@@ -215,7 +215,7 @@ def _choose_among(sources: list[Source]) -> str:
         st.session_state["opened_upload"] = name
 
     current = name if (name := st.session_state.get("opened_upload", "")) in names else names[0]
-    show_shelf(
+    table = shelf(
         "uploads",
         books,
         opened,
@@ -223,6 +223,7 @@ def _choose_among(sources: list[Source]) -> str:
         search=len(books) > 8,
         current=names.index(current),
     )
+    show_parts("upload_list", table)
     return current
 
 

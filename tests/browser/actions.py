@@ -25,11 +25,14 @@ def expect_verdict(page, verdict):
 
 
 def figure(page, label):
-    return (
-        page.get_by_test_id("stMetric")
-        .filter(has=page.get_by_text(label, exact=True))
-        .get_by_test_id("stMetricValue")
-    )
+    """In one of our panels, or as Streamlit's own metric."""
+    figures = page.locator(".figures > div, [data-testid=stMetric]")
+    own = figures.filter(has=page.get_by_text(label, exact=True))
+    return own.locator("dd, [data-testid=stMetricValue]")
+
+
+def part(page, name):
+    return page.locator(f'[data-part="{name}"]')
 
 
 def press(page, label):
@@ -119,7 +122,7 @@ def zoom_by_wheel(page, pixels):
 
 
 def rows(page, table):
-    return page.locator(f".st-key-table_{table} tbody tr")
+    return part(page, table).locator("tbody tr")
 
 
 def click_row(page, table, row):

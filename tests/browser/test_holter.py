@@ -19,6 +19,7 @@ from tests.browser.actions import (
     figure,
     keys,
     open_tab,
+    part,
     press,
     settle,
     status,
@@ -67,7 +68,7 @@ def test_from_the_summary_to_a_strip_a_limit_and_a_signed_report(page, fresh):
     page.goto(fresh + NIGHT + "&t=0")
     open_tab(page, "Summary")
     burden = figure(page, "AF burden").inner_text()
-    page.locator(".st-key-table_hours").get_by_role("button", name=burden).click()
+    part(page, "hours").get_by_role("button", name=burden).click()
     expect_strip_at(page, 57, 3)
     expect(page.get_by_label("What Next and Previous go to")).to_have_value("AF burden")
     keys(page, "n")
@@ -78,7 +79,7 @@ def test_from_the_summary_to_a_strip_a_limit_and_a_signed_report(page, fresh):
     drag_on(page, "canvas.average", 0.6, 0.68)
     qt_ms = reading(page, "QT")
     assert qt_ms > before_ms + 30
-    expect(page.locator(".st-key-measurements")).to_contain_text(f"QT {qt_ms} ms")
+    expect(part(page, "measurements")).to_contain_text(f"QT {qt_ms} ms")
     open_tab(page, "Export")
     conclusion = page.get_by_label("Conclusion")
     expect(conclusion).to_have_value(re.compile(f"QT {qt_ms} ms"))

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from afcore.ui.talk.slides import TOUR, parse_talk
-from tests.browser.actions import figure, press, viewer
+from tests.browser.actions import figure, part, press, viewer
 from tests.support import needs_shared
 
 
@@ -30,7 +30,7 @@ def test_a_replay_is_ready_and_has_speed_pause_and_a_trend(page, site):
     press(page, "Start")
     page.get_by_text("4×").click()
     expect(figure(page, "Heart rate")).to_contain_text("bpm")
-    expect(page.locator(".st-key-heart-rate .js-line")).to_be_attached()
+    expect(part(page, "heart-rate").locator(".js-line")).to_be_attached()
     page.get_by_role("button", name="Pause").click()
     expect(page.get_by_role("button", name="Resume")).to_be_visible()
     expect(page.get_by_role("radio", name="4×")).to_be_checked()

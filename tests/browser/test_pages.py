@@ -15,6 +15,7 @@ from tests.browser.actions import (
     figure,
     keys,
     open_tab,
+    part,
     press,
     rows,
     settle,
@@ -167,7 +168,7 @@ def test_worst_record_opens_at_its_first_error(page, site):
     ][0]
     page.goto(f"{site}/Evaluation?detector=rhythm-unet")
     expect(figure(page, "F1")).to_be_visible()
-    heading = page.locator(".st-key-table_worst").get_by_role("button", name="AF missed")
+    heading = part(page, "worst").get_by_role("button", name="AF missed")
     heading.click()
     missed = [
         int(row.split("\t")[1].replace(",", "")) for row in rows(page, "worst").all_inner_texts()
@@ -193,7 +194,7 @@ def test_replayed_af_turns_the_live_verdict_red(page, site):
     settle(page)
     expect(page.locator(".banner")).to_have_count(0)
     expect(page.get_by_text("Watched for")).to_contain_text("AF for")
-    expect(page.locator(".st-key-live_log")).to_contain_text("AF detected")
+    expect(part(page, "live_log")).to_contain_text("AF detected")
     press(page, "Open for review")
     expect(page.get_by_text("fitted to the time column")).to_be_visible()
     expect_verdict(page, "af")

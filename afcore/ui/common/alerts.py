@@ -1,11 +1,15 @@
 """The alert board in the dashboard. Its address comes only from whoever started the server."""
 
 import os
+from collections.abc import Iterator
 
 import streamlit as st
 
 from afcore.analysis.result import Analysis
 from afcore.devices.alert import AlertBoard
+from afcore.ui.common import parts
+from afcore.ui.common.panels import Panel, show_panel
+from afcore.ui.common.parts import Part
 
 
 @st.cache_resource(show_spinner=False)
@@ -18,9 +22,9 @@ def alert_board() -> AlertBoard | None:
     return _board_at(address) if address else None
 
 
-def show_fault(board: AlertBoard | None) -> None:
+def fault_parts(board: AlertBoard | None) -> Iterator[Part]:
     if board and board.fault:
-        st.warning(board.fault, icon=":material/notifications_off:")
+        yield parts.text(board.fault, "warning")
 
 
 def announce(analysis: Analysis) -> None:
@@ -30,4 +34,10 @@ def announce(analysis: Analysis) -> None:
     if st.session_state.get("announced") is not analysis:
         st.session_state["announced"] = analysis
         board.show(analysis.headline[0])
-    st.fragment(run_every=1 if board.busy else None)(show_fault)(board)
+
+    def describe() -> Iterator[Part]:
+        if board.busy:
+            yield parts.again(1)
+        yield from fault_parts(board)
+
+    show_panel("board", Panel(describe))

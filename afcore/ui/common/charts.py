@@ -1,5 +1,6 @@
 """Colours and parts that all Plotly figures share."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -10,8 +11,10 @@ from afcore.base.wording import round_times, time_text
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.evaluation.names import method_title
 from afcore.evaluation.report import value_text
+from afcore.export.viewer_data import Json
+from afcore.ui.common.parts import Part
 
-# Streamlit swaps these for the theme's chart colours in the browser, so they suit light and dark.
+# Streamlit, or plots.js, swaps these for the theme's chart colours, so they suit light and dark.
 INK, ACCENT, AMBER, TEAL, VIOLET, GREY = (f"#00000{index}" for index in range(1, 7))
 OWN_BAR, BAR = "#1f6aa5", "#6b7785"  # white text reads on both, in either theme
 GRID = "rgba(128,138,150,0.22)"
@@ -74,20 +77,16 @@ def clock_ticks(start_s: float, end_s: float, most: int, start_time: str | None)
     return {"tickvals": values, "ticktext": [time_text(value, start_time) for value in values]}
 
 
-def draw(chart: go.Figure, name: str, on_point: Callable[[Any], object] | None = None) -> None:
-    """Show a figure, with a button that saves it in the format chosen under Options.
+def part(chart: go.Figure, name: str, on_point: Callable[[Json], object] | None = None) -> Part:
+    """A figure for a panel. `on_point` gets the `x` and the `index` of a point that was clicked."""
+    drawn = json.loads(chart.update_layout(template=None, datarevision=None).to_json())
+    data = {"figure": drawn, "name": name, "isClickable": on_point is not None}
+    return Part("chart", data, name, on_point)
 
-    `on_point` gets Plotly's description of a point that was clicked.
-    """
+
+def draw(chart: go.Figure, name: str) -> None:
+    """Show a figure, with a button that saves it in the format chosen under Options."""
     form = (st.session_state.get("image_format") or "SVG").lower()
     saving = {"format": form, "filename": name, "scale": 3 if form == "png" else 1}
     config = {"displaylogo": False, "modeBarButtons": [["toImage"]], "toImageButtonOptions": saving}
-    if on_point is None:
-        st.plotly_chart(chart, key=name, config=config)
-        return
-
-    def selected() -> None:
-        for point in st.session_state[name].selection.points[:1]:
-            on_point(point)
-
-    st.plotly_chart(chart, key=name, config=config, on_select=selected, selection_mode="points")
+    st.plotly_chart(chart, key=name, config=config)

@@ -1,5 +1,7 @@
 // A table that sorts by value, filters and searches in the browser, and remembers how it was left.
 
+import { element } from "./elements.js";
+
 /**
  * @typedef {string | [string, number | null, string?]} Cell  Its text, its value, and a colour.
  * @typedef {{name: string, words: boolean, rising: boolean, kind: string, facet: string}} Column
@@ -25,13 +27,6 @@ function sortKey(cell) {
   if (typeof cell !== "string") return cell[1];
   if (["", "–"].includes(cell)) return null;
   return /^[\d,.]+(%| |$)/.test(cell) ? Number.parseFloat(cell.replaceAll(",", "")) : cell;
-}
-
-/** @type {(tag: string, properties?: object, ...children: (Node | string)[]) => any} */
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
 }
 
 /** @type {(data: Data, settings: Settings) => number[]} */
@@ -92,7 +87,7 @@ function cellElement(cell, { kind, words }, onclick) {
   return element("td", { className: words ? "number" : kind, title: text }, inner);
 }
 
-class Grid {
+export class Grid {
   shown = ROWS_AT_ONCE;
   /** @type {number[]} */
   order = [];
@@ -142,6 +137,12 @@ class Grid {
       this.shown += ROWS_AT_ONCE;
       this.draw();
     };
+  }
+
+  /** @param {Data} data */
+  show(data) {
+    this.data = data;
+    this.draw();
   }
 
   /** @param {Partial<Settings>} change */
@@ -221,13 +222,4 @@ class Grid {
     this.head.replaceChildren(...titles);
     this.body.replaceChildren(...lines);
   }
-}
-
-/** @param {{data: Data, parentElement: ShadowRoot & {grid?: Grid}, setTriggerValue: (name: string, value: object) => void}} component */
-export default function show({ data, parentElement: host, setTriggerValue }) {
-  const clicked = (/** @type {object} */ click) => setTriggerValue("click", click);
-  if (host.grid && JSON.stringify(host.grid.data) === JSON.stringify(data)) return;
-  host.grid ??= new Grid(data, clicked);
-  if (!host.grid.root.isConnected) host.append(host.grid.root);
-  Object.assign(host.grid, { data, clicked }).draw();
 }

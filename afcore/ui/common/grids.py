@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import streamlit as st
-
 from afcore.base.wording import BANNER_COLOURS, UNKNOWN
-from afcore.ui.common.components import mount
+from afcore.export.viewer_data import Json
+from afcore.ui.common.panels import show_parts
+from afcore.ui.common.parts import Part
 
 share = "{:.1%}".format
 whole_share = "{:.0%}".format
@@ -43,7 +43,7 @@ class Column:
         return ", ".join(value) if isinstance(value, list) else value or ""
 
 
-def show_grid(
+def grid(
     name: str,
     columns: Sequence[Column],
     rows: Iterable[Sequence[Any]],
@@ -52,18 +52,16 @@ def show_grid(
     search: bool = False,
     current: int | None = None,
     on_cell: Callable[[int, int], object] | None = None,
-) -> None:
+) -> Part:
     """`on_row` gets the clicked row's index, and all the indices as filtered and sorted.
 
     `on_cell` gets the row and the column of a clicked cell in a column of the kind "link".
     """
-    key = f"grid_{name}"
 
-    def clicked() -> None:
-        click = st.session_state[key].get("click")
-        if click and on_cell:
+    def clicked(click: Json) -> None:
+        if on_cell:
             on_cell(click["row"], click["column"])
-        elif click and on_row:
+        elif on_row:
             on_row(click["row"], click["order"])
 
     data = {
@@ -72,10 +70,10 @@ def show_grid(
         "columns": [vars(c) | {"words": c.words is not None} for c in columns],
         "rows": [[c.cell(value) for c, value in zip(columns, row, strict=True)] for row in rows],
     }
-    with st.container(key=f"table_{name.split()[0]}"):
-        mount(__file__, key, data, on_click_change=clicked)
+    return Part("grid", data, name.split()[0], clicked)
 
 
 def show_rows(name: str, rows: list[list[str]]) -> None:
     """A table of figures that are already text, under its row of titles."""
-    show_grid(name, [Column(title, kind="long") for title in rows[0]], rows[1:], height="none")
+    columns = [Column(title, kind="long") for title in rows[0]]
+    show_parts(f"grid_{name}", grid(name, columns, rows[1:], height="none"))

@@ -1,6 +1,5 @@
-"""What every page shares: the frame, the verdict banner and safe text."""
+"""What every page shares: the frame and safe text."""
 
-import html
 import logging
 import re
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from starlette.formparsers import MultiPartParser
 
 from afcore.base.errors import AfcoreError
 from afcore.base.limits import MAX_UPLOAD_BYTES
-from afcore.base.wording import BANNER_COLOURS, BANNER_ICONS, DISCLAIMER
+from afcore.base.wording import DISCLAIMER
 from afcore.ui.common.visitor import greet_visitor
 
 ASSETS = Path(__file__).parent
@@ -42,18 +41,6 @@ MultiPartParser.spool_max_size = MAX_UPLOAD_BYTES + 1
 def plain(text: str) -> str:
     """Markdown that shows exactly `text`."""
     return _EMPTY_SPAN.join(_MARKUP.sub(r"\\\g<0>", part) for part in _WITHIN_SYMBOL.split(text))
-
-
-def banner(verdict: str, colour: str, title: str, reason: str, minor: str, subject: str) -> None:
-    """`minor` follows the reason in smaller type, and may be empty."""
-    quiet = f'<small class="minor">{html.escape(minor)}</small>' if minor else ""
-    st.html(
-        f'<div class="banner" role="status" tabindex="0" data-verdict="{verdict}" '
-        f'data-banner="{colour}" style="background:{BANNER_COLOURS[colour]}">'
-        f"<strong>{BANNER_ICONS[colour]} {html.escape(title)}</strong>"
-        f'<span class="reason">{html.escape(reason)} {quiet}</span>'
-        f'<span class="subject">{html.escape(subject)}</span></div>'
-    )
 
 
 def show_error(error: Exception) -> None:

@@ -16,6 +16,7 @@ from afcore.review.queue import Item, with_decisions
 from afcore.review.storage import ReviewFile
 from afcore.ui.common import grids
 from afcore.ui.common.grids import Column
+from afcore.ui.common.parts import Part
 from afcore.ui.common.sources import Source, own_memory
 
 # The names that databases give the rhythms that we find too, so that one filter serves both.
@@ -139,9 +140,9 @@ def analysed_book(source: Source, review: ReviewFile | None = None) -> Book:
     return Book(source.title, result=result, review=review)
 
 
-def show_shelf(
+def shelf(
     name: str, books: Sequence[Book], on_open: Callable[[str, list[str]], object], **options: Any
-) -> None:
+) -> Part:
     """`on_open` gets the clicked name and all the names in view."""
     rows = list(map(_row, books))
     waiting = any(book.result is None for book in books)  # or columns would come and go
@@ -150,7 +151,7 @@ def show_shelf(
         for at in range(len(COLUMNS))
         if waiting or any(row[at] not in (None, "", []) for row in rows)
     ]
-    grids.show_grid(
+    return grids.grid(
         name,
         [COLUMNS[at] for at in used],
         ([row[at] for at in used] for row in rows),

@@ -22,5 +22,4 @@ def greet_visitor() -> None:
     if secret := known_visitor():
         st.session_state["visitor"] = secret
     else:
-        # The answer may come in one message with the viewer's, which reruns only a fragment.
-        mount(__file__, "greeting", COOKIE, on_secret_change=st.rerun)
+        mount(__file__, "greeting", COOKIE, on_secret_change=lambda: None)

@@ -15,6 +15,7 @@ from afcore.ui.common import charts, grids, scores
 from afcore.ui.common.address import from_url, url_choice
 from afcore.ui.common.grids import Column, show_rows
 from afcore.ui.common.page import RECORDS, plain
+from afcore.ui.common.panels import show_parts
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
 from afcore.ui.records.places import LOCAL, local_folder, local_records
 from afcore.ui.talk.pinning import show_pin
@@ -101,7 +102,10 @@ def _worst_records(result: dict[str, Any], detector: str) -> None:
         for r in rows
     ]
     st.markdown(f"**By record, worst first** (in {result['unit']}s)")
-    grids.show_grid("worst", columns, cells, lambda at, _: st.session_state.update(worst=rows[at]))
+    table = grids.grid(
+        "worst", columns, cells, lambda at, _: st.session_state.update(worst=rows[at])
+    )
+    show_parts("worst_records", table)
     if (row := st.session_state.pop("worst", None)) is None:
         return
     if row["path"] not in places:

@@ -12,7 +12,8 @@ from afcore.io import physionet, samples
 from afcore.review.storage import stored_review
 from afcore.ui.common.address import go_to
 from afcore.ui.common.page import plain
-from afcore.ui.common.shelf import Book, analysed_book, show_shelf
+from afcore.ui.common.panels import show_parts
+from afcore.ui.common.shelf import Book, analysed_book, shelf
 from afcore.ui.common.sources import Source, sample_source
 from afcore.ui.records.library import HEIGHT, show_library
 from afcore.ui.records.places import LOCAL, SAMPLES, find_source, local_folder
@@ -57,7 +58,8 @@ def _show_samples(on_open: Callable[[str, list[str]], object]) -> None:
         replace(analysed_book(source, stored_review(source.digest, source.digest)), name=name)
         for name, source in sources.items()
     ]
-    show_shelf(f"library {SAMPLES}", books, on_open, height=HEIGHT, search=True)
+    key = f"library {SAMPLES}"
+    show_parts(key, shelf(key, books, on_open, height=HEIGHT, search=True))
 
 
 def _show_list() -> None:

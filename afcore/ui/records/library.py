@@ -7,8 +7,10 @@ import streamlit as st
 
 from afcore.cohort import library
 from afcore.review.storage import reviewed_digests, stored_review
-from afcore.ui.common.page import faults_in_words
-from afcore.ui.common.shelf import Book, show_shelf
+from afcore.ui.common import parts
+from afcore.ui.common.panels import Panel, show_panel
+from afcore.ui.common.parts import Part
+from afcore.ui.common.shelf import Book, shelf
 
 REFRESH_S = 3
 HEIGHT = "calc(100vh - 220px)"
@@ -42,12 +44,10 @@ def _books(folder: Path, entries: list[library.Entry], database: str) -> Iterato
             )
 
 
-def _progress(filler: library.Filler, waiting: int, total: int) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(1 - waiting / total, f"{total - waiting:,} of {total:,} analysed")
-        if st.button("Stop" if filler.running else "Analyse the rest", key="filling"):
-            (filler.stop if filler.running else filler.start)()
-            st.rerun()
+def _progress(filler: library.Filler, waiting: int, total: int) -> Part:
+    label, act = ("Stop", filler.stop) if filler.running else ("Analyse the rest", filler.start)
+    bar = parts.progress(1 - waiting / total, f"{total - waiting:,} of {total:,} analysed")
+    return parts.row(bar, parts.button(label, act))
 
 
 def show_library(
@@ -59,21 +59,22 @@ def show_library(
 ) -> None:
     """`more` are listed after the folder's own. `database` names them all, if the folder is one."""
     entries, filler = library.list_entries(folder), _filler(folder)
-    if not filler.stopped and len(library.Cache(folder).results(entries)) < len(entries):
+
+    def has_work() -> bool:
+        return len(library.Cache(folder).results(entries)) < len(entries)
+
+    if not filler.stopped and has_work():
         filler.start()
     was_running = filler.running
 
-    @st.fragment(run_every=REFRESH_S if was_running else None)
-    def show() -> None:
-        if was_running and not filler.running:
-            # If it ended with work left, it waits to be asked again.
-            filler.stopped = len(library.Cache(folder).results(entries)) < len(entries)
-            st.rerun()
-        with faults_in_words():
-            books = list(_books(folder, entries, database))
-            with st.container():
-                if waiting := sum(book.result is None for book in books):
-                    _progress(filler, waiting, len(books))
-            show_shelf(name, [*books, *more], on_open, height=HEIGHT, search=True)
+    def describe() -> Iterator[Part]:
+        if filler.running:
+            yield parts.again(REFRESH_S)
+        elif was_running:
+            filler.stopped = has_work()  # if it ended with work left, it waits to be asked again
+        books = list(_books(folder, entries, database))
+        if waiting := sum(book.result is None for book in books):
+            yield _progress(filler, waiting, len(books))
+        yield shelf(name, [*books, *more], on_open, height=HEIGHT, search=True)
 
-    show()
+    show_panel(name, Panel(describe))

@@ -9,6 +9,7 @@ from afcore.base.errors import AfcoreError
 from afcore.evaluation import leaderboard
 from afcore.ui.common import charts, scores
 from afcore.ui.common.page import faults_in_words, plain
+from afcore.ui.common.panels import show_parts
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
 from afcore.ui.records.places import find_source
 from afcore.ui.talk.clicker import show_clicker
@@ -21,7 +22,7 @@ from afcore.ui.workspace.head import show_head
 from afcore.ui.workspace.state import Workspace
 from afcore.ui.workspace.viewing import show_slide
 
-CHART_PX = 560
+CHART_PX, WHY_PX = 560, 400
 
 
 def _show_scores(slide: Slide) -> None:
@@ -53,7 +54,7 @@ def _show_record(slide: Slide, step: int, is_tour: bool) -> None:
             st.caption(plain(source.title))
         lanes = compare.method_lanes(space) if slide.view == "compare" else []
     if slide.view == "why":
-        explain.show_evidence(space.analysis, view.start, view.start + view.width, brief=True)
+        show_parts("evidence", *explain.evidence(space.analysis, view.start, view.width, WHY_PX))
     elif slide.view == "reference" and space.recording.reference:
         tables.show_record_scores(space)
     else:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from afcore.analysis.result import Analysis
 from afcore.export import viewer_code, viewer_data
-from afcore.export.viewer_data import TILE_S
+from afcore.export.viewer_data import TILE_S, Json
 from afcore.ui.viewer.view import View
 
 
@@ -20,24 +20,28 @@ def show_viewer(key: str, view: View, jump: object, **message: Any) -> None:
         "afcore_viewer", js=viewer_code.script("streamlit.js"), css=viewer_code.style()
     )
     data = {"view": asdict(view), "jump": str(jump), **message}
-    component(key=key, data=data, on_shown_change=lambda: None)
+    component(key=key, data=data)
 
 
-def show_live_strip(analysis: Analysis, width_s: float) -> None:
+def show_live_viewer() -> None:
+    """It is empty until a panel hands it a `live_message`."""
+    show_viewer("live_viewer", View(0, 0), 0, id="live", mode="live")
+
+
+def live_message(analysis: Analysis, width_s: float) -> Json:
     """The last seconds of a signal that is still arriving. They travel with the message."""
     duration_s, revision = analysis.recording.duration_s, secrets.token_hex(4)
     level = "fine" if analysis.recording.leads else "coarse"
-    show_viewer(
-        "live_viewer",
-        View(max(0.0, duration_s - width_s), width_s),
-        revision,
-        id="live",
-        mode="live",
-        name="live",
-        revision=revision,
-        doc=viewer_data.document(analysis, analysis),
-        tiles={
+    return {
+        "id": "live",
+        "mode": "live",
+        "name": "live",
+        "view": asdict(View(max(0.0, duration_s - width_s), width_s)),
+        "jump": revision,
+        "revision": revision,
+        "doc": viewer_data.document(analysis, analysis),
+        "tiles": {
             f"{level} {start_s} filtered": viewer_data.tile(analysis, level, start_s)
             for start_s in range(0, math.ceil(duration_s), TILE_S[level])
         },
-    )
+    }

@@ -1,5 +1,5 @@
-// The viewer as a Streamlit component. Streamlit mounts it, and is told when the page around it is
-// out of date. All else goes over link.js.
+// The viewer as a Streamlit component. Streamlit only mounts it, and is never asked for a rerun.
+// All else goes over link.js, and events tell the page's panels (common/panels.py) of what is new.
 
 /** @import {Doc, Message} from "./types.js" */
 import { pressKey } from "./input.js";
@@ -16,37 +16,16 @@ function isOnExit({ target, button, ctrlKey, metaKey, shiftKey }) {
   return Boolean(exit) && !(staysHere || button || ctrlKey || metaKey || shiftKey);
 }
 
-/**
- * Streamlit sends a component's news in a later task, but Back at once. News that Back overtook
- * would run the old page again, so that task is done here and now.
- * @param {() => void} tell
- */
-function sendAtOnce(tell) {
-  const own = globalThis.setTimeout;
-  /** @type {(() => void)[]} */
-  const tasks = [];
-  Object.assign(globalThis, { setTimeout: (/** @type {() => void} */ task) => tasks.push(task) });
-  try {
-    tell();
-  } finally {
-    globalThis.setTimeout = own;
-  }
-  for (const task of tasks) task();
-}
-
 class Mounted {
   /** @type {Viewer | undefined} */
   viewer;
-  /** @type {(shown: string) => void} */
-  rerun = () => {};
   #path = location.pathname;
   #ending = new AbortController();
-  /** @type {"" | "pressed" | "clicked"} */
-  #exit = "";
+  /** After a click on an exit, keys are meant for what comes next and must not edit this. */
+  #isLeaving = false;
   /** Whether keys have been left to wait; any others that are kept were meant for the page. */
   #hasKeysWaiting = true;
   #sentView = "";
-  #shown = "";
 
   /**
    * @param {ShadowRoot} host
@@ -56,11 +35,16 @@ class Mounted {
     this.host = host;
     this.message = message;
     this.link = new Link(message.id);
-    this.link.onDocument = (doc) => this.#showDocument(doc, this.link.revision);
+    this.link.onDocument = (doc) => {
+      this.#showDocument(doc, this.link.revision);
+      dispatchEvent(new Event("afcore:edited"));
+    };
     const options = { capture: true, signal: this.#ending.signal };
-    addEventListener("pointerdown", (event) => this.#pressed(event), options);
+    addEventListener("pointerdown", () => this.#pressed(), options);
     addEventListener("click", (event) => this.#clicked(event), options);
-    addEventListener("popstate", () => (this.#exit = ""), options);
+    addEventListener("popstate", () => (this.#isLeaving = false), options);
+    if (message.mode === "live")
+      addEventListener("afcore:live", (event) => this.#showLive(event), options);
   }
 
   close() {
@@ -72,7 +56,7 @@ class Mounted {
   /** @param {Message} message */
   receive(message) {
     const address = JSON.stringify(this.message.address);
-    if (address !== JSON.stringify(message.address)) this.#exit = "";
+    if (address !== JSON.stringify(message.address)) this.#isLeaving = false;
     this.message = message;
     this.#sentView = JSON.stringify(message.view);
     if (message.doc) this.#showDocument(message.doc, message.revision);
@@ -89,18 +73,25 @@ class Mounted {
       !address ||
       (query.length === Object.keys(address).length &&
         query.every(([name, value]) => address[name] === value));
-    return isSame && location.pathname === this.#path && this.#exit !== "clicked";
+    return isSame && location.pathname === this.#path && !this.#isLeaving;
   }
 
-  /** @param {MouseEvent} event */
-  #pressed(event) {
-    this.#exit = isOnExit(event) ? "pressed" : "";
+  /** @param {Event} event It holds a message, or none while there is no signal. */
+  #showLive(event) {
+    const { message } = /** @type {CustomEvent<{message: Message | null}>} */ (event).detail;
+    if (message) return this.receive(message);
+    this.viewer?.close();
+    this.viewer = undefined;
+  }
+
+  #pressed() {
+    this.#isLeaving = false;
     this.#keepView(); // the click may need it before the strip has come to rest
   }
 
   /** @param {MouseEvent} event */
   #clicked(event) {
-    if (isOnExit(event)) this.#exit = "clicked";
+    if (isOnExit(event)) this.#isLeaving = true;
     if (event.target instanceof Element && event.target.closest(".st-key-tabs [role=tab]"))
       event.target.closest(".st-key-tabs")?.scrollIntoView({ block: "nearest" });
   }
@@ -122,7 +113,6 @@ class Mounted {
     this.viewer.setDocument(doc, revision);
     this.viewer.receive(this.message);
     this.#takeKeys();
-    this.#updatePage();
   }
 
   /** Those that were pressed while the recording loaded; see common/keys.js. */
@@ -145,21 +135,7 @@ class Mounted {
     if (JSON.stringify(view) !== this.#sentView) {
       this.#sentView = JSON.stringify(view);
       await this.link.sendView(view, this.message.jump);
-    }
-    this.#updatePage();
-  }
-
-  /** A rerun names the page that asks for it, so one that is being left must not ask. */
-  #updatePage() {
-    const { link, message } = this;
-    if (message.mode !== "review" || this.#exit || !this.#isCurrent || link.outbox.length) return;
-    const { start, width } = JSON.parse(this.#sentView);
-    const hasMoved =
-      message.follows && (start !== message.view.start || width !== message.view.width);
-    const shown = `${link.revision} ${start} ${width}`;
-    if ((hasMoved || link.revision !== message.revision) && shown !== this.#shown) {
-      this.#shown = shown;
-      this.rerun(shown);
+      dispatchEvent(new Event("afcore:moved"));
     }
   }
 }
@@ -169,15 +145,12 @@ class Mounted {
  * @param {object} component
  * @param {Message} component.data
  * @param {ShadowRoot & {mounted?: Mounted}} component.parentElement
- * @param {(name: string, value: string) => void} component.setStateValue
  */
-export default function show({ data, parentElement: host, setStateValue }) {
+export default function show({ data, parentElement: host }) {
   if (host.mounted?.message.id !== data.id || host.mounted.message.mode !== data.mode) {
     host.mounted?.close();
     host.mounted = new Mounted(host, data);
   }
-  host.mounted.rerun = (shown) =>
-    host.isConnected && sendAtOnce(() => setStateValue("shown", shown));
-  host.mounted.receive(data);
+  if (data.mode !== "live") host.mounted.receive(data);
   return () => setTimeout(() => host.isConnected || host.mounted?.close());
 }

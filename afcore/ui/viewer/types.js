@@ -101,7 +101,6 @@
  * @property {Doc} [doc]
  * @property {Record<string, PackedTile>} [tiles]
  * @property {Record<string, string>} [address]  The page's query, if it is to follow the place.
- * @property {boolean} [follows]  Whether the page shows something that depends on the place.
  * @property {string} [layers]  In a talk, "signal" and "beats" leave out the rest.
  * @property {string} name  For saved pictures.
  *

@@ -7,6 +7,7 @@ from afcore.detectors import DETECTORS
 from afcore.export.viewer_data import Json, lane
 from afcore.ui.common import grids
 from afcore.ui.common.grids import Column
+from afcore.ui.common.panels import show_parts
 from afcore.ui.workspace.state import Workspace
 
 
@@ -33,7 +34,7 @@ def show_comparison(space: Workspace) -> None:
         *(Column("Method"), Column("Verdict", kind="badge"), Column("AF burden", grids.share)),
         *(Column("Time", "{:.3f} s".format), Column("Reason", kind="long")),
     ]
-    grids.show_grid("methods", columns, rows, height="none")
+    show_parts("methods", grids.grid("methods", columns, rows, height="none"))
     st.caption(
         "Each method has a lane under the strip. All share one quality check and one verdict rule."
         " Times are for the whole analysis; a method's first run includes loading it."

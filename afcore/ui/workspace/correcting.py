@@ -1,5 +1,8 @@
 """The Review tab: notes, the list of changes, and saved reviews."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import streamlit as st
 
 from afcore.base.errors import AfcoreError
@@ -7,9 +10,10 @@ from afcore.base.files import safe_stem
 from afcore.base.wording import counted
 from afcore.review.edit import MAX_NOTE, Edit
 from afcore.review.edits import Review
-from afcore.ui.common import grids
+from afcore.ui.common import grids, parts
 from afcore.ui.common.grids import Column
 from afcore.ui.common.page import show_error
+from afcore.ui.common.parts import Part
 from afcore.ui.workspace.state import Workspace
 from afcore.ui.workspace.tables import MOST_ROWS
 
@@ -40,6 +44,22 @@ def _remove(space: Workspace, edit: Edit) -> None:
     space.change(lambda review: review.changed(remove=[edit.id]))
 
 
+def _changes(space: Workspace) -> Iterator[Part]:
+    edits = space.review.edits
+    count = counted(len(edits), "change")
+    yield parts.text(f"{count}, saved as you go. Click one to see its place.", "caption")
+    if not edits:
+        return
+    newest = edits[::-1][:MOST_ROWS]
+    rows = [(e.title, e.start_s, e.end_s, e.text) for e in newest]
+    times = [Column(name, space.recording.time_text, rising=True) for name in ("From", "To")]
+    columns = [Column("Change"), *times, Column("Note", kind="long")]
+    yield grids.grid("changes", columns, rows, lambda row, _: space.show(newest[row].start_s))
+    # Named after its edit, so that a click can never remove a newer one.
+    label = f"Remove the newest change ({newest[0].title})"
+    yield parts.button(label, partial(_remove, space, newest[0]), f"remove {newest[0].id}")
+
+
 def show_review(space: Workspace) -> None:
     if space.opened.review_fault:
         show_error(AfcoreError(space.opened.review_fault))
@@ -47,7 +67,6 @@ def show_review(space: Workspace) -> None:
     with st.container():  # always there, so that the form below keeps its place and its text
         if error := st.session_state.pop("review_error", None):
             show_error(error)
-    edits = space.review.edits
     left, right = st.columns([2, 3], gap="large")
     with left:
         _note_form(space)
@@ -59,28 +78,12 @@ def show_review(space: Workspace) -> None:
             max_upload_size=5,
         )
     with right:
-        st.caption(f"{counted(len(edits), 'change')}, saved as you go. Click one to see its place.")
-        newest = edits[::-1][:MOST_ROWS]
-        if edits:
-            rows = [(e.title, e.start_s, e.end_s, e.text) for e in newest]
-            times = [
-                Column(name, space.recording.time_text, rising=True) for name in ("From", "To")
-            ]
-            columns = [Column("Change"), *times, Column("Note", kind="long")]
-            grids.show_grid(
-                "changes", columns, rows, lambda row, _: space.show(newest[row].start_s)
-            )
-            st.button(
-                f"Remove the newest change ({newest[0].title})",
-                on_click=_remove,
-                args=(space, newest[0]),
-            )
+        space.follow("changes", _changes)
         name = f"{safe_stem(space.recording.source)}.review.json"
         st.download_button(
             "Download the review",
-            space.review.to_bytes,
+            lambda: space.opened.refresh().review.to_bytes(),
             name,
-            disabled=not edits,
             on_click="ignore",
             icon=":material/download:",
         )

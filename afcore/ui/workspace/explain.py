@@ -1,5 +1,7 @@
 """Why this verdict: the evidence in the stretch that the strip shows."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,7 +14,9 @@ from afcore.base.wording import AF_COLOUR
 from afcore.ecg import measures
 from afcore.ecg.trace import Trace, read_trace
 from afcore.recording import Signal
-from afcore.ui.common import charts
+from afcore.ui.common import charts, parts
+from afcore.ui.common.parts import Part
+from afcore.ui.workspace.state import Workspace
 
 LONGEST_S = 120
 LEGEND = {"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"}
@@ -99,35 +103,49 @@ def _wave_figures(
     return [_average_beats(trace, beats_s), spectrum]
 
 
-def show_evidence(analysis: Analysis, start_s: float, end_s: float, brief: bool = False) -> None:
-    """With `brief`, the figures of variability are left out."""
-    recording, end_s = analysis.recording, min(end_s, start_s + LONGEST_S)
+def _measured_rows(analysis: Analysis, start_s: float, end_s: float) -> slice | None:
+    """Of the beats in a stretch; None if too few are readable."""
     rows = slice(*np.searchsorted(analysis.beat_times_s, [start_s, end_s]))
-    times_s, rr_s = analysis.beat_times_s[rows], analysis.rr_s[rows]
-    if np.isfinite(rr_s).sum() < explanation.FEWEST_BEATS:
-        st.info("The strip in view has too few readable beats to measure. Move it, or zoom out.")
+    return rows if np.isfinite(analysis.rr_s[rows]).sum() >= explanation.FEWEST_BEATS else None
+
+
+def evidence(
+    analysis: Analysis, start_s: float, width_s: float, chart_px: int = 280
+) -> Iterator[Part]:
+    recording, end_s = analysis.recording, start_s + min(width_s, LONGEST_S)
+    if (rows := _measured_rows(analysis, start_s, end_s)) is None:
+        words = "The strip in view has too few readable beats to measure. Move it, or zoom out."
+        yield parts.text(words, "info")
         return
+    times_s, rr_s = analysis.beat_times_s[rows], analysis.rr_s[rows]
     sides = explanation.sides(analysis, start_s, end_s)
-    st.markdown(
-        f"From {recording.time_text(start_s)} to {recording.time_text(end_s)}:\n"
-        + "".join(
-            f"\n- **{name}:** {explanation.describe(analysis, own)}" for name, own in sides.items()
-        )
-    )
+    yield parts.text(f"From {recording.time_text(start_s)} to {recording.time_text(end_s)}:")
+    yield parts.points({name: explanation.describe(analysis, own) for name, own in sides.items()})
     figures = _rr_figures(times_s, 1000 * rr_s, analysis.af[rows], recording.start_time)
     if recording.signal:
         beats_s = {name: analysis.beat_times_s[own] for name, own in sides.items()}
         figures += _wave_figures(recording.signal, start_s, end_s, beats_s)
     names = ("rr-intervals", "poincare", "average-beat", "spectrum")
-    for column, chart, name in zip(st.columns(len(figures)), figures, names, strict=False):
-        with column:
-            charts.draw(chart.update_layout(height=400) if brief else chart, name)
-    if brief:
+    drawn = [
+        charts.part(chart.update_layout(height=chart_px), name)
+        for chart, name in zip(figures, names, strict=False)
+    ]
+    yield parts.columns(*drawn)
+
+
+def _variability(space: Workspace) -> Iterator[Part]:
+    analysis, end_s = space.analysis, space.start_s + min(space.width_s, LONGEST_S)
+    if (rows := _measured_rows(analysis, space.start_s, end_s)) is None:
         return
+    values = measures.hrv_figures(analysis.rr_s[rows], analysis.beat_times_s[rows])
+    texts = {
+        name: f"{values[name]:.0f} {unit}" if unit else f"{values[name]:.3f}"
+        for name, unit in measures.HRV_FIGURES.items()
+    }
+    yield parts.figures(texts, boxed=True)
+
+
+def show_why(space: Workspace) -> None:
+    space.follow("why", lambda now: evidence(now.analysis, now.start_s, now.width_s), moves=True)
     with st.spinner("Loading NeuroKit2"):
-        values = measures.hrv_figures(rr_s, times_s)
-    with st.container(horizontal=True):
-        for name, unit in measures.HRV_FIGURES.items():
-            st.metric(
-                name, f"{values[name]:.0f} {unit}" if unit else f"{values[name]:.3f}", border=True
-            )
+        space.follow("variability", _variability, moves=True)

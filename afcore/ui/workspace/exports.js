@@ -88,6 +88,16 @@ class Conclusion {
     if (!this.#isTyping) this.#text.value = data.written || data.draft;
   }
 
+  /** Follow an edit. It waits its turn, or it could bring back what was there before a save. */
+  renew() {
+    const ask = async () => {
+      const response = await fetch(`${this.data.route}conclusion`);
+      if (response.ok) this.show({ ...this.data, ...(await response.json()) });
+    };
+    // The viewer reports a lost connection, and tells of its return as of an edit.
+    this.#saving = this.#saving.then(ask, ask).catch(() => {});
+  }
+
   /** Resolves when what was typed is in the review. After a failure, it is sent again. */
   saved() {
     const send = async () => {
@@ -103,9 +113,10 @@ class Conclusion {
   }
 }
 
-/** @param {{data: Data, parentElement: ShadowRoot & {conclusion?: Conclusion}}} component */
-export default function show({ data, parentElement: host }) {
-  if (host.querySelector("form")?.name === data.route) return host.conclusion?.show(data);
+/** @typedef {ShadowRoot & {conclusion?: Conclusion, renew?: () => void}} Host */
+
+/** @type {(host: Host, data: Data) => void} */
+function drawForm(host, data) {
   host.querySelector("form")?.remove();
   const patient = nameField(`patient ${data.id}`, data.maxName);
   const reviewer = nameField("reviewer", data.maxName);
@@ -145,4 +156,13 @@ export default function show({ data, parentElement: host }) {
       buttons,
       fault,
     );
+}
+
+/** @param {{data: Data, parentElement: Host}} component */
+export default function show({ data, parentElement: host }) {
+  if (host.querySelector("form")?.name !== data.route) drawForm(host, data);
+  const renew = (host.renew ??= () => host.conclusion?.renew());
+  renew(); // an edit may have overtaken the run
+  addEventListener("afcore:edited", renew);
+  return () => setTimeout(() => host.isConnected || removeEventListener("afcore:edited", renew));
 }

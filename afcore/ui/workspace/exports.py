@@ -5,7 +5,6 @@ import streamlit as st
 from afcore.base.files import safe_stem
 from afcore.detectors import model_version
 from afcore.export import MAX_DISCLOSURE_S
-from afcore.export.conclusion import OUTDATED, conclusion_of, draft
 from afcore.review.edit import MAX_NOTE
 from afcore.ui.common.components import mount
 from afcore.ui.workspace.routes import MAX_NAME, route_of
@@ -27,16 +26,13 @@ DOWNLOADS = {
 
 
 def show_exports(space: Workspace) -> None:
-    written = space.review.conclusion
     data = {
         "id": space.identity,
         "route": route_of(space.opened),
         "stem": safe_stem(space.recording.source),
         "downloads": DOWNLOADS,
         "maxName": MAX_NAME,
-        "draft": draft(space.analysis),
-        "written": written.text if written else "",
-        "isOutdated": conclusion_of(space.analysis, space.review).title == OUTDATED,
+        **space.reviewed.conclusion(),
         "maxConclusion": MAX_NOTE,
         "canDisclose": bool(space.recording.duration_s <= MAX_DISCLOSURE_S),
     }

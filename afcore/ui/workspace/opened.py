@@ -14,6 +14,7 @@ from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
 from afcore.evaluation.scoring import disagreements
 from afcore.export import viewer_data
+from afcore.export.conclusion import OUTDATED, conclusion_of, draft
 from afcore.export.viewer_data import Json
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
@@ -60,6 +61,15 @@ class Reviewed:
     def is_of(self, model: Analysis, with_minor: bool, review: Review) -> bool:
         same_edits = [e.id for e in self.review.edits] == [e.id for e in review.edits]
         return self.model is model and self.with_minor == with_minor and same_edits
+
+    def conclusion(self) -> Json:
+        """As the Export tab shows it."""
+        written = self.review.conclusion
+        return {
+            "draft": draft(self.analysis),
+            "written": written.text if written else "",
+            "isOutdated": conclusion_of(self.analysis, self.review).title == OUTDATED,
+        }
 
     def first_view(self) -> View:
         """On the first thing to decide, or else on the first readable beat."""

@@ -1,14 +1,17 @@
 """The viewer's HTTP routes: the document, tiles of signal, beats, edits, the view and exports.
 
-A request names an open recording by its token, and never a file.
+The panels' routes are here too. A request names an open recording or a panel by its token, and
+never a file.
 """
 
 import json
 import logging
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import TypeVar
 from urllib.parse import urlsplit
 
+from plotly.offline import get_plotlyjs
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -20,6 +23,7 @@ from afcore.export import ReportOptions, beat_data, export_files, viewer_data
 from afcore.export.viewer_data import TILE_S, Json
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
+from afcore.ui.common.panels import PANELS, Panel
 from afcore.ui.common.visitor import COOKIE
 from afcore.ui.viewer.view import View
 from afcore.ui.workspace.opened import BY_TOKEN, Change, OpenRecording
@@ -28,7 +32,7 @@ MAX_BODY_BYTES = 1024**2
 MAX_NAME = 120
 # The kind of export, by how its file's name ends. Any other is a table.
 EXPORT_KINDS = {"pdf": "pdf", "html": "html", "analysis.json": "json", "af": "wfdb"}
-Answer = Callable[[OpenRecording, Json], Json | bytes]
+Named = TypeVar("Named", OpenRecording, Panel)
 
 
 def _document(opened: OpenRecording, asked: Json) -> Json:
@@ -56,6 +60,10 @@ def _average(opened: OpenRecording, asked: Json) -> Json:
 
 
 def _conclusion(opened: OpenRecording, asked: Json) -> Json:
+    return opened.refresh().conclusion()
+
+
+def _conclude(opened: OpenRecording, asked: Json) -> Json:
     """An empty text brings the draft back."""
     text = str(asked["text"]).strip()
     new = [Edit("conclusion", 0, 0, text)] if text else []
@@ -90,13 +98,22 @@ def _export(opened: OpenRecording, asked: Json) -> bytes:
     return files[f"ecg.{ending}"]
 
 
-def _opened(request: Request) -> OpenRecording:
+def _contents(panel: Panel, asked: Json) -> Json:
+    return panel.contents(asked.get("since"))
+
+
+def _plotly_script(request: Request) -> Response:
+    headers = {"Cache-Control": "max-age=3600"}
+    return Response(get_plotlyjs(), headers=headers, media_type="text/javascript")
+
+
+def _named(request: Request, by_token: Mapping[str, Named]) -> Named:
     """An upload needs its owner's cookie as well as its token."""
-    opened = BY_TOKEN.get(request.path_params["token"])
+    named = by_token.get(request.path_params["token"])
     visitor = request.cookies.get(COOKIE, "").encode()
-    if not opened or (opened.owner and not secrets.compare_digest(opened.owner.encode(), visitor)):
+    if not named or (named.owner and not secrets.compare_digest(named.owner.encode(), visitor)):
         raise HTTPException(404, "This recording is no longer open. Reload the page.")
-    return opened
+    return named
 
 
 def _is_same_origin(request: Request) -> bool:
@@ -117,13 +134,18 @@ async def _body(request: Request) -> bytes:
     return bytes(body)
 
 
-def _route(path: str, method: str, answer: Answer) -> Route:
+def _route(
+    path: str,
+    method: str,
+    answer: Callable[[Named, Json], Json | bytes],
+    by_token: Mapping[str, Named],
+) -> Route:
     async def endpoint(request: Request) -> Response:
-        opened = _opened(request)
+        named = _named(request, by_token)
         try:
             is_post = request.method == "POST"
             asked = json.loads(await _body(request)) if is_post else dict(request.query_params)
-            result = await run_in_threadpool(answer, opened, asked)
+            result = await run_in_threadpool(answer, named, asked)
         except AfcoreError as error:
             return PlainTextResponse(str(error), 409)
         except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
@@ -144,15 +166,24 @@ def route_of(opened: OpenRecording) -> str:
 
 def viewer_routes(prefix: str) -> list[Route]:
     """`prefix` is Streamlit's `server.baseUrlPath`."""
-    base = f"/{prefix.strip('/')}".rstrip("/") + "/viewer/{token}"
+    base = f"/{prefix.strip('/')}".rstrip("/")
+    answers: list[tuple[str, str, Callable[[OpenRecording, Json], Json | bytes]]] = [
+        ("document", "GET", _document),
+        ("tile", "GET", _tile),
+        ("families", "GET", _families),
+        ("members", "GET", _members),
+        ("average", "GET", _average),
+        ("conclusion", "GET", _conclusion),
+        ("conclusion", "POST", _conclude),
+        ("changes", "POST", _changes),
+        ("view", "POST", _view),
+        ("export", "POST", _export),
+    ]
     return [
-        _route(f"{base}/document", "GET", _document),
-        _route(f"{base}/tile", "GET", _tile),
-        _route(f"{base}/families", "GET", _families),
-        _route(f"{base}/members", "GET", _members),
-        _route(f"{base}/average", "GET", _average),
-        _route(f"{base}/conclusion", "POST", _conclusion),
-        _route(f"{base}/changes", "POST", _changes),
-        _route(f"{base}/view", "POST", _view),
-        _route(f"{base}/export", "POST", _export),
+        *(
+            _route(f"{base}/viewer/{{token}}/{name}", method, answer, BY_TOKEN)
+            for name, method, answer in answers
+        ),
+        Route(f"{base}/panel/plotly.js", _plotly_script),
+        _route(f"{base}/panel/{{token}}", "GET", _contents, PANELS),
     ]

@@ -1,10 +1,10 @@
 """An open recording as one run of the page sees it: its analysis, its review and its place."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -19,6 +19,8 @@ from afcore.review.queue import Item
 from afcore.review.storage import ReviewFile, stored_review
 from afcore.ui.common.address import from_url, go_to
 from afcore.ui.common.page import VISIT
+from afcore.ui.common.panels import EDITED, MOVED, Panel, show_panel
+from afcore.ui.common.parts import Part
 from afcore.ui.common.sources import Source, own_memory
 from afcore.ui.common.visitor import known_visitor
 from afcore.ui.viewer.view import View
@@ -42,8 +44,10 @@ def _go_to_address(opened: OpenRecording) -> None:
     """Once for each arrival: Streamlit repeats an address that the viewer has moved on from."""
     start = st.query_params.get("t", "")
     arrival = (st.session_state[VISIT], opened.token, start)
-    if st.session_state.get("arrival") != arrival:
-        st.session_state["arrival"] = arrival
+    is_new = st.session_state.get("arrival") != arrival
+    st.session_state["arrival"] = arrival
+    # The click that sends the viewer somewhere may come with the address of where it was.
+    if st.session_state.pop("sent_on", None) != opened.token and is_new:
         with suppress(ValueError):
             opened.view = View.from_json(vars(opened.view) | {"start": max(float(start), 0)})
 
@@ -78,8 +82,25 @@ class Workspace:
         address = {name: value for name, value in st.query_params.items() if name != "t"}
         return cls(source, opened, opened.refresh(), beat_detector, address)
 
-    def refreshed(self) -> "Workspace":
-        return replace(self, reviewed=self.opened.refresh())
+    def follow(
+        self,
+        key: str,
+        describe: Callable[["Workspace"], Iterable[Part]],
+        moves: bool = False,
+        **layout: Any,
+    ) -> None:
+        """Show parts that follow the review, and with `moves` the strip's place too."""
+        opened = self.opened
+
+        def parts() -> Iterable[Part]:
+            return describe(replace(self, reviewed=opened.refresh()))
+
+        def stamp() -> str:
+            place = f"{self.start_s} {self.width_s}" if moves else ""
+            return f"{opened.refresh().revision} {bool(opened.review_fault)} {place}"
+
+        events = [EDITED, MOVED] if moves else [EDITED]
+        show_panel(key, Panel(parts, stamp, events, opened.owner), **layout)
 
     @property
     def model(self) -> Analysis:
@@ -126,6 +147,7 @@ class Workspace:
         layout = view.layout if view.layout in ("rows", "gallery") else "strip"
         self.opened.view = replace(view, start=start_s, layout=layout)
         self.opened.chosen = {}
+        st.session_state["sent_on"] = self.opened.token
 
     def show_all(self, name: str, times_s: Floats) -> None:
         """Send the strip to the first of some places, and have Next go to the others."""

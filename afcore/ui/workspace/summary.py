@@ -1,10 +1,9 @@
 """The Summary tab: the trend, the counts, the histograms and the measurements."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import plotly.graph_objects as go
-import streamlit as st
 
 from afcore.analysis import holter
 from afcore.analysis.findings import MINOR
@@ -13,26 +12,24 @@ from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Spans
 from afcore.base.wording import AF_COLOUR, AF_LIKE, BANNER_COLOURS, PURPLE, UNKNOWN
-from afcore.ui.common import charts, grids
-from afcore.ui.common.page import plain
+from afcore.export.viewer_data import Json
+from afcore.ui.common import charts, grids, parts
+from afcore.ui.common.parts import Part
 from afcore.ui.workspace.state import Workspace
 
 TREND_POINTS, TREND_PX, BARS_PX = 720, 300, 230
 MOST_MARKS = 500
 CHARTS_A_ROW = 3
 FEW = 5  # below it, an axis of counts would show halves
-UNSELECTED = {"marker": {"opacity": 1}}  # a click leads on, and must not dim the rest
 
 
-def show_measurements(space: Workspace) -> None:
+def measurements(space: Workspace) -> Part:
     """With the way to the average beat that the intervals are measured on."""
     usual = space.analysis.usual_beat
-    with st.container(horizontal=True, vertical_alignment="center", key="measurements"):
-        st.markdown("  \n".join(map(plain, holter.measurement_lines(space.analysis))))
-        if usual and len(usual.times_s):
-            st.button(
-                "Average beat", icon=":material/straighten:", on_click=space.show_average_beat
-            )
+    row = [parts.text("\n".join(holter.measurement_lines(space.analysis)))]
+    if usual and len(usual.times_s):
+        row.append(parts.button("Average beat", space.show_average_beat))
+    return parts.row(*row, name="measurements")
 
 
 def _band(spans: Spans, top: float, name: str, colour: str, gap_s: float) -> go.Scatter:
@@ -57,7 +54,6 @@ def _finding_marks(analysis: Analysis, top: float) -> list[go.Scatter]:
                     marker={"symbol": "triangle-down", "size": 11, "color": colour},
                     hovertext=[finding.summary for finding in own],
                     hoverinfo="text",
-                    unselected=UNSELECTED,
                 )
             )
     return marks
@@ -101,7 +97,6 @@ def bar_figure(data: holter.BarChart) -> go.Figure:
         marker_color=AF_COLOUR if data.is_of_af else charts.ACCENT,
         hovertext=names,
         hovertemplate=f"%{{hovertext}}: %{{y:,.3~r}} {data.up}<extra></extra>",
-        unselected=UNSELECTED,
     )
     if data.up == "Number" and max(bar.height for bar in data.bars) < FEW:
         chart.update_yaxes(dtick=1)
@@ -110,7 +105,7 @@ def bar_figure(data: holter.BarChart) -> go.Figure:
     return chart if data.step else chart.update_xaxes(type="category", nticks=8)
 
 
-def _show_counts(space: Workspace) -> None:
+def _counts(space: Workspace) -> Part:
     table = holter.hourly_table(space.analysis)
     titles, rows = list(table), list(zip(*table.values(), strict=True))
 
@@ -122,25 +117,29 @@ def _show_counts(space: Workspace) -> None:
         [(f.text, f.value, len(f.times_s) > 0 and f.text != UNKNOWN) for f in row] for row in rows
     ]
     columns = [grids.Column(title, kind="link") for title in titles]
-    grids.show_grid("hours", columns, cells, height="420px", on_cell=go_to)
+    return grids.grid("hours", columns, cells, height="420px", on_cell=go_to)
 
 
-def _show_bars(space: Workspace, data: holter.BarChart) -> None:
-    def go_to(point: Any) -> None:
-        bar = data.bars[point["point_index"]]
+def _bars(space: Workspace, data: holter.BarChart) -> Part:
+    def go_to(point: Json) -> None:
+        bar = data.bars[point["index"]]
         space.show_all(bar.name if data.step else f"AF: {bar.name}", bar.times_s)
 
-    charts.draw(bar_figure(data), data.title.lower().replace(" ", "-"), go_to)
+    return charts.part(bar_figure(data), data.title.lower().replace(" ", "-"), go_to)
+
+
+def _summary(space: Workspace) -> Iterator[Part]:
+    trend = trend_figure(space.analysis)
+    yield charts.part(trend, "heart-rate", lambda point: space.show(point["x"]))
+    yield measurements(space)
+    yield _counts(space)
+    hint = "Click a number, a bar or the trend to see it. Next goes on to the others."
+    yield parts.text(hint, "caption")
+    drawn = [_bars(space, data) for data in holter.bar_charts(space.analysis)]
+    for first in range(0, len(drawn), CHARTS_A_ROW):
+        row = drawn[first : first + CHARTS_A_ROW]
+        yield parts.columns(*row, shares=(1,) * max(2, len(row)))
 
 
 def show_summary(space: Workspace) -> None:
-    charts.draw(trend_figure(space.analysis), "heart-rate", lambda point: space.show(point["x"]))
-    show_measurements(space)
-    _show_counts(space)
-    st.caption("Click a number, a bar or the trend to see it. Next goes on to the others.")
-    drawn = holter.bar_charts(space.analysis)
-    for first in range(0, len(drawn), CHARTS_A_ROW):
-        row = drawn[first : first + CHARTS_A_ROW]
-        for column, data in zip(st.columns(max(2, len(row))), row, strict=False):
-            with column:
-                _show_bars(space, data)
+    space.follow("summary", _summary)

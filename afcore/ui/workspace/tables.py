@@ -1,5 +1,6 @@
 """Episodes, findings and segments; a click on a row goes there."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from afcore.base import arrays
 from afcore.base.wording import VERDICT_TITLES, counted, duration_text
 from afcore.evaluation import scoring
 from afcore.review.queue import EPISODE
-from afcore.ui.common import charts, grids
+from afcore.ui.common import charts, grids, parts
 from afcore.ui.common.grids import Column
+from afcore.ui.common.parts import Part
 from afcore.ui.common.scores import confusion_figure, show_metrics
 from afcore.ui.workspace.state import WITH_MINOR, Workspace
-from afcore.ui.workspace.summary import show_measurements
+from afcore.ui.workspace.summary import measurements
 
 MOST_ROWS = 3000  # a day of segments
 PROBABILITY = Column("AF probability", grids.whole_share)
@@ -23,38 +25,34 @@ PROBABILITY = Column("AF probability", grids.whole_share)
 
 def _jump_table(
     space: Workspace, name: str, columns: list[Column], rows: list[tuple[Any, ...]]
-) -> None:
+) -> Iterator[Part]:
     """Each row opens with its onset. Of a very long table, only the rows near the strip."""
     distances_s = np.abs([row[0] - space.start_s for row in rows])
     shown = [rows[at] for at in np.sort(np.argsort(distances_s)[:MOST_ROWS])]
     columns = [Column("Onset", space.recording.time_text, rising=True), *columns]
-    grids.show_grid(name, columns, shown, lambda row, _: space.show(shown[row][0]))
+    yield grids.grid(name, columns, shown, lambda row, _: space.show(shown[row][0]))
     if len(shown) < len(rows):
-        st.caption(
-            f"{len(shown):,} of {len(rows):,} rows, around the strip. The CSV export has them all."
-        )
+        count = f"{len(shown):,} of {len(rows):,} rows"
+        yield parts.text(f"{count}, around the strip. The CSV export has them all.", "caption")
 
 
-def _offer_minor(space: Workspace) -> None:
-    """A switch that adds the minor findings to the queue, if there are any."""
-    is_on = st.session_state["with_minor"] = space.reviewed.with_minor
+def _minor_switch(space: Workspace) -> Iterator[Part]:
+    """It adds the minor findings to the queue, if there are any."""
 
-    def switched() -> None:
-        # Streamlit also calls this for a switch that an edit has just taken off the page.
-        if st.session_state.get("with_minor", is_on) != is_on:
-            space.change_address(**{WITH_MINOR: None if is_on else "1"})
+    def switched(is_on: bool) -> None:
+        space.change_address(**{WITH_MINOR: "1" if is_on else None})
 
     if count := sum(finding.level == MINOR for finding in space.analysis.findings):
         label = f"Include {counted(count, 'minor finding')}"
-        st.toggle(label, key="with_minor", on_change=switched)
+        yield parts.switch("minor", label, space.reviewed.with_minor, switched)
 
 
-def show_findings(space: Workspace) -> None:
+def _findings(space: Workspace) -> Iterator[Part]:
     """All that is or was in the queue, rejected or not, and the extremes of the rate."""
     analysis = space.analysis
     if not holter.has_summary(analysis):
-        show_measurements(space)
-    _offer_minor(space)
+        yield measurements(space)
+    yield from _minor_switch(space)
     spans = arrays.as_spans([(item.start_s, item.end_s) for item in space.items])
     figures = zip(
         space.items, analysis.rates_bpm(spans + 0.002), analysis.probabilities(spans), strict=True
@@ -80,17 +78,25 @@ def show_findings(space: Workspace) -> None:
     ]
     columns += [PROBABILITY, Column("Review")]
     rates = [(at_s, name, "", None, bpm, None, "") for name, (bpm, at_s) in extremes]
-    _jump_table(space, "findings", columns, [*rows, *rates])
+    yield from _jump_table(space, "findings", columns, [*rows, *rates])
 
 
-def show_segments(space: Workspace) -> None:
+def show_findings(space: Workspace) -> None:
+    space.follow("findings", _findings)
+
+
+def _segments(space: Workspace) -> Iterator[Part]:
     rows = [
         (s.start_s, s.end_s - s.start_s, VERDICT_TITLES[s.verdict], s.probability)
         for s in space.analysis.segments
     ]
-    _jump_table(
+    yield from _jump_table(
         space, "segments", [Column("Length", duration_text), Column("Verdict"), PROBABILITY], rows
     )
+
+
+def show_segments(space: Workspace) -> None:
+    space.follow("segments", _segments)
 
 
 def show_record_scores(space: Workspace) -> None:

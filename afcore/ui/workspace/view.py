@@ -13,7 +13,6 @@ from afcore.detectors import DETECTORS
 from afcore.ecg.beats import BEAT_DETECTORS
 from afcore.ui.common import alerts
 from afcore.ui.common.address import url_choice
-from afcore.ui.common.page import faults_in_words
 from afcore.ui.common.sources import Source
 from afcore.ui.talk.clicker import show_clicker
 from afcore.ui.talk.pinning import show_pin
@@ -46,10 +45,6 @@ def _options(space: Workspace) -> None:
         )
 
 
-def _why(space: Workspace) -> None:
-    explain.show_evidence(space.analysis, space.start_s, space.start_s + space.width_s)
-
-
 def _has_reference(space: Workspace) -> bool:
     return bool(space.recording.reference and space.recording.reference.rhythms)
 
@@ -59,7 +54,7 @@ def _tabs(space: Workspace) -> None:
         "Findings": tables.show_findings,
         **({"Summary": summary.show_summary} if holter.has_summary(space.model) else {}),
         "Segments": tables.show_segments,
-        WHY: _why,
+        WHY: explain.show_why,
         **({REFERENCE: tables.show_record_scores} if _has_reference(space) else {}),
         COMPARE: compare.show_comparison,
         "Review": correcting.show_review,
@@ -128,15 +123,12 @@ def _present(space: Workspace) -> None:
         show_signal(space, presents=True)
 
 
-@st.fragment
 def _workspace(space: Workspace, database: str, record: str) -> None:
-    """A fragment, so that news of an edit waits for a click's run and never ends it."""
-    with faults_in_words(), st.container(key="workspace"):
-        space, tab = space.refreshed(), st.session_state.get("tab")
+    with st.container(key="workspace"):
         with st.container(key="head"):
             show_head(space, partial(_buttons, space, database, record))
-            lanes = compare.method_lanes(space) if tab == COMPARE else []
-        show_signal(space, lanes, follows=tab == WHY)
+            lanes = compare.method_lanes(space) if st.session_state.get("tab") == COMPARE else []
+        show_signal(space, lanes)
         _tabs(space)
 
 

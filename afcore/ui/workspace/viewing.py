@@ -22,13 +22,11 @@ def _message(space: Workspace, lanes: Sequence[Json]) -> dict[str, Any]:
     }
 
 
-def show_signal(
-    space: Workspace, lanes: Sequence[Json] = (), presents: bool = False, follows: bool = False
-) -> None:
-    """`lanes` are drawn below the recording's own. With `follows`, a move redraws the page."""
+def show_signal(space: Workspace, lanes: Sequence[Json] = (), presents: bool = False) -> None:
+    """`lanes` are drawn below the recording's own."""
     opened = space.opened
     mode = "present" if presents else "read" if opened.review_fault else "review"
-    message = _message(space, lanes) | {"address": space.address, "follows": follows}
+    message = _message(space, lanes) | {"address": space.address}
     show_viewer("viewer", opened.view, opened.jumps, mode=mode, **message)
 
 

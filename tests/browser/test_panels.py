@@ -1,0 +1,97 @@
+"""The pieces of a page that keep themselves up to date."""
+
+import queue
+
+from playwright.sync_api import expect
+
+from tests.browser.actions import (
+    click_row,
+    drawn,
+    expect_strip_at,
+    expect_verdict,
+    figure,
+    keys,
+    open_tab,
+    part,
+    place,
+    press,
+    settle,
+    upload,
+)
+from tests.browser.conftest import NIGHT, PATIENCE_MS, dashboard
+from tests.support import ecg, loopback_server, paroxysmal, wait_until, write_json
+
+
+def click_on(page, mark):
+    """Plotly's own layer lies over its marks, and takes a click only for what is pointed at."""
+    mark.scroll_into_view_if_needed()
+    box = mark.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    expect(page.locator(".hovertext")).to_be_visible()
+    page.mouse.down()
+    page.mouse.up()
+
+
+def test_a_click_on_the_trend_or_a_bar_goes_there(page, site):
+    page.goto(site + NIGHT + "&t=0")
+    open_tab(page, "Summary")
+    points = part(page, "heart-rate").locator(".scatterlayer .point")
+    expect(points.first).to_be_attached()
+    click_on(page, points.nth(points.count() // 2))
+    expect_strip_at(page, 177, 10)
+    settle(page)
+    click_on(page, part(page, "af-episodes-by-length").locator(".bars .point").nth(1))
+    expect_strip_at(page, 57, 3)
+
+
+def test_a_click_on_a_finding_goes_there_from_where_the_address_says(page, site):
+    page.goto(site)
+    onset_s = place(page)[0]
+    keys(page, "End")
+    assert place(page)[0] > onset_s + 10
+    click_row(page, "findings", "AF episode")
+    expect_strip_at(page, onset_s)
+
+
+def test_the_newest_change_is_removed_and_a_panel_says_when_it_is_out_of_date(page, fresh):
+    page.goto(fresh + NIGHT)
+    open_tab(page, "Review")
+    page.route("**/panel/*", lambda route: route.abort())
+    keys(page, "x")
+    faulty = page.locator(".panel[data-fault]")
+    expect(faulty.locator(".banner")).to_be_visible()
+    page.unroute("**/panel/*")
+    expect(figure(page, "Episodes")).to_have_text("1")
+    expect(faulty).to_have_count(0)
+    press(page, "Remove the newest change")
+    expect(figure(page, "Episodes")).to_have_text("2")
+
+
+def test_a_panel_of_an_upload_answers_only_its_owner(visitor, site, tmp_path):
+    owner, other = visitor(), visitor()
+    owner.goto(f"{site}/Upload")
+    with owner.expect_request("**/panel/*") as event:
+        upload(owner, write_json(tmp_path / "own.json", paroxysmal()))
+    other.goto(f"{site}/Upload")
+    settle(other)
+    assert [who.request.get(event.value.url).status for who in (owner, other)] == [200, 404]
+    assert owner.request.get(f"{site}/panel/guess").status == 404
+
+
+def test_a_board_that_fails_late_is_reported(page, tmp_path):
+    statuses = queue.Queue()
+
+    def answer(path):
+        return statuses.get(timeout=PATIENCE_MS / 1000), b""
+
+    with (
+        loopback_server(answer) as (board, asked),
+        dashboard(tmp_path, "--alert", board) as site,
+    ):
+        page.goto(f"{site}/Upload")
+        upload(page, write_json(tmp_path / "own.json", ecg("af")))
+        wait_until(lambda: asked)
+        expect_verdict(page, "af")
+        statuses.put(500)
+        expect(page.get_by_role("alert")).to_contain_text("its lights may be wrong")
+        drawn(page)
