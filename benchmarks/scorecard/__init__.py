@@ -1,0 +1,1 @@
+"""Score weights and rules beside the shipped ones, in the order of what counts."""
