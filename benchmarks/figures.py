@@ -25,6 +25,7 @@ TIMINGS = {
     "long": speed.long_records,
     "measuring": speed.measuring_cost,
     "strip": speed.short_strip,
+    "twelve-lead": speed.twelve_leads,
     "text": speed.text_reading,
     "cohort": speed.cohort,
     "live": speed.live_day,

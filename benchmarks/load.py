@@ -81,6 +81,6 @@ def text_memory(data: Path, scratch: Path) -> dict[str, float]:
             with (path := scratch / name).open("w") as file:
                 for at in range(0, repeats * len(counts), len(counts)):
                     file.write("".join(form.format(4 * i, v) for i, v in enumerate(counts, at)))
-            megabytes.append(process(*reading, path)[1])
+            megabytes.append(process(*reading, path).mb)
         ratios[f"{name}_memory"] = (megabytes[1] - megabytes[0]) / (path.stat().st_size / 1024**2)
     return ratios

@@ -36,5 +36,5 @@ def past_limits(data: Path, scratch: Path) -> dict[str, float]:
     for name, content in files.items():
         (scratch / name).write_bytes(content)
         costs.append(process(sys.executable, "-c", REFUSING, scratch / name))
-    seconds, megabytes = zip(*costs, strict=True)
+    seconds, _, megabytes = zip(*costs, strict=True)
     return {"refusal_s": max(seconds), "refusal_mb": max(megabytes)}

@@ -7,6 +7,7 @@ import time
 import timeit
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
@@ -20,20 +21,34 @@ from afcore.base.limits import MAX_DURATION_S
 from afcore.base.locations import SAMPLES
 from afcore.devices.live import LiveVerdict
 from afcore.io.samples import simulate
+from afcore.recording import Signal
 
 AFCORE = [sys.executable, "-m", "afcore"]
 NEUROKIT = (
     "import sys, wfdb, neurokit2 as nk; ecg = wfdb.rdrecord(sys.argv[1]).p_signal[:, 0]; "
     "nk.ecg_peaks(nk.ecg_clean(ecg, sampling_rate=360), sampling_rate=360)"
 )
+SLEEPECG = (
+    "import sys, wfdb, sleepecg; ecg = wfdb.rdrecord(sys.argv[1], channels=[0]).p_signal[:, 0]; "
+    "sleepecg.detect_heartbeats(ecg, 360)"
+)
 # A child inherits its parent's peak memory, so a small process in between starts the real one.
 METER = (
     "import resource, subprocess, sys, time; began = time.perf_counter();"
     " subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL,"
-    " stderr=subprocess.DEVNULL); print(time.perf_counter() - began,"
-    " resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    " stderr=subprocess.DEVNULL); used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+    " print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)"
 )
 REPEATS = 3
+TWELVE_LEAD_STRIPS = 40
+
+
+class Cost(NamedTuple):
+    """Of a whole process: seconds by the clock and of all cores together, and peak megabytes."""
+
+    s: float
+    cpu_s: float
+    mb: float
 
 
 def joined_record(data: Path, folder: Path, days: int, leads: int = 1) -> Path:
@@ -59,11 +74,11 @@ def joined_record(data: Path, folder: Path, days: int, leads: int = 1) -> Path:
     return folder / name
 
 
-def process(*arguments: object) -> tuple[float, float]:
-    """Seconds and peak megabytes of a whole process."""
+def process(*arguments: object) -> Cost:
+    """Run a command, and measure it."""
     output = subprocess.check_output([sys.executable, "-c", METER, *map(str, arguments)])
-    seconds, kilobytes = map(float, output.split())
-    return seconds, kilobytes / 1024
+    seconds, cpu_s, kilobytes = map(float, output.split())
+    return Cost(seconds, cpu_s, kilobytes / 1024)
 
 
 def _median_s(work: Callable[[], object], repeats: int = REPEATS) -> float:
@@ -75,16 +90,16 @@ def long_records(data: Path, scratch: Path) -> dict[str, float]:
     work = {
         "day": [*AFCORE, "analyze", day, "--json"],
         "neurokit": [sys.executable, "-c", NEUROKIT, day],
+        "sleepecg": [sys.executable, "-c", SLEEPECG, day],
         "two_leads": [*AFCORE, "analyze", two_leads, "--json"],
-        "neurokit_two_leads": [sys.executable, "-c", NEUROKIT, two_leads],
     }
     turns = [[process(*arguments) for arguments in work.values()] for _ in range(REPEATS)]
     results = dict(zip(work, np.median(turns, axis=0), strict=True))
     results["ten_days"] = process(*AFCORE, "analyze", joined_record(data, scratch, 10), "--json")
     return {
         f"{name}_{unit}": value
-        for name, pair in results.items()
-        for unit, value in zip(("s", "mb"), pair, strict=True)
+        for name, cost in results.items()
+        for unit, value in zip(Cost._fields, cost, strict=True)
     }
 
 
@@ -122,7 +137,7 @@ def short_strip(data: Path, scratch: Path) -> dict[str, float]:
     }
     whole = {
         f"{kind}_process_s": float(
-            np.median([process(*AFCORE, "analyze", path)[0] for _ in range(5)])
+            np.median([process(*AFCORE, "analyze", path).s for _ in range(5)])
         )
         for kind, path in kinds.items()
     }
@@ -134,6 +149,25 @@ def short_strip(data: Path, scratch: Path) -> dict[str, float]:
             )
         )
     }
+
+
+def twelve_leads(data: Path, scratch: Path) -> dict[str, float]:
+    """Processor time for a ten-second ECG that is in memory, and for its first lead alone."""
+    wholes = []
+    for header in sorted((data / "twelve-lead").glob("*.hea"))[:TWELVE_LEAD_STRIPS]:
+        recording = afcore.read(header)
+        leads = [Signal.from_array(s.read(0, s.length), s.fs, s.name) for s in recording.leads]
+        wholes.append(recording.with_leads(leads))
+    singles = [recording.with_leads(recording.leads[:1]) for recording in wholes]
+
+    def mean_ms(recordings: list[afcore.Recording]) -> float:
+        began = time.process_time()
+        for recording in recordings:
+            afcore.analyze(recording).to_dict()
+        return 1000 * (time.process_time() - began) / len(recordings)
+
+    turns = [(mean_ms(singles), mean_ms(wholes)) for _ in range(REPEATS)]
+    return dict(zip(("one_lead_ms", "twelve_leads_ms"), np.median(turns, axis=0), strict=True))
 
 
 def text_reading(data: Path, scratch: Path) -> dict[str, float]:
@@ -157,8 +191,8 @@ def cohort(data: Path, scratch: Path) -> dict[str, float]:
             (scratch / "cohort" / copy / file.name).symlink_to(file.resolve())
     run = [*AFCORE, "analyze", scratch / "cohort", "--out"]
     pinned = ["taskset", "-c", min(os.sched_getaffinity(0))]
-    one_core_s = process(*pinned, *run, scratch / "one")[0]
-    two_jobs_s = process(*run, scratch / "two", "--jobs", 2)[0]
+    one_core_s = process(*pinned, *run, scratch / "one").s
+    two_jobs_s = process(*run, scratch / "two", "--jobs", 2).s
     return {
         "cohort_records": len(list((scratch / "cohort").rglob("*.hea"))),
         "one_core_s": one_core_s,

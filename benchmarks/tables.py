@@ -14,6 +14,7 @@ SET_TITLES = {
     "afdb": "Holters with mostly paroxysmal AF, from beat times",
     "mitdb": "Holters with heavy ectopy, from the waveform",
     "cinc2017": "Hand-held single-lead strips",
+    "twelve-lead": "Resting 10 s ECGs of twelve leads",
     "rdb": "Resting 10 s ECGs, rich in flutter and SVT",
     "vitaldb": "Patients in surgery, from beat times",
     "nsr2db": "Healthy days, from beat times",
@@ -29,7 +30,8 @@ EPISODE_MEASURES = dict.fromkeys(
 ) | {
     "nsr2db": ("false_episodes_per_day",),
     "nsrdb": ("false_episodes_per_day",),
-    "cinc2017": ("inconclusive",),
+    "cinc2017": ("af_denied", "inconclusive"),
+    "twelve-lead": ("af_denied",),
 }
 RHYTHM_MEASURES = {
     VFDB: ("emergency_urgent", "onset_urgent", "no_emergency_urgent"),
@@ -37,9 +39,11 @@ RHYTHM_MEASURES = {
     IRHYTHM: ("f1_af_or_flutter", "block_f1", "serious_flagged"),
     "cinc2017": ("challenge_f1",),
     "mitdb": (
-        *("ventricular_runs_true", "pacing_right", "v_sensitivity", "v_predictivity"),
+        *("ventricular_runs_true", "v_sensitivity", "v_predictivity"),
         *("s_f1", "s_f1_without_232", "r_peak_f1"),
     ),
+    "twelve-lead": ("paced_f1",),
+    "tele": ("r_peak_f1",),
     "nstdb at 6 and 0 dB": ("r_peak_f1",),
 }
 
@@ -102,18 +106,23 @@ def _false_alarms(sets: dict[str, Any]) -> Rows:
 
 
 def _day_speed(m: dict[str, Any]) -> Rows:
-    """A day's time and memory, beside NeuroKit2's for its beats alone."""
-    runs = {"One lead": ("day", "neurokit"), "Two leads": ("two_leads", "neurokit_two_leads")}
+    """A day's time and memory, beside those of two peers for its beats alone."""
+    runs = {
+        "afcore, the whole analysis": "day",
+        "afcore, with a second lead": "two_leads",
+        "NeuroKit2, beats only": "neurokit",
+        "sleepecg, beats only": "sleepecg",
+    }
     rows = [
         [
             title,
-            f"{m[f'{ours}_s']:.1f} s, {m[f'{ours}_mb']:,.0f} MB",
-            f"{m[f'{theirs}_s']:.1f} s, {m[f'{theirs}_mb']:,.0f} MB",
-            f"{m[f'{ours}_s'] / m[f'{theirs}_s']:.2f}",
+            f"{m[f'{key}_s']:.1f} s",
+            f"{m[f'{key}_cpu_s']:.1f} s",
+            f"{m[f'{key}_mb']:,.0f} MB",
         ]
-        for title, (ours, theirs) in runs.items()
+        for title, key in runs.items()
     ]
-    return [["24 h at 360 Hz", "afcore", "NeuroKit2, beats only", "Ratio of times"], *rows]
+    return [["24 h at 360 Hz", "By the clock", "Processor time", "Memory"], *rows]
 
 
 def _analysis_speed(m: dict[str, Any]) -> Rows:
@@ -124,6 +133,10 @@ def _analysis_speed(m: dict[str, Any]) -> Rows:
             f"{m['unmeasured_s']:.1f} s, against {m['measured_s']:.1f} s with them",
         ],
         ["A 30 s strip, with afcore already loaded", f"{m['strip_ms']:.0f} ms"],
+        [
+            "A 10 s ECG of twelve leads, in processor time",
+            f"{m['twelve_leads_ms']:.0f} ms, against {m['one_lead_ms']:.0f} ms for its first lead",
+        ],
         *(
             [f"A strip as {kind.upper()}, with Python's start", f"{m[f'{kind}_process_s']:.2f} s"]
             for kind in ("wfdb", "json", "csv")
@@ -250,6 +263,7 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         "episodes": _measures(sets, EPISODE_MEASURES),
         "rhythms": _measures(sets, RHYTHM_MEASURES),
         "alarms": _false_alarms(sets),
+        "sensors": report.sensor_rows(sets),
         "findings": report.finding_rows(sets["mitdb"]),
         "day-speed": _day_speed(measured),
         "speed": [["Work", "Result"], *_analysis_speed(measured), *_load(measured)],
@@ -265,8 +279,9 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         },
     }
     day = (
-        f"A 24 h record takes {measured['day_s']:.1f} s on two cores; NeuroKit2 takes"
-        f" {measured['neurokit_s']:.1f} s to find its beats."
+        f"A 24 h record takes {measured['day_s']:.1f} s on two cores. To find its beats alone,"
+        f" NeuroKit2 takes {measured['neurokit_s']:.1f} s and sleepecg"
+        f" {measured['sleepecg_s']:.1f} s."
     )
     texts = {
         "day": day,
