@@ -18,7 +18,7 @@ import wfdb
 import afcore
 from afcore.base import arrays
 from afcore.ecg.leads import with_best_lead_first
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.readability.quality import Cause, Quality
 from afcore.io.reading import read_uploads
 from afcore.io.samples import simulate
 from afcore.recording import Signal

@@ -11,7 +11,7 @@ from afcore.base import arrays
 from afcore.base.wording import counted, duration_text
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.ecg.networks import outdated_models
-from afcore.ecg.quality import REMEDIES, Cause
+from afcore.ecg.readability.quality import REMEDIES, Cause
 
 WORTH_TELLING_S = 5.0
 USUAL_BPM = (38, 185)

@@ -8,9 +8,9 @@ import numpy as np
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask, Spans, optional
 from afcore.ecg.beat_labels import ATRIAL, NORMAL, PACED, UNJUDGED
-from afcore.ecg.delineation import Delineation
-from afcore.ecg.intervals import intervals
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.detection.intervals import intervals
+from afcore.ecg.morphology.delineation import Delineation
+from afcore.ecg.readability.quality import Cause, Quality
 from afcore.recording import Recording
 
 AF_THRESHOLD = 0.5

@@ -5,9 +5,9 @@ import numpy as np
 from afcore.analysis.result import Analysis
 from afcore.base.arrays import Floats, Mask
 from afcore.base.wording import counted
-from afcore.ecg import features
 from afcore.ecg.beat_labels import ATRIAL, NORMAL, VENTRICULAR
 from afcore.ecg.filtering import WORK_FS
+from afcore.ecg.morphology import features
 from afcore.ecg.trace import Trace, read_trace
 
 IN_AF, OUTSIDE_AF = "Called AF", "Not called AF"

@@ -8,10 +8,10 @@ from afcore.analysis.lead_reading import Reading
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask
 from afcore.base.numerics import expit, logit, running_median
-from afcore.ecg import pacing
 from afcore.ecg.beat_labels import ORIGIN_LABELS, ORIGINS, PACED, Chance
-from afcore.ecg.families import family_means, find_families, shapes_in
 from afcore.ecg.leads import MOST_READ
+from afcore.ecg.morphology import pacing
+from afcore.ecg.morphology.families import family_means, find_families, shapes_in
 from afcore.recording import Signal
 
 FAMILY_WEIGHT, FEWEST_MEMBERS = 0.4, 4  # beside a beat's own weight of 1

@@ -10,11 +10,11 @@ from afcore.base.arrays import Floats, Mask, Spans
 from afcore.base.numerics import expit, logit
 from afcore.detectors import Detector, rhythm_unet
 from afcore.ecg.beat_labels import RHYTHMS, Chance
-from afcore.ecg.beats import Beats, Progress, find_beats
-from afcore.ecg.families import SHAPE_REGION
-from afcore.ecg.intervals import between
+from afcore.ecg.detection.beats import Beats, Progress, find_beats
+from afcore.ecg.detection.intervals import between
 from afcore.ecg.leads import MOST_READ
-from afcore.ecg.quality import PAUSE_S, VT_INTERVAL_S, Cause, Quality
+from afcore.ecg.morphology.families import SHAPE_REGION
+from afcore.ecg.readability.quality import PAUSE_S, VT_INTERVAL_S, Cause, Quality
 from afcore.recording import Signal
 
 DOUBT = (0.15, 0.9)  # a probability of AF between these gets a second opinion

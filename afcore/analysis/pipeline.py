@@ -13,12 +13,12 @@ from afcore.analysis.result import Analysis
 from afcore.analysis.rhythms import rhythms_of
 from afcore.base import arrays
 from afcore.detectors import DEFAULT_DETECTOR, load_detector
-from afcore.ecg import beat_finder
 from afcore.ecg.beat_labels import Chance
-from afcore.ecg.beats import Progress, supplied_beats
-from afcore.ecg.delineation import delineate
+from afcore.ecg.detection import beat_finder
+from afcore.ecg.detection.beats import Progress, supplied_beats
 from afcore.ecg.leads import MIN_FS, with_best_lead_first
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.morphology.delineation import delineate
+from afcore.ecg.readability.quality import Cause, Quality
 from afcore.recording import Recording
 
 PLAUSIBLE_BPM = (20, 260)

@@ -12,9 +12,9 @@ from afcore.base.arrays import Floats, Mask, Spans
 from afcore.base.numerics import expit, logit
 from afcore.detectors import load_detector
 from afcore.ecg.beat_labels import ATRIAL, RHYTHMS, VENTRICULAR, Chance
-from afcore.ecg.beats import Beats
+from afcore.ecg.detection.beats import Beats
+from afcore.ecg.detection.stretch import describe_beats
 from afcore.ecg.leads import MIN_FS, MOST_READ
-from afcore.ecg.stretch import describe_beats
 
 REACH_S, CONTEXT_S = 30.0, 120.0  # from a change: what is judged again, and what is seen for that
 LONG_LEADS = 2

@@ -22,7 +22,7 @@ from afcore.cohort.fingerprint import Fingerprints
 from afcore.cohort.library_row import reviewed_row
 from afcore.cohort.tasks import Options, Result, Task
 from afcore.detectors import DEFAULT_DETECTOR
-from afcore.ecg.beats import BEAT_DETECTORS
+from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.evaluation import datasets
 from afcore.io.folders import Folder
 from afcore.io.formats.wfdb_record import read_header

@@ -151,7 +151,7 @@ def analyze(
     from afcore.cohort.table import summary_row, write_summary
     from afcore.cohort.tasks import Options, list_tasks, part_stem
     from afcore.detectors import DETECTORS
-    from afcore.ecg.beats import BEAT_DETECTORS
+    from afcore.ecg.detection.beats import BEAT_DETECTORS
     from afcore.export import ReportOptions
     from afcore.io.layout import load_layout
 

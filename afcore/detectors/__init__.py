@@ -6,7 +6,7 @@ from typing import Protocol, cast
 from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
 from afcore.base.files import file_digest
-from afcore.ecg.beats import Beats
+from afcore.ecg.detection.beats import Beats
 from afcore.ecg.networks import PRODUCT_NETWORKS, network_path
 from afcore.recording import Signal
 

@@ -8,9 +8,9 @@ import numpy as np
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Spans
 from afcore.detectors import windows
-from afcore.ecg.beats import Beats
-from afcore.ecg.features import cut_windows
+from afcore.ecg.detection.beats import Beats
 from afcore.ecg.filtering import band_pass
+from afcore.ecg.morphology.features import cut_windows
 from afcore.ecg.networks import run_batches
 from afcore.recording import Signal
 

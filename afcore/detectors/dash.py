@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from afcore.base.arrays import Floats, Mask, nearest
 from afcore.detectors.windows import pan_tompkins_beats
-from afcore.ecg.beats import Beats
+from afcore.ecg.detection.beats import Beats
 from afcore.recording import Signal
 
 NAME = "dash"

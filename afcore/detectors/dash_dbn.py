@@ -6,7 +6,7 @@ from scipy.signal import find_peaks, savgol_filter
 from afcore.base import arrays
 from afcore.base.arrays import Floats
 from afcore.detectors import dash, windows
-from afcore.ecg.beats import Beats
+from afcore.ecg.detection.beats import Beats
 from afcore.ecg.filtering import band_pass
 from afcore.ecg.networks import run_batches
 from afcore.recording import Signal

@@ -5,10 +5,10 @@ import numpy as np
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Mask, Spans
 from afcore.detectors import windows
-from afcore.ecg import features
-from afcore.ecg.beats import Beats
-from afcore.ecg.classical import classical_peaks
+from afcore.ecg.detection.beats import Beats
+from afcore.ecg.detection.classical import classical_peaks
 from afcore.ecg.filtering import band_pass
+from afcore.ecg.morphology import features
 from afcore.ecg.networks import run_batches
 from afcore.recording import Signal
 

@@ -5,7 +5,7 @@ from scipy import signal as dsp
 
 from afcore.base.arrays import Floats
 from afcore.detectors import windows
-from afcore.ecg.beats import Beats
+from afcore.ecg.detection.beats import Beats
 from afcore.ecg.networks import run_batches
 from afcore.recording import Signal
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from afcore.base.arrays import Floats, nearest, runs
 from afcore.base.numerics import expit, running_median
-from afcore.ecg import features, signal_unet
+from afcore.ecg import signal_unet
 from afcore.ecg.beat_labels import ORIGINS, RHYTHMS, Chance
-from afcore.ecg.beats import Beats, in_chunks
+from afcore.ecg.detection.beats import Beats, in_chunks
+from afcore.ecg.morphology import features
 from afcore.ecg.networks import run_network
 from afcore.ecg.signal_unet import Cell, Origin
 from afcore.recording import Signal

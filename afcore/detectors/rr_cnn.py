@@ -4,8 +4,8 @@ import numpy as np
 
 from afcore.base.arrays import Floats
 from afcore.detectors import windows
-from afcore.ecg.beats import Beats
-from afcore.ecg.classical import CLASSICAL_FINDERS
+from afcore.ecg.detection.beats import Beats
+from afcore.ecg.detection.classical import CLASSICAL_FINDERS
 from afcore.ecg.filtering import band_pass
 from afcore.ecg.networks import run_batches
 from afcore.recording import Signal

@@ -8,7 +8,7 @@ from scipy.signal import resample_poly
 
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Spans
-from afcore.ecg.classical import classical_peaks
+from afcore.ecg.detection.classical import classical_peaks
 from afcore.ecg.filtering import band_pass, fill_missing
 from afcore.recording import Signal
 

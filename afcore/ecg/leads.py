@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from afcore.base import arrays
-from afcore.ecg.beats import find_beats
+from afcore.ecg.detection.beats import find_beats
 from afcore.ecg.filtering import fill_missing
 from afcore.recording import Recording, Signal
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import welch
 
 from afcore.base.arrays import Floats
-from afcore.ecg.features import cut_windows
+from afcore.ecg.morphology.features import cut_windows
 from afcore.ecg.trace import Trace
 
 # NeuroKit2's name for each figure, and its unit.

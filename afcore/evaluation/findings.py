@@ -10,7 +10,7 @@ from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Spans
 from afcore.base.wording import AF_LIKE
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.readability.quality import Cause, Quality
 from afcore.evaluation import other_rhythms, scoring
 from afcore.recording import Reference
 

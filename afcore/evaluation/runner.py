@@ -20,7 +20,7 @@ from afcore.base.errors import AfcoreError
 from afcore.base.files import write_atomically
 from afcore.base.locations import models_folder
 from afcore.detectors import DEFAULT_DETECTOR, load_detector, weight_digests
-from afcore.ecg.beats import worker_count
+from afcore.ecg.detection.beats import worker_count
 from afcore.ecg.networks import CARD_FILE, model_folder, read_card, write_card
 from afcore.evaluation import (
     alarms,

@@ -7,8 +7,8 @@ import numpy as np
 
 from afcore.analysis.result import Analysis
 from afcore.base.arrays import Floats, Ints, optional
-from afcore.ecg import beat_shapes
-from afcore.ecg.delineation import LIMITS, QRS_ONSET
+from afcore.ecg.morphology import beat_shapes
+from afcore.ecg.morphology.delineation import LIMITS, QRS_ONSET
 from afcore.export.viewer_data import MOST_POINTS, Json, shown_leads
 from afcore.recording import Signal
 from afcore.review.family_edits import EARLIEST, LATEST, timing

@@ -16,7 +16,7 @@ from afcore.base.arrays import Floats, Spans
 from afcore.base.wording import AF_LIKE, start_of_day_s
 from afcore.detectors import beat_unet
 from afcore.ecg.beat_labels import ATRIAL, VENTRICULAR
-from afcore.ecg.quality import Cause
+from afcore.ecg.readability.quality import Cause
 from afcore.ecg.trace import Trace, read_trace
 from afcore.recording import AF_RHYTHM, Recording, Reference, Signal
 from afcore.review.queue import Item

@@ -8,7 +8,7 @@ from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Mask
 from afcore.ecg.beat_labels import NORMAL
-from afcore.ecg.quality import Cause
+from afcore.ecg.readability.quality import Cause
 from afcore.review.beat_times import unpacked
 from afcore.review.edit import ARTEFACT, Edit
 

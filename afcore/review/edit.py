@@ -8,7 +8,7 @@ from typing import Any
 from afcore.analysis.findings import KIND_BY_NAME
 from afcore.base.wording import counted
 from afcore.ecg.beat_labels import LABELS, PACED
-from afcore.ecg.delineation import LIMITS
+from afcore.ecg.morphology.delineation import LIMITS
 from afcore.review.beat_times import unpacked
 
 MAX_NOTE = 4000

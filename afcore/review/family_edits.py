@@ -6,7 +6,7 @@ import numpy as np
 
 from afcore.analysis.result import Analysis
 from afcore.base.arrays import Ints, Mask
-from afcore.ecg import families, features
+from afcore.ecg.morphology import families, features
 from afcore.review.beat_times import packed
 from afcore.review.edit import Edit
 

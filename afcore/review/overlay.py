@@ -9,7 +9,7 @@ import numpy as np
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Spans
-from afcore.ecg.quality import Cause
+from afcore.ecg.readability.quality import Cause
 from afcore.review.beat_edits import with_beat_edit
 from afcore.review.decisions import without_its_beats
 from afcore.review.edit import BEAT_ACTIONS, Edit

@@ -6,7 +6,7 @@ import streamlit as st
 
 from afcore.base.arrays import Floats
 from afcore.base.wording import counted, rate_text
-from afcore.ecg.beats import find_beats
+from afcore.ecg.detection.beats import find_beats
 from afcore.ecg.leads import MIN_FS
 from afcore.ecg.trace import read_trace
 from afcore.recording import Recording, Signal

@@ -8,10 +8,10 @@ import pytest
 import afcore
 from afcore.analysis.labelling import label_beats
 from afcore.analysis.lead_reading import Reading
-from afcore.ecg import pacing
 from afcore.ecg.beat_labels import Chance
-from afcore.ecg.families import AFTER, BEFORE, find_families
-from afcore.ecg.quality import Quality
+from afcore.ecg.morphology import pacing
+from afcore.ecg.morphology.families import AFTER, BEFORE, find_families
+from afcore.ecg.readability.quality import Quality
 from afcore.recording import Signal
 from afcore.review.edits import Edit, Review
 from tests.support import FS, analysed, ecg, kinds, made_up

@@ -7,7 +7,7 @@ import pytest
 
 from afcore.analysis import summary
 from afcore.analysis.measurements import trends
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.readability.quality import Cause, Quality
 from tests.support import kinds, made_up
 
 

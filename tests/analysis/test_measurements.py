@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import afcore
 from afcore.analysis import holter
-from afcore.ecg.delineation import Delineation
+from afcore.ecg.morphology.delineation import Delineation
 from afcore.evaluation import datasets
 from afcore.review.edit import Edit
 from afcore.review.edits import Review

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 import afcore
 from afcore.base.locations import SAMPLES
 from afcore.detectors import DETECTORS, dash
-from afcore.ecg import beat_judge, beats
-from afcore.ecg.quality import Cause
+from afcore.ecg.detection import beat_judge, beats
+from afcore.ecg.readability.quality import Cause
 from afcore.evaluation.scoring import match_beats
 from afcore.io import samples
 from tests.support import FS, SHARED, analysed, ecg, needs_shared, paroxysmal, real

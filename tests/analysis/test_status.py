@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from afcore.analysis import summary
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.readability.quality import Cause, Quality
 from afcore.export.claims import claims
 from afcore.review.edits import Review
 from tests.support import made_up

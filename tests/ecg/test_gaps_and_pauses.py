@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import afcore
 from afcore.base.arrays import as_spans
-from afcore.ecg.intervals import intervals
+from afcore.ecg.detection.intervals import intervals
 from tests.support import FS, SHARED, analysed, ecg, kinds, needs_shared
 
 

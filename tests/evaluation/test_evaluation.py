@@ -8,7 +8,7 @@ import afcore
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.detectors import DETECTORS, weight_digests
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg.readability.quality import Cause, Quality
 from afcore.evaluation import findings, other_rhythms, report, runner, scoring
 from afcore.recording import Reference
 from tests.support import ecg, made_up, paroxysmal, write_record

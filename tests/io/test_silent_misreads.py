@@ -8,7 +8,7 @@ import pytest
 
 import afcore
 from afcore.base.errors import MissingRateError
-from afcore.ecg.dropouts import dropouts
+from afcore.ecg.readability.dropouts import dropouts
 from afcore.io.reading import read_uploads
 from afcore.io.tables.nested import json_blocks, json_text
 from tests.support import FS, counts, ecg, samples_of

@@ -7,8 +7,8 @@ from afcore.analysis.findings.finding import URGENT, Finding, Kind, Stretches, l
 from afcore.base import arrays
 from afcore.base.arrays import Mask, Spans
 from afcore.base.wording import duration_text
-from afcore.ecg.intervals import between
-from afcore.ecg.quality import ASYSTOLE_S, LONGEST_PAUSE_S, PAUSE_S, Cause
+from afcore.ecg.detection.intervals import between
+from afcore.ecg.readability.quality import ASYSTOLE_S, LONGEST_PAUSE_S, PAUSE_S, Cause
 
 AROUND_S = 8.0  # of rhythm on each side, which tells whether a pause ends AF
 MOSTLY = 0.7

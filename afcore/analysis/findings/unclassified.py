@@ -6,7 +6,7 @@ from afcore.analysis.evidence import Evidence
 from afcore.analysis.findings.finding import Kind, Stretches, levels_where
 from afcore.base import arrays
 from afcore.base.arrays import Mask, Spans
-from afcore.ecg.quality import Cause
+from afcore.ecg.readability.quality import Cause
 
 SURE_S = 8.0
 JOINED_S = 5.0  # a lull this short does not end a stretch

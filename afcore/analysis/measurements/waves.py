@@ -8,7 +8,7 @@ from afcore.analysis.evidence import Evidence
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Mask, optional
 from afcore.ecg.beat_labels import NORMAL, PACED
-from afcore.ecg.delineation import LIMITS, P_ONSET, QRS_END, QRS_ONSET, SLOWEST_FS, T_END
+from afcore.ecg.morphology.delineation import LIMITS, P_ONSET, QRS_END, QRS_ONSET, SLOWEST_FS, T_END
 
 FEWEST_BEATS = 3
 ENOUGH_SINUS_BEATS = 30  # then the beats in AF are not needed

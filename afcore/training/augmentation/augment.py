@@ -6,8 +6,8 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from afcore.base.arrays import Floats
-from afcore.ecg.features import cut_windows
 from afcore.ecg.filtering import LOW_PASS_HZ, WORK_FS, remove_baseline
+from afcore.ecg.morphology.features import cut_windows
 from afcore.training.data.corpus import Excerpt
 
 FLUTTER_HZ = (2.2, 8.0)

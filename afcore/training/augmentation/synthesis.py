@@ -11,8 +11,8 @@ from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
 
 from afcore.base.arrays import Floats, Ints
-from afcore.ecg.features import cut_windows
 from afcore.ecg.filtering import WORK_FS
+from afcore.ecg.morphology.features import cut_windows
 from afcore.training.data.corpus import Excerpt
 
 BEFORE, AFTER = 32, 50  # samples of a beat around its centre

@@ -8,8 +8,9 @@ from numpy.random import Generator
 from rich.progress import track
 
 from afcore.base.arrays import Floats, Ints, nearest
-from afcore.ecg import beat_finder, filtering, signal_unet
-from afcore.ecg.beats import Beats, beats_at
+from afcore.ecg import filtering, signal_unet
+from afcore.ecg.detection import beat_finder
+from afcore.ecg.detection.beats import Beats, beats_at
 from afcore.ecg.filtering import WORK_FS
 from afcore.ecg.signal_unet import Cell
 from afcore.evaluation.scoring import MATCH_WINDOW_S

@@ -11,9 +11,10 @@ from numpy.random import Generator
 from rich.progress import track
 
 from afcore.base.arrays import Floats
-from afcore.ecg import beat_finder, beat_judge, filtering, signal_unet
-from afcore.ecg.beats import beats_at
-from afcore.ecg.features import WINDOW
+from afcore.ecg import filtering, signal_unet
+from afcore.ecg.detection import beat_finder, beat_judge
+from afcore.ecg.detection.beats import beats_at
+from afcore.ecg.morphology.features import WINDOW
 from afcore.evaluation.scoring import match_beats
 from afcore.training import fitting
 from afcore.training.augmentation import artefacts, augment

@@ -11,7 +11,7 @@ from scipy.special import log_expit
 
 from afcore.base.arrays import Floats, Mask
 from afcore.ecg.beat_labels import Chance
-from afcore.ecg.features import PICTURES, WINDOW
+from afcore.ecg.morphology.features import PICTURES, WINDOW
 
 LAYERS = ("with_waveform", "from_times")
 # Each source gives a logit for each of RHYTHMS. A blend's last row is its shift.

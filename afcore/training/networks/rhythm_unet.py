@@ -14,7 +14,7 @@ from afcore.base.arrays import Floats
 from afcore.detectors.rhythm_unet import COLUMNS, HAS_WAVEFORM, NAME, SEEN, STRIDE, network_inputs
 from afcore.ecg import signal_unet
 from afcore.ecg.beat_labels import ORIGIN_LABELS, ORIGINS, RHYTHMS, Chance
-from afcore.ecg.features import PICTURES, WINDOW
+from afcore.ecg.morphology.features import PICTURES, WINDOW
 from afcore.ecg.signal_unet import Cell
 from afcore.training import fitting
 from afcore.training.augmentation.mixer import Mixer

@@ -10,7 +10,7 @@ from keras import layers
 from afcore.base.arrays import Floats
 from afcore.detectors import windows
 from afcore.detectors.beat_unet import FS, NAME, SAMPLES, beat_windows
-from afcore.ecg.beats import find_beats
+from afcore.ecg.detection.beats import find_beats
 from afcore.training import fitting
 from afcore.training.data.corpus import Excerpt
 from afcore.training.reference_methods import reference

@@ -14,7 +14,7 @@ from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
 from afcore.detectors import windows
 from afcore.detectors.dash_dbn import FEATURES, FS, NAME, SEGMENT_S, echo_features
-from afcore.ecg.classical import classical_peaks
+from afcore.ecg.detection.classical import classical_peaks
 from afcore.ecg.filtering import band_pass
 from afcore.training import fitting
 from afcore.training.data.corpus import Excerpt

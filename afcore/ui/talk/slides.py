@@ -9,7 +9,7 @@ from typing import Any
 
 from afcore.base.errors import AfcoreError
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
-from afcore.ecg.beats import BEAT_DETECTORS
+from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.ui.viewer.view import View
 
 FORMAT, FORMAT_VERSION = "afcore-talk", 2

@@ -12,7 +12,7 @@ from afcore.analysis.result import Analysis
 from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
-from afcore.ecg.beats import BEAT_DETECTORS
+from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.recording import Recording
 from afcore.review.edits import Review
 from afcore.review.queue import Item

@@ -10,7 +10,7 @@ import streamlit as st
 
 from afcore.analysis import holter
 from afcore.detectors import DETECTORS
-from afcore.ecg.beats import BEAT_DETECTORS
+from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.ui.common import alerts
 from afcore.ui.common.address import url_choice
 from afcore.ui.common.sources import Source

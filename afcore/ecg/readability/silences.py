@@ -7,10 +7,10 @@ from afcore.base import arrays
 from afcore.base.arrays import Floats, Mask, Spans
 from afcore.base.numerics import running_median
 from afcore.ecg import filtering
-from afcore.ecg.features import cut_windows
+from afcore.ecg.detection.intervals import between
 from afcore.ecg.filtering import WORK_FS
-from afcore.ecg.intervals import between
-from afcore.ecg.quality import LONGEST_PAUSE_S, PAUSE_S, is_hum
+from afcore.ecg.morphology.features import cut_windows
+from afcore.ecg.readability.quality import LONGEST_PAUSE_S, PAUSE_S, is_hum
 from afcore.recording import Signal
 
 LONGEST_S = 60.0

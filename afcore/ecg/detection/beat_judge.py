@@ -9,9 +9,9 @@ import numpy as np
 
 from afcore.base.arrays import Floats, Ints, Mask
 from afcore.base.numerics import expit, logit, running_median
-from afcore.ecg.beat_finder import REFRACTORY, THRESHOLD
-from afcore.ecg.features import QRS_REGION, WINDOW, WINDOW_BEFORE
+from afcore.ecg.detection.beat_finder import REFRACTORY, THRESHOLD
 from afcore.ecg.filtering import WORK_FS
+from afcore.ecg.morphology.features import QRS_REGION, WINDOW, WINDOW_BEFORE
 from afcore.ecg.networks import run_network
 
 NAME = "beat-judge"

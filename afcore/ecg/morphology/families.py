@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from afcore.base.arrays import Floats, Ints, Mask
-from afcore.ecg.features import WINDOW_BEFORE, cut_windows
-from afcore.ecg.stretch import by_chunk, read_stretch
+from afcore.ecg.detection.stretch import by_chunk, read_stretch
+from afcore.ecg.morphology.features import WINDOW_BEFORE, cut_windows
 from afcore.recording import Signal
 
 BEFORE, AFTER = 10, 22  # working-rate samples around an R-peak: the QRS and the ST segment

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from afcore.base.arrays import Floats
-from afcore.ecg import beat_shapes
+from afcore.ecg.morphology import beat_shapes
 from afcore.recording import Signal
 
 SLOWEST_FS = 200.0  # below it, a spike is no sharper than an R wave

@@ -13,13 +13,21 @@ from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask, Spans
 from afcore.base.errors import AfcoreError
 from afcore.base.numerics import running_median
-from afcore.ecg import beat_finder, beat_judge, features, filtering, quality, signal_unet
-from afcore.ecg.classical import CLASSICAL_FINDERS, classical_peaks
-from afcore.ecg.dropouts import dropouts
-from afcore.ecg.intervals import intervals
-from afcore.ecg.quality import Cause, Quality
+from afcore.ecg import filtering, signal_unet
+from afcore.ecg.detection import beat_finder, beat_judge
+from afcore.ecg.detection.classical import CLASSICAL_FINDERS, classical_peaks
+from afcore.ecg.detection.intervals import intervals
+from afcore.ecg.morphology import features
+from afcore.ecg.readability import quality
+from afcore.ecg.readability.dropouts import dropouts
+from afcore.ecg.readability.quality import Cause, Quality
+from afcore.ecg.readability.silences import (
+    final_silence,
+    lost_intervals,
+    sort_silences,
+    true_clipping,
+)
 from afcore.ecg.signal_unet import CELL, Cell, Scan
-from afcore.ecg.silences import final_silence, lost_intervals, sort_silences, true_clipping
 from afcore.recording import Signal
 
 BEAT_DETECTORS = (beat_finder.NAME, *CLASSICAL_FINDERS)

@@ -4,7 +4,7 @@ import numpy as np
 
 from afcore.base.arrays import Floats
 from afcore.base.numerics import find_peaks
-from afcore.ecg.features import cut_windows
+from afcore.ecg.morphology.features import cut_windows
 
 NAME = "beat-finder"
 REFRACTORY = 20  # samples

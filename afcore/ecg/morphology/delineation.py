@@ -9,10 +9,11 @@ import numpy as np
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Spans
 from afcore.base.numerics import expit
-from afcore.ecg import beat_shapes, filtering, signal_unet
-from afcore.ecg.beats import worker_count
+from afcore.ecg import filtering, signal_unet
+from afcore.ecg.detection.beats import worker_count
+from afcore.ecg.detection.stretch import read_stretch
+from afcore.ecg.morphology import beat_shapes
 from afcore.ecg.signal_unet import Wave
-from afcore.ecg.stretch import read_stretch
 from afcore.recording import Signal
 
 P_ONSET, QRS_ONSET, QRS_END, T_END = LIMITS = ("P onset", "QRS onset", "QRS end", "T end")

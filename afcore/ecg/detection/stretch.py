@@ -10,7 +10,7 @@ import numpy as np
 
 from afcore.base.arrays import Floats
 from afcore.ecg import filtering, signal_unet
-from afcore.ecg.beats import CHUNK, Beats, beats_at, worker_count
+from afcore.ecg.detection.beats import CHUNK, Beats, beats_at, worker_count
 from afcore.recording import Signal
 
 CONTEXT_S = 12.0  # on each side of the beats; the scaling and the network see about that far

@@ -5,7 +5,7 @@ import numpy as np
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Spans
 from afcore.base.numerics import running_median
-from afcore.ecg.quality import SHORT_HOLE_S
+from afcore.ecg.readability.quality import SHORT_HOLE_S
 
 ROOM_FOR_A_BEAT = 1.6  # times the usual interval
 

@@ -1,0 +1,1 @@
+"""Where the beats are, and what the networks make of each."""

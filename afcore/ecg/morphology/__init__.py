@@ -1,0 +1,1 @@
+"""The shapes of beats: their features, families, wave limits and pacing spikes."""

@@ -1,0 +1,1 @@
+"""Which signal can be judged, and why the rest cannot."""
