@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from afcore.ui.common.page import page
+from afcore.ui.frame.page import page
 from afcore.ui.records.choosing import choose_sample
 from afcore.ui.records.places import SAMPLES
 from afcore.ui.workspace.view import show_recording

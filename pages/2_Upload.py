@@ -1,7 +1,7 @@
 """Upload: the user's own recordings."""
 
-from afcore.ui.common.page import page
-from afcore.ui.upload import UPLOADS, choose_upload
+from afcore.ui.frame.page import page
+from afcore.ui.upload.choosing import UPLOADS, choose_upload
 from afcore.ui.workspace.view import show_recording
 
 with page("Upload"):

@@ -1,6 +1,6 @@
 """Live: watch a logger, or a replay of any recording."""
 
-from afcore.ui.common.page import page
+from afcore.ui.frame.page import page
 from afcore.ui.live import show_live
 
 with page("Live"):

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from afcore.ui.common.page import page
 from afcore.ui.evaluation.results import show_detector, show_leaderboard, show_overview
+from afcore.ui.frame.page import page
 
 TABS = {"Overview": show_overview, "One detector": show_detector, "Leaderboard": show_leaderboard}
 

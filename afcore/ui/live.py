@@ -15,16 +15,17 @@ from afcore.devices.history import History
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import Replay, SerialStream, serial_ports
 from afcore.io import physionet, samples
-from afcore.ui.common import alerts, charts, parts
-from afcore.ui.common.address import from_url, url_choice
-from afcore.ui.common.page import plain
-from afcore.ui.common.panels import Panel, show_panel, show_parts
-from afcore.ui.common.parts import Part
-from afcore.ui.common.sources import Source
-from afcore.ui.common.visitor import known_visitor
+from afcore.ui import alerts
+from afcore.ui.frame.address import from_url, url_choice
+from afcore.ui.frame.page import plain
+from afcore.ui.frame.visitor import known_visitor
+from afcore.ui.panels import charts, parts
+from afcore.ui.panels.panel import Panel, show_panel, show_parts
+from afcore.ui.panels.parts import Part
+from afcore.ui.recordings.sources import Source
 from afcore.ui.records import places
 from afcore.ui.records.choosing import chosen_place
-from afcore.ui.upload import choose_upload, open_as_upload
+from afcore.ui.upload.choosing import choose_upload, open_as_upload
 from afcore.ui.viewer.component import live_message, show_live_viewer
 
 REDRAW_S, TREND_REDRAW_S = 0.4, 2.0

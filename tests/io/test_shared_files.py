@@ -49,13 +49,14 @@ def read_with_options(path, options):
     return afcore.read_all(path, fs, given.get("--channel"))
 
 
-@pytest.mark.parametrize(("path", "row"), list(expectations("reported")))
+@pytest.mark.parametrize(("path", "row"), list(expectations("reported", "artefacts")))
 def test_reported_file_meets_its_expectation(path, row):
     outcomes = row["outcome"].split("|")
     try:
         recordings = read_with_options(path, row["options"])
     except afcore.AfcoreError as error:
         names_cause = "names the commas" not in row["note"] or "comma" in str(error)
+        names_cause &= "refuse it by name" not in row["note"] or "SCP-ECG" in str(error)
         if "error" in outcomes and names_cause:
             return
         raise
@@ -72,6 +73,8 @@ def test_reported_file_meets_its_expectation(path, row):
             assert value == pytest.approx(float(row[column]), rel=tolerance), column
     found = {finding.kind for one in analyses for finding in one.findings}
     assert not found & set(row["absent"].split("|"))
+    if row.get("rmssd_ms") and worst.hrv:
+        assert worst.hrv.rmssd_ms == pytest.approx(float(row["rmssd_ms"]), rel=0.15, abs=8)
     if "under 2 mV" in row["note"]:
         values = samples_of(worst.recording)
         assert worst.recording.signal.unit == "mV"

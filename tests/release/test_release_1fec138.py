@@ -17,7 +17,7 @@ from afcore.cli import app
 from afcore.evaluation import report, runner
 from afcore.io.digest import path_digest
 from afcore.review.storage import ReviewFile
-from afcore.ui.common import scores
+from afcore.ui.evaluation import scores
 from afcore.ui.talk.slides import parse_talk
 from tests.support import ROOT, ecg, write_record
 

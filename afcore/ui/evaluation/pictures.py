@@ -10,7 +10,7 @@ from afcore.base.wording import BANNER_COLOURS, STATUS_BANNERS
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.evaluation import names, report
 from afcore.evaluation.leaderboard import Results
-from afcore.ui.common import charts
+from afcore.ui.panels import charts
 
 HEIGHT = 520
 MEASURES = {"recall": "Sensitivity: AF found", "specificity": "Specificity: the rest left alone"}

@@ -11,12 +11,13 @@ from afcore.evaluation import leaderboard, report
 from afcore.evaluation.names import METHODS, REPORTED, SETS, database_of, method_title, set_title
 from afcore.evaluation.runner import load_results
 from afcore.io import physionet
-from afcore.ui.common import charts, grids, scores
-from afcore.ui.common.address import from_url, url_choice
-from afcore.ui.common.grids import Column, show_rows
-from afcore.ui.common.page import RECORDS, plain
-from afcore.ui.common.panels import show_parts
+from afcore.ui.evaluation import scores
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
+from afcore.ui.frame.address import from_url, url_choice
+from afcore.ui.frame.page import RECORDS, plain
+from afcore.ui.panels import charts, grids
+from afcore.ui.panels.grids import Column, show_rows
+from afcore.ui.panels.panel import show_parts
 from afcore.ui.records.places import LOCAL, local_folder, local_records
 from afcore.ui.talk.pinning import show_pin
 from afcore.ui.talk.slides import Slide

@@ -10,11 +10,11 @@ from afcore.evaluation import datasets
 from afcore.evaluation.scoring import STRIP_TRUTHS
 from afcore.io import physionet, samples
 from afcore.review.storage import stored_review
-from afcore.ui.common.address import go_to
-from afcore.ui.common.page import plain
-from afcore.ui.common.panels import show_parts
-from afcore.ui.common.shelf import Book, analysed_book, shelf
-from afcore.ui.common.sources import Source, sample_source
+from afcore.ui.frame.address import go_to
+from afcore.ui.frame.page import plain
+from afcore.ui.panels.panel import show_parts
+from afcore.ui.recordings.sources import Source, sample_source
+from afcore.ui.recordings.table import Book, analysed_book, shelf
 from afcore.ui.records.library import HEIGHT, show_library
 from afcore.ui.records.places import LOCAL, SAMPLES, find_source, local_folder
 

@@ -7,10 +7,10 @@ import streamlit as st
 
 from afcore.cohort import library
 from afcore.review.storage import reviewed_digests, stored_review
-from afcore.ui.common import parts
-from afcore.ui.common.panels import Panel, show_panel
-from afcore.ui.common.parts import Part
-from afcore.ui.common.shelf import Book, shelf
+from afcore.ui.panels import parts
+from afcore.ui.panels.panel import Panel, show_panel
+from afcore.ui.panels.parts import Part
+from afcore.ui.recordings.table import Book, shelf
 
 REFRESH_S = 3
 HEIGHT = "calc(100vh - 220px)"

@@ -9,8 +9,8 @@ import streamlit as st
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.io import physionet, samples
 from afcore.io.listing import find_recordings
-from afcore.ui.common.rates import ask_for_rate
-from afcore.ui.common.sources import Source, file_source, sample_source
+from afcore.ui.recordings.rates import ask_for_rate
+from afcore.ui.recordings.sources import Source, file_source, sample_source
 
 SAMPLES, LOCAL = "samples", "local"
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from afcore.base.wording import DISCLAIMER
-from afcore.ui.common.components import mount
-from afcore.ui.common.page import ASSETS
+from afcore.ui.frame.components import mount
+from afcore.ui.frame.page import ASSETS
 
 
 def show_clicker(at: int, count: int, go: Callable[[int | None], object]) -> None:

@@ -10,7 +10,7 @@ import streamlit as st
 
 from afcore.base.errors import AfcoreError
 from afcore.base.locations import data_folder
-from afcore.ui.common.visitor import known_visitor
+from afcore.ui.frame.visitor import known_visitor
 from afcore.ui.talk.slides import MAX_CAPTION, Slide
 from afcore.ui.talk.storage import Step, added, load_talk, save_change
 

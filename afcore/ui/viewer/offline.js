@@ -1,6 +1,6 @@
 // The viewer in an exported file, which holds all the signal that it will ever get.
 
-import { Link } from "./link.js";
+import { Link } from "./data/link.js";
 import { Viewer } from "./viewer.js";
 
 const message = JSON.parse(document.getElementById("message")?.textContent ?? "");

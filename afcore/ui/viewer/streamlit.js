@@ -1,9 +1,9 @@
 // The viewer as a Streamlit component. Streamlit only mounts it, and is never asked for a rerun.
-// All else goes over link.js, and events tell the page's panels (common/panels.py) of what is new.
+// All else goes over link.js, and events tell the page's panels (panels/panel.py) of what is new.
 
 /** @import {Doc, Message} from "./types.js" */
-import { pressKey } from "./input.js";
-import { Link } from "./link.js";
+import { pressKey } from "./controls/input.js";
+import { Link } from "./data/link.js";
 import { Viewer } from "./viewer.js";
 
 /** What takes the user away from this recording: the page's links, and the way to other records. */
@@ -115,7 +115,7 @@ class Mounted {
     this.#takeKeys();
   }
 
-  /** Those that were pressed while the recording loaded; see common/keys.js. */
+  /** Those that were pressed while the recording loaded; see frame/keys.js. */
   #takeKeys() {
     if (!this.viewer || !this.#isCurrent || !this.#hasKeysWaiting) return;
     this.#hasKeysWaiting = false;

@@ -86,7 +86,7 @@
  * @property {number} [gain]
  * @property {boolean} [filtered]
  * @property {number[] | null} [hidden]
- * @property {import("./calipers.js").Calipers | null} [calipers]
+ * @property {import("./drawing/calipers.js").Calipers | null} [calipers]
  *
  * @typedef {"review" | "read" | "present" | "live"} Mode
  *

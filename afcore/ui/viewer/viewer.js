@@ -1,27 +1,33 @@
 // The ECG viewer: the place in view, what is in hand, and when to draw. It moves by itself, and
 // asks the server only for signal that it lacks and to save edits.
 
+import { canRun } from "./controls/commands.js";
+import { Controls } from "./controls/controls.js";
+import { make } from "./controls/dom.js";
+import { listenToKeys, listenToPointer } from "./controls/input.js";
+import { isGeneral, newEdit, Review } from "./data/review.js";
+import { bytesOf, Tiles, wantNearby } from "./data/tiles.js";
+import { drawGallery } from "./drawing/gallery.js";
+import {
+  disclosureRows,
+  drawDisclosure,
+  drawTimeline,
+  ROW_S,
+  timelineHeight,
+} from "./drawing/overview.js";
+import { canvasPainter, themeOf } from "./drawing/paint.js";
+import { fittingHeight, typeSize } from "./drawing/size.js";
+import { drawStrip } from "./drawing/strip.js";
 /** @import {Beat, Doc, Frame, Layout, Message, View, Wave} from "./types.js" */
-/** @import {Calipers} from "./calipers.js" */
-/** @import {Command} from "./commands.js" */
-/** @import {Link} from "./link.js" */
-/** @import {Painter} from "./paint.js" */
-/** @import {StripLayout} from "./strip.js" */
-import { AverageBeat } from "./average.js";
-import { canRun } from "./commands.js";
-import { Controls } from "./controls.js";
-import { make } from "./dom.js";
-import { Families } from "./families.js";
-import { drawGallery } from "./gallery.js";
-import { listenToKeys, listenToPointer } from "./input.js";
-import { disclosureRows, drawDisclosure, drawTimeline, ROW_S, timelineHeight } from "./overview.js";
-import { canvasPainter, themeOf } from "./paint.js";
-import { isGeneral, newEdit, Review } from "./review.js";
-import { fittingHeight, typeSize } from "./size.js";
-import { drawStrip } from "./strip.js";
-import { bytesOf, Tiles, wantNearby } from "./tiles.js";
-import { clamp, indexAfter } from "./time.js";
-import { stripText } from "./words.js";
+/** @import {Calipers} from "./drawing/calipers.js" */
+/** @import {Command} from "./controls/commands.js" */
+/** @import {Link} from "./data/link.js" */
+/** @import {Painter} from "./drawing/paint.js" */
+/** @import {StripLayout} from "./drawing/strip.js" */
+import { AverageBeat } from "./shapes/average.js";
+import { Families } from "./shapes/families.js";
+import { clamp, indexAfter } from "./text/time.js";
+import { stripText } from "./text/words.js";
 
 const LEAD_IN = 0.3; // of the strip, shown before an onset
 const OWN_LANES = ["AF", "Findings"]; // the empty lane of a compared method says that it found nothing

@@ -5,9 +5,9 @@ import streamlit as st
 from afcore.analysis.result import Analysis
 from afcore.detectors import DETECTORS
 from afcore.export.viewer_data import Json, lane
-from afcore.ui.common import grids
-from afcore.ui.common.grids import Column
-from afcore.ui.common.panels import show_parts
+from afcore.ui.panels import grids
+from afcore.ui.panels.grids import Column
+from afcore.ui.panels.panel import show_parts
 from afcore.ui.workspace.state import Workspace
 
 

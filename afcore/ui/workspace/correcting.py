@@ -10,10 +10,10 @@ from afcore.base.files import safe_stem
 from afcore.base.wording import counted
 from afcore.review.edit import MAX_NOTE, Edit
 from afcore.review.edits import Review
-from afcore.ui.common import grids, parts
-from afcore.ui.common.grids import Column
-from afcore.ui.common.page import show_error
-from afcore.ui.common.parts import Part
+from afcore.ui.frame.page import show_error
+from afcore.ui.panels import grids, parts
+from afcore.ui.panels.grids import Column
+from afcore.ui.panels.parts import Part
 from afcore.ui.workspace.state import Workspace
 from afcore.ui.workspace.tables import MOST_ROWS
 

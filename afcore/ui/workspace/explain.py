@@ -14,8 +14,8 @@ from afcore.base.wording import AF_COLOUR
 from afcore.ecg import measures
 from afcore.ecg.trace import Trace, read_trace
 from afcore.recording import Signal
-from afcore.ui.common import charts, parts
-from afcore.ui.common.parts import Part
+from afcore.ui.panels import charts, parts
+from afcore.ui.panels.parts import Part
 from afcore.ui.workspace.state import Workspace
 
 LONGEST_S = 120

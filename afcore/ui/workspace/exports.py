@@ -6,7 +6,7 @@ from afcore.base.files import safe_stem
 from afcore.detectors import model_version
 from afcore.export import MAX_DISCLOSURE_S
 from afcore.review.edit import MAX_NOTE
-from afcore.ui.common.components import mount
+from afcore.ui.frame.components import mount
 from afcore.ui.workspace.routes import MAX_NAME, route_of
 from afcore.ui.workspace.state import Workspace
 

@@ -8,8 +8,8 @@ import streamlit as st
 from afcore.analysis import summary
 from afcore.base.wording import counted, duration_text, percent_text
 from afcore.review.queue import review_state
-from afcore.ui.common import parts
-from afcore.ui.common.parts import Part
+from afcore.ui.panels import parts
+from afcore.ui.panels.parts import Part
 from afcore.ui.workspace.state import Workspace
 
 PRESENTED_FIGURES = ("AF burden", "Episodes", "Heart rate", "Readable")

@@ -23,8 +23,8 @@ from afcore.export import ReportOptions, beat_data, export_files, viewer_data
 from afcore.export.viewer_data import TILE_S, Json
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
-from afcore.ui.common.panels import PANELS, Panel
-from afcore.ui.common.visitor import COOKIE
+from afcore.ui.frame.visitor import COOKIE
+from afcore.ui.panels.panel import PANELS, Panel
 from afcore.ui.viewer.view import View
 from afcore.ui.workspace.opened import BY_TOKEN, Change, OpenRecording
 

@@ -17,12 +17,12 @@ from afcore.recording import Recording
 from afcore.review.edits import Review
 from afcore.review.queue import Item
 from afcore.review.storage import ReviewFile, stored_review
-from afcore.ui.common.address import from_url, go_to
-from afcore.ui.common.page import VISIT
-from afcore.ui.common.panels import EDITED, MOVED, Panel, show_panel
-from afcore.ui.common.parts import Part
-from afcore.ui.common.sources import Source, own_memory
-from afcore.ui.common.visitor import known_visitor
+from afcore.ui.frame.address import from_url, go_to
+from afcore.ui.frame.page import VISIT
+from afcore.ui.frame.visitor import known_visitor
+from afcore.ui.panels.panel import EDITED, MOVED, Panel, show_panel
+from afcore.ui.panels.parts import Part
+from afcore.ui.recordings.sources import Source, own_memory
 from afcore.ui.viewer.view import View
 from afcore.ui.workspace.opened import LEAD_IN, OpenRecording, Reviewed
 

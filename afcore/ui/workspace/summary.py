@@ -13,8 +13,8 @@ from afcore.base import arrays
 from afcore.base.arrays import Spans
 from afcore.base.wording import AF_COLOUR, AF_LIKE, BANNER_COLOURS, PURPLE, UNKNOWN
 from afcore.export.viewer_data import Json
-from afcore.ui.common import charts, grids, parts
-from afcore.ui.common.parts import Part
+from afcore.ui.panels import charts, grids, parts
+from afcore.ui.panels.parts import Part
 from afcore.ui.workspace.state import Workspace
 
 TREND_POINTS, TREND_PX, BARS_PX = 720, 300, 230

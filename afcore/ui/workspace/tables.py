@@ -12,10 +12,10 @@ from afcore.base import arrays
 from afcore.base.wording import VERDICT_TITLES, counted, duration_text
 from afcore.evaluation import scoring
 from afcore.review.queue import EPISODE
-from afcore.ui.common import charts, grids, parts
-from afcore.ui.common.grids import Column
-from afcore.ui.common.parts import Part
-from afcore.ui.common.scores import confusion_figure, show_metrics
+from afcore.ui.evaluation.scores import confusion_figure, show_metrics
+from afcore.ui.panels import charts, grids, parts
+from afcore.ui.panels.grids import Column
+from afcore.ui.panels.parts import Part
 from afcore.ui.workspace.state import WITH_MINOR, Workspace
 from afcore.ui.workspace.summary import measurements
 

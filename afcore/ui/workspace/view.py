@@ -11,9 +11,9 @@ import streamlit as st
 from afcore.analysis import holter
 from afcore.detectors import DETECTORS
 from afcore.ecg.detection.beats import BEAT_DETECTORS
-from afcore.ui.common import alerts
-from afcore.ui.common.address import url_choice
-from afcore.ui.common.sources import Source
+from afcore.ui import alerts
+from afcore.ui.frame.address import url_choice
+from afcore.ui.recordings.sources import Source
 from afcore.ui.talk.clicker import show_clicker
 from afcore.ui.talk.pinning import show_pin
 from afcore.ui.talk.slides import VIEWS, Slide

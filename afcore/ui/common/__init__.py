@@ -1,1 +1,0 @@
-"""What the pages share: the frame, charts, sources of recordings and the alert board."""

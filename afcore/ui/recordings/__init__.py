@@ -1,0 +1,1 @@
+"""Where a recording comes from, and the table that lists recordings."""

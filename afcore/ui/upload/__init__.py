@@ -1,0 +1,1 @@
+"""The Upload page: files, their rates and their layouts."""

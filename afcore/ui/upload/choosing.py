@@ -1,0 +1,277 @@
+"""Take uploaded files, show what was understood of them, and let the user put it right."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from afcore.base.errors import AfcoreError, MissingRateError
+from afcore.base.limits import MAX_FS
+from afcore.base.wording import counted, duration_text
+from afcore.io.layout import Layout
+from afcore.io.listing import WFDB_PARTS, recordings_among
+from afcore.recording import Recording
+from afcore.ui.frame.page import plain, show_error
+from afcore.ui.frame.visitor import known_visitor
+from afcore.ui.panels.panel import show_parts
+from afcore.ui.recordings.rates import ask_for_rate
+from afcore.ui.recordings.sources import Source, own_memory, upload_source
+from afcore.ui.recordings.table import Book, analysed_book, shelf
+from afcore.ui.upload.by_hand import import_by_hand
+from afcore.ui.workspace.state import review_file_of
+
+RATE_SOURCES = {
+    "given": "as you gave it",
+    "header": "from the file's header",
+    "time column": "fitted to the time column",
+    "clock stamps": "fitted to the clock stamps",
+    "assumed": "assumed for this format",
+    "format": "fixed by the format",
+}
+UPLOADS = "uploads"  # as a database, in a talk
+WELCOME = (
+    "Drop in one or more recordings: from a logger, a watch, a strap, a lab or a hospital, or"
+    " a WFDB record's .hea with its .dat and .atr. They stay in memory, and only you see them."
+)
+AtRate = Callable[[float | None], Source]
+
+
+@dataclass(frozen=True)
+class KeptFile:
+    """A file as it arrived. `id` is new for each arrival."""
+
+    id: str
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Upload:
+    """One uploaded file. `digest` is that of its contents alone."""
+
+    name: str
+    data: bytes
+    digest: str
+    at_rate: AtRate  # with the layout that the user gave it
+
+
+def _understood(recording: Recording) -> str:
+    column = (
+        f"column **{plain(recording.signal.name.removeprefix('column '))}**"
+        if recording.signal
+        else "**beat times only**"
+    )
+    return (
+        f"Read as {column}, **{recording.fs:.6g} Hz** ({RATE_SOURCES[recording.fs_source]}),"
+        f" {duration_text(recording.duration_s)}, {counted(recording.skipped_lines, 'line')}"
+        " skipped."
+    )
+
+
+def _settings(row: DeltaGenerator, recording: Recording, digest: str) -> None:
+    def keep(name: str) -> None:
+        st.session_state[f"{name}_{digest}"] = st.session_state[f"{name}_input_{digest}"]
+
+    with row:
+        st.markdown(_understood(recording))
+        with st.popover("Change rate or column", icon=":material/edit:", type="tertiary"):
+            st.number_input(
+                "Sampling rate (Hz)",
+                0.01,
+                MAX_FS,
+                st.session_state.get(f"rate_{digest}"),
+                format="%g",
+                placeholder=f"{recording.fs:.6g}",
+                key=f"rate_input_{digest}",
+                on_change=keep,
+                args=("rate",),
+                help="Empty uses the file's own rate.",
+            )
+            if recording.signal:
+                index = recording.channels.index(recording.signal.name)
+                st.selectbox(
+                    "ECG column",
+                    recording.channels,
+                    index,
+                    key=f"column_input_{digest}",
+                    on_change=keep,
+                    args=("column",),
+                )
+
+
+def _as_set(at_rate: AtRate) -> Source:
+    """With the rate and column that the user chose for this file."""
+    digest = at_rate(None).digest
+    return replace(
+        at_rate(st.session_state.get(f"rate_{digest}")),
+        channel=st.session_state.get(f"column_{digest}"),
+    )
+
+
+def _recording_names(files: dict[str, bytes]) -> list[str]:
+    """Everything but the parts of a WFDB record; a file's content decides how it is read."""
+    records = recordings_among(list(files), files)
+    beside_header = WFDB_PARTS | {".hea"} if any(n.endswith(".hea") for n in files) else set()
+    others = [name for name in files if name[name.rfind(".") :] not in beside_header]
+    return sorted({*records, *others}) or list(files)
+
+
+def _forget_place() -> None:
+    st.query_params.pop("t", None)
+    st.session_state.pop("opened_upload", None)
+
+
+def _by_name() -> dict[str, KeptFile]:
+    files: dict[str, KeptFile] = {}
+    for upload in (
+        *st.session_state.get("uploads", ()),
+        *st.session_state.get("earlier_uploads", ()),
+    ):
+        is_new = upload.name not in files  # two files may share a name
+        files[upload.name if is_new else f"{upload.name} ({len(files) + 1})"] = upload
+    return files
+
+
+def _kept_files(row: DeltaGenerator) -> dict[str, KeptFile]:
+    """Streamlit empties its uploader when the page is left, so what it held is kept here."""
+    earlier = st.session_state.setdefault("earlier_uploads", [])
+
+    def changed() -> None:
+        _forget_place()
+        st.session_state["uploads"] = []  # what the user took out is not kept
+
+    with row:
+        held = st.session_state.get("uploads", [])
+        uploads = st.file_uploader(
+            "ECG files", accept_multiple_files=True, label_visibility="collapsed", on_change=changed
+        )
+        st.session_state["uploads"] = [KeptFile(f.file_id, f.name, f.getvalue()) for f in uploads]
+        if not uploads:
+            earlier += held
+        if earlier:
+            st.button(f"Forget {counted(len(earlier), 'earlier file')}", on_click=earlier.clear)
+    return _by_name()
+
+
+def open_as_upload(name: str, data: bytes) -> None:
+    """Go to the Upload page with this file open, as if the user had dropped it there."""
+    file = KeptFile(secrets.token_hex(8), name, data)
+    st.session_state.setdefault("earlier_uploads", []).append(file)
+    st.session_state["opened_upload"] = name
+    st.switch_page("pages/2_Upload.py")
+
+
+def _count(source: Source) -> int:
+    try:
+        return len(source.parts())
+    except AfcoreError:
+        return 1
+
+
+def _sources(uploads: dict[str, KeptFile]) -> dict[str, tuple[Source, Upload]]:
+    """Each recording by its title. A file that cannot be read yet stands for itself."""
+    files = {name: upload.data for name, upload in uploads.items()}
+    upload_id = tuple(upload.id for upload in uploads.values())
+    found: dict[str, tuple[Source, Upload]] = {}
+    for name in _recording_names(files):
+        at_rate = partial(upload_source, files, name, upload_id=upload_id)
+        digest = at_rate(None).digest
+        at_rate = partial(at_rate, layout=st.session_state.get(f"layout_{digest}"))
+        source, upload = _as_set(at_rate), Upload(name, files[name], digest, at_rate)
+        count = own_memory("parts", 5000).get(
+            (source.digest, source.channel), partial(_count, source)
+        )
+        found |= {part.title: (part, upload) for part in source.parts(count)}
+    return found
+
+
+def uploaded_source(title: str) -> Source:
+    """One of this session's uploads, for another page."""
+    if title not in (sources := _sources(_by_name())):
+        raise AfcoreError(f"{title} is not uploaded now. Upload it again.")
+    return sources[title][0]
+
+
+def _burden(book: Book) -> float:
+    burden = (book.result or {}).get("af_burden")
+    return -1 if burden is None else burden
+
+
+def _choose_among(sources: list[Source]) -> str:
+    """List several recordings by AF burden; returns the title of the one that is open."""
+    bar, books = st.empty(), []
+    for done, source in enumerate(sources):
+        bar.progress(done / len(sources), f"Analysing {done + 1} of {len(sources)}")
+        books.append(analysed_book(source, review_file_of(source) if known_visitor() else None))
+    bar.empty()
+    books.sort(key=_burden, reverse=True)
+    names = [book.name for book in books]
+
+    def opened(name: str, order: list[str]) -> None:
+        _forget_place()
+        st.session_state["opened_upload"] = name
+
+    current = name if (name := st.session_state.get("opened_upload", "")) in names else names[0]
+    table = shelf(
+        "uploads",
+        books,
+        opened,
+        height="190px",
+        search=len(books) > 8,
+        current=names.index(current),
+    )
+    show_parts("upload_list", table)
+    return current
+
+
+def _asked_for_rate(upload: Upload, digest: str) -> bool:
+    """False if the file is refused for another cause as well."""
+    try:
+        ask_for_rate(upload.at_rate, f"rate_{digest}")
+    except AfcoreError as error:
+        show_error(error)
+        return False
+    return True
+
+
+def _offer_import_by_hand(row: DeltaGenerator, upload: Upload, refused: bool) -> None:
+    key = f"layout_{upload.digest}"
+
+    def use(layout: Layout | None) -> None:
+        _forget_place()
+        st.session_state[key] = layout
+
+    in_use = st.session_state.get(key)
+    import_by_hand(upload.name, upload.data, upload.digest, in_use, refused, use, row)
+
+
+def choose_upload() -> Source | None:
+    """The upload that is open, once it can be read."""
+    with st.container(key="chooser", gap="xsmall"):
+        row = st.container(horizontal=True, vertical_alignment="center", key="files")
+        if not (sources := _sources(_kept_files(row))):
+            st.info(WELCOME, icon=":material/upload_file:")
+            return None
+        title = (
+            _choose_among([s for s, _ in sources.values()])
+            if len(sources) > 1
+            else next(iter(sources))
+        )
+        source, upload = sources[title]
+        digest, is_read, refused = upload.at_rate(None).digest, False, False
+        try:
+            _settings(row, source.on_best_lead(), digest)
+            is_read = True
+        except MissingRateError:
+            refused = not _asked_for_rate(upload, digest)
+        except AfcoreError as error:
+            # Forget a setting that led here, so that the next try can succeed.
+            for name in ("rate", "column"):
+                st.session_state.pop(f"{name}_{digest}", None)
+            show_error(error)
+            refused = True
+        _offer_import_by_hand(row, upload, refused)
+    return source if is_read else None

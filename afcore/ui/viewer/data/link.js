@@ -1,0 +1,186 @@
+// The line to the server's routes (workspace/routes.py). A change stays in the outbox, also over a
+// reload, until it is saved.
+
+/** @import {Change, Doc, PackedTile, View} from "../types.js" */
+
+const RETRY_MS = 1500;
+const TILES_AT_ONCE = 4;
+const CHANGES_AT_ONCE = 50;
+
+/**
+ * Something that this tab remembers over a reload.
+ * @template T
+ * @param {string} key
+ * @param {T} fallback
+ * @returns {T}
+ */
+export function recalled(key, fallback) {
+  try {
+    return JSON.parse(sessionStorage.getItem(`afcore ${key}`) ?? "null") ?? fallback;
+  } catch {
+    return fallback;
+  }
+}
+
+/** @type {(key: string, value: unknown) => void} */
+export function remember(key, value) {
+  try {
+    sessionStorage.setItem(`afcore ${key}`, JSON.stringify(value));
+  } catch {
+    // Without storage, the warning before a reload is all that is left.
+  }
+}
+
+export class Link {
+  /** Where the routes are; empty if there is no server. */
+  route = "";
+  /** Of the last document. */
+  revision = "";
+  /** Whether the last request got no answer at all. */
+  lost = false;
+  /** Why the server refused the last request. */
+  fault = "";
+  /** @type {(doc: Doc) => void} */
+  onDocument = () => {};
+  /** Called when a request has failed, and when an `answer` has come. */
+  onNews = () => {};
+  #isStale = false;
+  #isSyncing = false;
+  #isClosed = false;
+  #retry = 0;
+  /** @type {Set<string>} The tiles and the paths that have been asked for. */
+  #underWay = new Set();
+  /** @type {Map<string, {revision: string, value: any}>} */
+  #answers = new Map();
+  /** @type {Promise<unknown>} */
+  #lastView = Promise.resolve();
+
+  /** @param {string} id */
+  constructor(id) {
+    this.id = id;
+    /** @type {Change[]} */
+    this.outbox = recalled(`outbox ${id}`, []);
+  }
+
+  /**
+   * @param {string} route
+   * @param {string} revision The one that the page was drawn for.
+   */
+  connect(route, revision) {
+    this.route = route;
+    this.#isStale ||= revision !== this.revision;
+    this.#sync();
+  }
+
+  /** What is in the outbox is still sent, but no longer tried again. */
+  close() {
+    this.#isClosed = true;
+  }
+
+  /** @param {Change} change */
+  post(change) {
+    this.outbox.push(change);
+    remember(`outbox ${this.id}`, this.outbox);
+    this.#sync();
+  }
+
+  /**
+   * @param {string} path
+   * @param {object} [body]
+   * @returns {Promise<any>} Null if it failed.
+   */
+  async request(path, body) {
+    try {
+      const response = await fetch(
+        this.route + path,
+        body && { method: "POST", body: JSON.stringify(body) },
+      );
+      const answer = await (response.ok ? response.json() : response.text());
+      this.lost = false;
+      if (response.ok) return answer;
+      this.fault = answer;
+    } catch {
+      this.lost = true;
+    }
+    this.#retry ||= setTimeout(() => this.#tryAgain(), RETRY_MS);
+    this.onNews();
+    return null;
+  }
+
+  #tryAgain() {
+    this.#retry = 0;
+    if (this.#isClosed) return;
+    this.#isStale = true;
+    this.#sync();
+  }
+
+  /** Save the outbox in its order, and fetch the document that results. */
+  async #sync() {
+    if (this.#isSyncing) return;
+    this.#isSyncing = true;
+    while (this.outbox.length || this.#isStale) {
+      const changes = this.outbox.slice(0, CHANGES_AT_ONCE);
+      this.#isStale = false;
+      const answer = await (changes.length
+        ? this.request("changes", { changes })
+        : this.request("document"));
+      if (!answer) break;
+      this.#forget(changes);
+      [this.revision, this.fault] = [answer.revision, ""];
+      if (!this.#isClosed) this.onDocument(answer.doc);
+    }
+    this.#isSyncing = false;
+  }
+
+  /** @param {Change[]} saved A later viewer of this recording may have stored more by now. */
+  #forget(saved) {
+    const isUnsaved = (/** @type {Change} */ change) => !saved.some(({ id }) => id === change.id);
+    this.outbox = this.outbox.filter(isUnsaved);
+    remember(`outbox ${this.id}`, recalled(`outbox ${this.id}`, this.outbox).filter(isUnsaved));
+  }
+
+  /**
+   * @param {Iterable<string>} keys The most urgent first.
+   * @param {(key: string, tile: PackedTile, revision: string) => void} arrived
+   */
+  fetchTiles(keys, arrived) {
+    const { revision } = this;
+    for (const key of keys) {
+      if (this.#retry || this.#underWay.size >= TILES_AT_ONCE) return;
+      if (this.#underWay.has(key)) continue;
+      this.#underWay.add(key);
+      this.request(`tile?${new URLSearchParams({ key })}`).then((tile) => {
+        this.#underWay.delete(key);
+        if (tile) arrived(key, tile, revision);
+      });
+    }
+  }
+
+  /**
+   * What a route last answered. If that was before an edit, it is asked again.
+   * @param {string} path
+   */
+  answer(path) {
+    const [known, { revision }] = [this.#answers.get(path), this];
+    const isFresh = known?.revision === revision;
+    if (!isFresh && !this.#retry && !this.#underWay.has(path)) {
+      this.#underWay.add(path);
+      this.request(path).then((value) => {
+        this.#underWay.delete(path);
+        if (value) this.#answers.set(path, { revision, value });
+        this.onNews();
+      });
+    }
+    return { value: known?.value, isFresh };
+  }
+
+  /**
+   * Tell the server what is in view, for notes and pins. Views arrive in their order.
+   * @param {View} view
+   * @param {string} jump
+   */
+  sendView(view, jump) {
+    this.#lastView = this.#lastView.then(() => this.request("view", { view, jump }));
+    return this.#lastView;
+  }
+}
