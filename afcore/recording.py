@@ -111,9 +111,7 @@ class Reference:
     rhythm_starts_s: Floats
     rhythms: tuple[str, ...]
     noise_s: Spans = field(default_factory=lambda: as_spans([]))  # marks of poor signal
-    chaos_s: Spans = field(
-        default_factory=lambda: as_spans([])
-    )  # ventricular flutter or fibrillation
+    vf_s: Spans = field(default_factory=lambda: as_spans([]))  # ventricular flutter or fibrillation
 
     def af_labels(self, times_s: Floats) -> Ints:
         """1 for AF, 0 for any other rhythm (flutter too), -1 where there is no label."""

@@ -172,7 +172,7 @@ def _true_symbols(analysis: Analysis) -> np.ndarray:
 def _is_scored(analysis: Analysis) -> Mask:
     """Fusion beats, and those in ventricular flutter, count neither way."""
     assert analysis.recording.reference is not None
-    in_flutter = arrays.contains(analysis.recording.reference.chaos_s, analysis.beat_times_s)
+    in_flutter = arrays.contains(analysis.recording.reference.vf_s, analysis.beat_times_s)
     return (_true_symbols(analysis) != "F") & ~in_flutter
 
 

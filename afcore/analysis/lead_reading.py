@@ -154,8 +154,8 @@ def _with_lead(
     """A second lead costs as much as the first, so it is read only where it can help."""
     silences = between(first.times_s)
     silences = silences[arrays.lengths(silences) >= PAUSE_S] + [0.3, -0.3]
-    chaos = first.quality.by_cause.get(Cause.UNCLASSIFIED, silences[:0])
-    poor = arrays.subtract(first.quality.unreadable, chaos)
+    vf = first.quality.by_cause.get(Cause.UNCLASSIFIED, silences[:0])
+    poor = arrays.subtract(first.quality.unreadable, vf)
     poor = poor[arrays.lengths(poor) >= SHORTEST_S]
     doubts, alarms = _doubts(first, signal.duration_s), _alarms(first)
     wanted = arrays.subtract(
@@ -170,7 +170,7 @@ def _with_lead(
     # A pause stands unless the other lead shows beats in it.
     seen = arrays.lengths(np.searchsorted(second.times_s[second.readable], silences)) > 0
     refuted = alarms[np.array([_refutes(second, first, alarm) for alarm in alarms], bool)]
-    taken = arrays.merge(np.vstack([poor, refuted, arrays.subtract(silences[seen], chaos)]))
+    taken = arrays.merge(np.vstack([poor, refuted, arrays.subtract(silences[seen], vf)]))
     taken, doubts = (arrays.subtract(s, second.quality.unreadable) for s in (taken, doubts))
     taken, doubts = taken[arrays.lengths(taken) >= SHORTEST_S], arrays.subtract(doubts, taken)
     uses = [

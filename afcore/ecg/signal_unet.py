@@ -38,8 +38,8 @@ class Cell(IntEnum):
     AF = 0
     FLUTTER = 1
     SVT = 2
-    VT = 3  # or faster still, so CHAOS too
-    CHAOS = 4  # ventricular flutter or fibrillation
+    VT = 3  # or faster still, so VF too
+    VF = 4  # ventricular flutter or fibrillation
     BLOCK = 5  # second- or third-degree AV block
     WIDE = 6  # complete bundle-branch block or pacing
     NOISE = 7

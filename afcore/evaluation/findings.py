@@ -27,7 +27,7 @@ Counts = dict[str, float]
 def _as_annotated(analysis: Analysis, reference: Reference) -> Analysis:
     """The annotators' beats and rhythms as an analysis, so that our rules give its findings."""
     duration_s, times_s = analysis.recording.duration_s, reference.beat_times_s
-    ones, chaos = np.ones(len(times_s)), reference.chaos_s.clip(max=duration_s)
+    ones, vf = np.ones(len(times_s)), reference.vf_s.clip(max=duration_s)
     # Built afresh, so that nothing the model saw can become a part of the truth.
     return Analysis(
         analysis.recording,
@@ -35,7 +35,7 @@ def _as_annotated(analysis: Analysis, reference: Reference) -> Analysis:
         times_s,
         ones,
         reference.spans(1, duration_s),
-        Quality({Cause.UNCLASSIFIED: chaos} if len(chaos) else {}),
+        Quality({Cause.UNCLASSIFIED: vf} if len(vf) else {}),
         flutter_spans=reference.spans_named(["AFL"], duration_s),
         flutter_probability=ones,
         origins=other_rhythms.aami_classes(reference.beat_symbols),

@@ -24,7 +24,7 @@ def _calm_kind(reference: Reference, start_s: float, end_s: float) -> str:
     """The kind of a strip that holds no emergency; empty if it holds one, or unlabelled time."""
     emergencies = reference.spans_named([*VENTRICULAR_RHYTHMS, ASYSTOLE], end_s)
     unlabelled = reference.spans(UNLABELLED, end_s)
-    unsure = (emergencies, reference.chaos_s.clip(max=end_s), unlabelled)
+    unsure = (emergencies, reference.vf_s.clip(max=end_s), unlabelled)
     if any(_seconds_in(spans, start_s, end_s) > 0 for spans in unsure):
         return ""
     for kind, rhythm in (("af", AF_RHYTHM), ("noisy", NOISE)):
@@ -40,7 +40,7 @@ def labelled_strips(case: Case, reference: Reference, duration_s: float) -> Iter
     may rightly be urgent or not, and is left out.
     """
     named = reference.spans_named(VENTRICULAR_RHYTHMS, duration_s)
-    ventricular = arrays.merge(np.vstack([named, reference.chaos_s.clip(max=duration_s)]))
+    ventricular = arrays.merge(np.vstack([named, reference.vf_s.clip(max=duration_s)]))
     onsets_s = ventricular[arrays.lengths(ventricular) >= ENDING_S, 0]
     after_onsets_s = {end_s for end_s in (onsets_s + ENDING_S).tolist() if end_s >= STRIP_S}
     regular_s = np.arange(STRIP_S, duration_s + ROUNDING_S, STRIP_S).tolist()

@@ -101,7 +101,7 @@ def test_a_ventricular_record_is_cut_into_strips_with_a_sure_answer():
 
 def test_a_false_alarm_is_one_that_the_reference_does_not_bear_out():
     symbols = "N" * 100 + "VVVV" + "N" * 760
-    truth = annotated(symbols, 0, "N", 500, "BII", 520, "N", chaos_s=np.array([[200.0, 230]]))
+    truth = annotated(symbols, 0, "N", 500, "BII", 520, "N", vf_s=np.array([[200.0, 230]]))
     analysis = reporting(
         864,
         ("ventricular_run", 100, 104, "urgent"),  # true, but no emergency

@@ -124,9 +124,9 @@ def _rated_faults(
     """
     samples_a_cell = CELL / float(filtering.work_ratio(fs))
     noisy = arrays.runs(quality.noisy_cells(scan.noise)) * samples_a_cell
-    chaos = quality.lasting_cells(scan.cells[:, Cell.CHAOS]) * samples_a_cell
+    vf = quality.lasting_cells(scan.cells[:, Cell.VF]) * samples_a_cell
     racing = quality.lasting_cells(scan.cells[:, Cell.VT]) * samples_a_cell
-    suspect = arrays.merge(np.vstack([chaos, racing]))
+    suspect = arrays.merge(np.vstack([vf, racing]))
     overdriven = quality.overdriven(suspect, clipped)
     hum = arrays.merge(quality.humming(raw, fs, np.vstack([noisy, suspect])))
     untrusted = arrays.merge(np.vstack([overdriven, hum]))
@@ -134,7 +134,7 @@ def _rated_faults(
         Cause.CLIPPED: arrays.merge(np.vstack([clipped, overdriven])),
         Cause.HUM: hum,
         Cause.NOISE: arrays.subtract(noisy, hum),
-        Cause.UNCLASSIFIED: arrays.subtract(chaos, untrusted),
+        Cause.UNCLASSIFIED: arrays.subtract(vf, untrusted),
     }
     return faults, arrays.subtract(racing, untrusted)
 

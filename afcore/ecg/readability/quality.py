@@ -19,8 +19,8 @@ NOISE_THRESHOLD = 0.35
 RACING_EDGE, RACING_PEAK, RACING_CELLS = -1.0, 1.0, 4  # two logits, and the shortest stretch
 RACING_GAP_S = 2.0
 SHARP_SHARE, PULSE_RR_S = 0.05, 0.4  # the share of beats with a QRS that proves an ECG
-# VT has beats to count when such intervals fill this share of it, and so little is chaos.
-VT_INTERVAL_S, COUNTED_SHARE, CHAOS_SHARE = 0.7, 0.8, 0.25
+# VT has beats to count when such intervals fill this share of it, and so little is VF.
+VT_INTERVAL_S, COUNTED_SHARE, VF_SHARE = 0.7, 0.8, 0.25
 SHORTEST_READABLE_S = 2.0
 SHORTEST_LULL_S = 8.0  # between two bursts of noise; a shorter one cannot show the rhythm
 PAUSE_S = 3.0
@@ -168,13 +168,13 @@ def is_like_a_pulse(beats_s: Floats, faults: dict[Cause, Spans], racing: Spans) 
     return bool(smooth[in_vt].mean() > 0.5 and np.median(np.diff(beats_s)) > PULSE_RR_S)
 
 
-def sort_racing(racing: Spans, chaos: Spans, beats_s: Floats) -> tuple[Spans, Spans]:
+def sort_racing(racing: Spans, vf: Spans, beats_s: Floats) -> tuple[Spans, Spans]:
     """Fast ventricular rhythms (s) as VT whose beats can be counted, and as unclassified waves."""
-    spans, chaos = arrays.merge(np.vstack([racing, chaos]), RACING_GAP_S), arrays.merge(chaos)
+    spans, vf = arrays.merge(np.vstack([racing, vf]), RACING_GAP_S), arrays.merge(vf)
     between = np.column_stack([beats_s[:-1], beats_s[1:]])
     counted = arrays.merge(between[arrays.lengths(between) < VT_INTERVAL_S])
     has_beats = arrays.coverage(counted, spans) >= COUNTED_SHARE * arrays.lengths(spans) - 1.5
-    is_vt = has_beats & (arrays.coverage(chaos, spans) < CHAOS_SHARE * arrays.lengths(spans))
+    is_vt = has_beats & (arrays.coverage(vf, spans) < VF_SHARE * arrays.lengths(spans))
     return spans[is_vt], spans[~is_vt]
 
 

@@ -76,7 +76,7 @@ def _marked_noise(marks: Marks) -> Spans:
     return arrays.merge(np.vstack([lasting, moments]))
 
 
-def _chaos(marks: Marks) -> Spans:
+def _vf(marks: Marks) -> Spans:
     """Ventricular flutter or fibrillation runs from "[" to "]", or else to the end."""
     starts_s, ends_s = (marks.times_s[marks.symbols == symbol] for symbol in "[]")
     ends_s = np.r_[ends_s, np.inf][np.searchsorted(ends_s, starts_s)]
@@ -100,7 +100,7 @@ def read_annotations(data: bytes, fs: float, stretch: float = 1) -> Reference:
         rhythm_starts_s=marks.times_s[changes],
         rhythms=tuple(marks.notes[at][1:] for at in changes),
         noise_s=_marked_noise(marks),
-        chaos_s=_chaos(marks),
+        vf_s=_vf(marks),
     )
 
 

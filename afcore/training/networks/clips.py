@@ -33,7 +33,7 @@ RECORDERS = {"cinc2017": "handheld"} | dict.fromkeys(
     ("chapman", "ptbxl", "ptbxl-filtered", "twelve-lead", "ludb", "rdb"), "clinic"
 )
 EXERCISE_SPEEDS = (1.4, 2.1)
-VFDB_CHAOS, VFDB_UNSURE = ("VF", "VFIB", "VFL"), ("HGEA", "VER")
+VFDB_VF, VFDB_UNSURE = ("VF", "VFIB", "VFL"), ("HGEA", "VER")
 Known = dict[Cell, Any]  # a label for every row, or one for all
 
 
@@ -84,7 +84,7 @@ def _rhythm_labels(wave: Floats, rhythm: Rhythm) -> Ints:
         Cell.FLUTTER: np.where(rhythm.af == UNKNOWN, UNKNOWN, rhythm.flutter_hz > 0)[beat],
         Cell.SVT: svt[beat],
         Cell.VT: (ventricular & (rr_s < TACHYCARDIA_S))[beat],
-        Cell.CHAOS: UNKNOWN * (ventricular & (rr_s < FLUTTER_LIKE_S))[beat],
+        Cell.VF: UNKNOWN * (ventricular & (rr_s < FLUTTER_LIKE_S))[beat],
         Cell.BLOCK: block_labels(times_s, rhythm.blocked_s),
         Cell.WIDE: np.where(rhythm.origins == PACED, 1, UNKNOWN)[beat],
     }
@@ -116,7 +116,7 @@ def strip_rhythm(strip: Excerpt) -> Known:
         Cell.FLUTTER: strip.kind == "flutter",
         Cell.SVT: 1 if diagnoses.SVT in found else UNKNOWN if may_have_runs else absent,
         Cell.VT: 0,
-        Cell.CHAOS: 0,
+        Cell.VF: 0,
         Cell.BLOCK: UNKNOWN if diagnoses.PACED in found else diagnoses.BLOCK in found or absent,
         Cell.WIDE: 1 if is_wide else 0 if diagnoses.NARROW in found else UNKNOWN,
     }
@@ -153,32 +153,32 @@ def _strip(items: list[Excerpt], leads: list[Floats]) -> tuple[str, Clip]:
 
 
 def _ventricular(leads: list[Floats], rhythms: Reference) -> dict[str, Clip]:
-    """One clip for each of VT, chaos and all else, which differ only in where crops are taken."""
+    """One clip for each of VT, VF and all else, which differ only in where crops are taken."""
     times_s = _times_s(leads[0])
 
     def within(*names: str) -> Mask:
         return arrays.contains(rhythms.spans_named(names, times_s[-1]), times_s)
 
-    chaos, vt = arrays.contains(rhythms.chaos_s, times_s) | within(*VFDB_CHAOS), within("VT")
+    vf, vt = arrays.contains(rhythms.vf_s, times_s) | within(*VFDB_VF), within("VT")
     # cudb leaves the rhythm around an event unlabelled, and it is often a ventricular one too.
-    unsure = arrays.contains(arrays.merge(rhythms.chaos_s + [-60, 60]), times_s)
+    unsure = arrays.contains(arrays.merge(rhythms.vf_s + [-60, 60]), times_s)
     unsure |= within(*VFDB_UNSURE)
-    racing = chaos | vt
+    racing = vf | vt
     known: Known = {
         Cell.VT: np.select([racing, unsure], [1, UNKNOWN], 0),
-        Cell.CHAOS: np.select([chaos, vt, unsure], [1, 0, UNKNOWN], 0),
+        Cell.VF: np.select([vf, vt, unsure], [1, 0, UNKNOWN], 0),
     }
     known |= dict.fromkeys(
         (Cell.AF, Cell.FLUTTER, Cell.SVT, Cell.BLOCK, Cell.NOISE), np.where(racing, 0, UNKNOWN)
     )
     clip = Clip(leads, cell_labels(known, len(times_s)))
-    parts = {"vt": vt, "chaos": chaos, "around chaos": ~racing & ~unsure}
+    parts = {"vt": vt, "vf": vf, "around vf": ~racing & ~unsure}
     return {n: replace(clip, focus=times_s[at] * WORK_FS) for n, at in parts.items() if at.any()}
 
 
 def _without_emergency(leads: list[Floats]) -> Clip:
     """Signal of which nothing is known but that it is neither VT nor fibrillation."""
-    return Clip(leads, cell_labels({Cell.VT: 0, Cell.CHAOS: 0}, len(_times_s(leads[0]))))
+    return Clip(leads, cell_labels({Cell.VT: 0, Cell.VF: 0}, len(_times_s(leads[0]))))
 
 
 def _dry_electrodes(leads: list[Floats], marks: Reference) -> Clip:
@@ -248,7 +248,7 @@ def with_dropped_beats(rng: Generator, strip: Clip) -> Clip:
     return Clip(leads, cells, kept, origins, unmarked=strip.unmarked)
 
 
-def _into_chaos(rng: Generator, mixer: Mixer, real: list[Clip]) -> Clip:
+def _into_vf(rng: Generator, mixer: Mixer, real: list[Clip]) -> Clip:
     """A scene with a stretch of made-up ventricular flutter, or of real VT or fibrillation."""
     clip = _scene(rng, mixer)
     wave = clip.leads[0][: 2 * LENGTH].astype(float)
@@ -256,9 +256,7 @@ def _into_chaos(rng: Generator, mixer: Mixer, real: list[Clip]) -> Clip:
     start = int(rng.integers(LENGTH))
     size = min(int(log_uniform(rng, 300, 2000)), len(wave) - start)
     stretch = synthesis.ventricular_flutter(rng, size)
-    labels = cell_labels(
-        dict.fromkeys(Cell, 0) | {Cell.VT: 1, Cell.CHAOS: 1, Cell.WIDE: UNKNOWN}, 1
-    )
+    labels = cell_labels(dict.fromkeys(Cell, 0) | {Cell.VT: 1, Cell.VF: 1, Cell.WIDE: UNKNOWN}, 1)
     if real and rng.random() < 0.5:
         donor = real[rng.integers(len(real))]
         spans = STEP * arrays.runs(donor.cells[:-1, Cell.VT] == 1)
@@ -316,14 +314,14 @@ def made_up_clips(
 ) -> dict[str, list[Clip]]:
     """`count` scenes, and fewer clips of each other made-up kind."""
     some = range(count // 6 + 1)
-    racing = real.get("chaos", []) + 3 * real.get("vt", [])
+    racing = real.get("vf", []) + 3 * real.get("vt", [])
     sinus = steady_strips(real)
     return {
         "scene": [_scene(rng, mixer) for _ in track(range(count), "Mixing scenes")],
         "dropped beats": [
             with_dropped_beats(rng, sinus[rng.integers(len(sinus))]) for _ in some if sinus
         ],
-        "made-up chaos": [_into_chaos(rng, mixer, racing) for _ in some],
+        "made-up vf": [_into_vf(rng, mixer, racing) for _ in some],
         "exercise": [replace(c, speeds=EXERCISE_SPEEDS) for c in real.get("handheld/sinus", [])],
         "loose lead": [_with_loose_lead(rng, mixer) for _ in some],
         "other signal": [_other_signal(rng) for _ in some],

@@ -42,9 +42,9 @@ SHARES = {
     "holter": 3.5,
     "holter/ectopy": 7.5,
     "vt": 1.3,
-    "chaos": 1.7,
-    "around chaos": 1.7,
-    "made-up chaos": 1.7,
+    "vf": 1.7,
+    "around vf": 1.7,
+    "made-up vf": 1.7,
     "loose lead": 3,
     "other signal": 0.4,
     "noise": 2.8,
@@ -215,7 +215,7 @@ class Batches:
         signals, present = self._recorded(rng, clean) + noise, clean != 0
         for row in np.flatnonzero(rng.random(count) < CLIPPED_SHARE):  # the range is too small
             # Fibrillation has no QRS to lose, and stays what it is when much more is cut off.
-            most = 20 if (crops[row].cells[:, Cell.CHAOS] == 1).any() else 5
+            most = 20 if (crops[row].cells[:, Cell.VF] == 1).any() else 5
             cut = [rng.uniform(0, most), 100 - rng.uniform(0, most)]
             signals[row] = signals[row].clip(*np.percentile(signals[row], cut))
         for row in np.flatnonzero(rng.random(count) < 0.05):  # lost samples

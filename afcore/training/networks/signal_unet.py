@@ -27,7 +27,7 @@ CELL_WEIGHTS = {
     Cell.FLUTTER: 0.8,
     Cell.SVT: 0.35,
     Cell.VT: 0.6,
-    Cell.CHAOS: 0.3,
+    Cell.VF: 0.3,
     Cell.BLOCK: 0.6,
     Cell.WIDE: 0.06,
     Cell.NOISE: 0.3,
