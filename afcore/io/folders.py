@@ -20,7 +20,7 @@ class Folder:
         if not isinstance(self.place, Path):
             return len(self.place[name]) if name in self.place else None
         try:  # pathlib would take most of the time that it takes to list a large folder
-            facts = os.stat(os.path.join(self.place, name))
+            facts = os.stat(os.path.join(self.place, name))  # noqa: PTH116, PTH118
         except (OSError, ValueError):  # also a name that no file can have
             return None
         return facts.st_size if stat.S_ISREG(facts.st_mode) else None
