@@ -21,6 +21,7 @@ from afcore.ecg.leads import with_best_lead_first
 from afcore.ecg.readability.quality import Cause, Quality
 from afcore.io.reading import read_uploads
 from afcore.io.samples import simulate
+from afcore.presentation.figures import beat_figures, key_figures
 from afcore.recording import Signal
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -192,6 +193,11 @@ def made_up(duration_s, af=(), unreadable=(), p=0.999, beats_s=None, waveform=Tr
     probability = arrays.contains(spans, times_s) * p
     quality = Quality({Cause.NOISE: lost} if len(lost) else {})
     return afcore.Analysis(recording, "rhythm-unet", times_s, probability, spans, quality, **more)
+
+
+def figure_texts(analysis):
+    """The key figures and the counts of beats, by label."""
+    return {f.label: f.text for f in (*key_figures(analysis), *beat_figures(analysis))}
 
 
 def kinds(analysis):

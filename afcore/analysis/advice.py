@@ -6,9 +6,10 @@ import numpy as np
 
 from afcore.analysis.evidence import AF_THRESHOLD, MIN_READABLE_S, Evidence
 from afcore.analysis.lead_reading import LeadUse
+from afcore.analysis.statement import THROUGHOUT
 from afcore.analysis.verdict import AF, MIN_READABLE_SHARE, NO_AF, verdict_of
 from afcore.base import arrays
-from afcore.base.wording import counted, duration_text
+from afcore.base.wording import burden_text, counted, duration_text
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.ecg.networks import outdated_models
 from afcore.ecg.readability.quality import REMEDIES, Cause
@@ -53,19 +54,31 @@ def _why_unreadable(evidence: Evidence) -> tuple[str, str]:
     return f"{readable} of {duration} is readable, because the signal is {cause}", REMEDIES[cause]
 
 
+def _af_words(evidence: Evidence, share: str) -> str:
+    """Such as "Paroxysmal AF: 34.0% of 30 min, 3 episodes, the longest 6 min 26 s"."""
+    lengths_s = evidence.episode_lengths_s
+    if not evidence.is_holter or not len(lengths_s) or (evidence.af_burden or 0) >= THROUGHOUT:
+        return f"AF in {share}"
+    longest = duration_text(lengths_s.max())
+    if len(lengths_s) == 1:
+        return f"Paroxysmal AF: {share}, 1 episode of {longest}"
+    return f"Paroxysmal AF: {share}, {len(lengths_s):,} episodes, the longest {longest}"
+
+
 def _why(evidence: Evidence) -> tuple[str, str]:
     """What the verdict rests on, and the remedy if it is inconclusive."""
     if evidence.af_burden is None:
         return _why_unreadable(evidence)
-    readable = f"{duration_text(evidence.readable_s)} of readable signal"
-    share = f"{evidence.af_burden:.{0 if evidence.af_burden > 0.02 else 2}%} of {readable}"
+    searched = duration_text(evidence.readable_s)
+    if searched != duration_text(evidence.recording.duration_s):
+        searched += " of readable signal"
+    share = f"{burden_text(evidence.af_burden)} of {searched}"
     verdict, episodes = verdict_of(evidence), len(evidence.episode_spans)
     if verdict == AF:
-        lasting = f", with {counted(episodes, 'episode')} of 30 s or more" if episodes else ""
-        return f"AF covers {share}{lasting}", ""
+        return _af_words(evidence, share), ""
     if verdict == NO_AF:
         lasting = "episode of 30 s or more " if evidence.af_s else ""
-        return f"No AF {lasting}was found in {readable}", ""
+        return f"No AF {lasting}in {searched}", ""
     if not episodes and evidence.readable_fraction < MIN_READABLE_SHARE:
         return _why_unreadable(evidence)
     weak = episodes or evidence.af_burden >= 0.5

@@ -17,6 +17,7 @@ AF_THRESHOLD = 0.5
 EPISODE_S = 30.0
 MIN_READABLE_S = 8.0
 STRIP_S = 120.0  # of readable signal; in so little, nothing is ordinary by its rarity
+HOLTER_FROM_S = 150.0  # a shorter recording gets no Holter figures, such as a count of episodes
 BRIDGED_S = 300.0  # unreadable time between two stretches of AF that does not end an episode
 
 
@@ -105,6 +106,11 @@ class Evidence:
         return self.readable_s <= STRIP_S
 
     @property
+    def is_holter(self) -> bool:
+        """Whether it is long enough for episodes, trends and counts to mean something."""
+        return self.recording.duration_s > HOLTER_FROM_S
+
+    @property
     def is_no_ecg(self) -> bool:
         """Whether the signal shows no heartbeat, and is mostly too slow or smooth for an ECG."""
         if self.af_burden is not None or not self.quality.by_cause:
@@ -164,6 +170,11 @@ class Evidence:
     def episode_spans(self) -> Spans:
         """The seconds at which each episode starts and ends."""
         return self._runs[0][self._runs[1]]
+
+    @property
+    def episode_lengths_s(self) -> Floats:
+        """Between the ends as they are given out, which are rounded to the millisecond."""
+        return arrays.lengths(self.episode_spans.round(3))
 
     @property
     def brief_spans(self) -> Spans:

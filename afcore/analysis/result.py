@@ -9,10 +9,12 @@ import numpy as np
 from afcore.analysis.evidence import MIN_READABLE_S, Evidence
 from afcore.analysis.findings import Finding, find_all
 from afcore.analysis.lead_reading import LeadUse
-from afcore.analysis.measurements.af_profile import AFProfile, af_profile
-from afcore.analysis.measurements.variability import Variability, variability
+from afcore.analysis.measurements import MEASUREMENTS
+from afcore.analysis.measurements.af_profile import AF_PROFILE, AFProfile
+from afcore.analysis.measurements.measurement import Measurement
+from afcore.analysis.measurements.variability import HRV, Variability
 from afcore.analysis.measurements.waves import Intervals, UsualBeat, usual_beat
-from afcore.analysis.status import minor_line, reason_of, status_of, title_of
+from afcore.analysis.status import minor_line, statement_of, status_of, title_of
 from afcore.analysis.verdict import (
     AF,
     are_firm,
@@ -24,8 +26,6 @@ from afcore.base.arrays import Spans, optional
 from afcore.base.wording import STATUS_BANNERS
 
 SEGMENT_S = 30.0
-NO_WAVEFORM = "No PR, QRS or QT: there is no waveform."
-NO_VARIABILITY = "No heart rate variability: there is too little clean sinus rhythm."
 
 
 @dataclass(frozen=True)
@@ -124,9 +124,14 @@ class Analysis(Evidence):
         return STATUS_BANNERS[self.status], title_of(self, self.verdict, self.findings)
 
     @cached_property
+    def statement(self) -> list[str]:
+        """Short items: the rhythm, any urgent finding, the verdict, and the notable findings."""
+        return statement_of(self, self.verdict, self.findings, self.refusal)
+
+    @property
     def reason(self) -> str:
-        """Sentences on any urgent finding, on the verdict, and on the notable findings."""
-        return reason_of(self, self.verdict, self.findings, self.refusal)
+        """The statement as one text."""
+        return " ".join(self.statement)
 
     @cached_property
     def minor(self) -> str:
@@ -138,26 +143,34 @@ class Analysis(Evidence):
         """The beats that the intervals are measured on; None without a waveform."""
         return usual_beat(self) if self.has_waveform else None
 
+    @cached_property
+    def _measured(self) -> dict[Measurement, Any]:
+        return {each: each.measure(self) for each in MEASUREMENTS}
+
     @property
     def intervals(self) -> Intervals | None:
         """PR, QRS, QT and QTc; None without a waveform."""
         return self.usual_beat.intervals if self.usual_beat else None
 
-    @cached_property
+    @property
     def hrv(self) -> Variability | None:
         """None where there is too little clean sinus rhythm."""
-        return variability(self)
+        return self._measured[HRV]
 
-    @cached_property
+    @property
     def af_profile(self) -> AFProfile | None:
         """None without AF."""
-        return af_profile(self)
+        return self._measured[AF_PROFILE]
+
+    def measurements(self) -> dict[str, dict[str, Any] | None]:
+        """Every measurement under its key, as in the JSON result."""
+        return {each.key: result and asdict(result) for each, result in self._measured.items()}
 
     @property
     def measurement_notes(self) -> list[str]:
         """One sentence for each reason why a measurement has no value."""
-        notes = self.usual_beat.notes if self.usual_beat else [NO_WAVEFORM]
-        return notes + [NO_VARIABILITY] * (self.hrv is None)
+        results = self._measured.items()
+        return [note for each, result in results for note in each.notes(self, result)]
 
     @property
     def start_time(self) -> str | None:
@@ -174,6 +187,7 @@ class Analysis(Evidence):
             "status": self.status,
             "headline": self.headline[1],
             "reason": self.reason,
+            "statement": self.statement,
             "minor": self.minor,
             "fs": recording.fs,
             "fs_source": recording.fs_source,
@@ -193,9 +207,7 @@ class Analysis(Evidence):
             ],
             "other_leads": [asdict(use) for use in self.other_leads],
             "warnings": list(self.warnings),
-            "intervals": self.intervals and asdict(self.intervals),
-            "hrv": self.hrv and asdict(self.hrv),
-            "af_profile": self.af_profile and asdict(self.af_profile),
+            **self.measurements(),
             "measurement_notes": self.measurement_notes,
         }
         if beats:

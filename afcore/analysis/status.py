@@ -4,9 +4,19 @@ from collections.abc import Sequence
 
 from afcore.analysis import advice
 from afcore.analysis.evidence import Evidence
-from afcore.analysis.findings import MINOR, NOTABLE, URGENT, Finding, Kind, by_kind, worst_first
+from afcore.analysis.findings import (
+    AF_LIKE,
+    MINOR,
+    NOTABLE,
+    URGENT,
+    Finding,
+    Kind,
+    by_kind,
+    worst_first,
+)
+from afcore.analysis.statement import rhythm_statement
 from afcore.analysis.verdict import AF, INCONCLUSIVE, MIN_READABLE_SHARE, NO_AF
-from afcore.base.wording import AF_LIKE, POSSIBLE_AF, VERDICT_TITLES, uncapitalised
+from afcore.base.wording import POSSIBLE_AF, VERDICT_TITLES, uncapitalised
 
 CLEAR = "clear"
 STATUSES = (URGENT, AF, INCONCLUSIVE, NOTABLE, CLEAR)
@@ -47,42 +57,39 @@ def doubt_remark(kind: Kind, findings: Sequence[Finding]) -> str:
 
 
 def _phrase(kind: Kind, findings: Sequence[Finding]) -> str:
-    """A kind's findings in a few words, such as "pause of 5.9 s (the longest of 31 pauses)"."""
-    (superlative, worst), *others = kind.extremes(findings).items()
+    """A kind's findings in a few words, such as "Pause of 5.9 s (the longest of 31)"."""
+    (superlative, worst), *_ = kind.extremes(findings).items()
     if len(findings) == 1:
-        return uncapitalised(worst.summary)
-    remarks = [
-        f"the {superlative} of {len(findings):,} {kind.plural}{doubt_remark(kind, findings)}"
-    ]
-    remarks += [f"the {word} is {uncapitalised(other.summary)}" for word, other in others]
-    return f"{uncapitalised(worst.summary)} ({', and '.join(remarks)})"
+        return worst.summary
+    rank = f"the {superlative} of {len(findings):,}{doubt_remark(kind, findings)}"
+    return f"{worst.summary} ({rank})"
 
 
-def _listing(opening: str, groups: dict[Kind, list[Finding]]) -> str:
-    """One sentence that names every kind; empty when there is none."""
-    phrases = [_phrase(kind, group) for kind, group in groups.items()]
-    return f"{opening}: {'; '.join(phrases)}." if phrases else ""
+def _phrases(findings: Sequence[Finding], level: str) -> list[str]:
+    """One for each kind whose worst finding has this level."""
+    groups = by_kind(findings).items()
+    return [_phrase(kind, group) for kind, group in groups if group[0].level == level]
 
 
-def _groups(findings: Sequence[Finding], *levels: str) -> dict[Kind, list[Finding]]:
-    """The kinds whose worst finding has one of `levels`, each with all its findings."""
-    return {kind: group for kind, group in by_kind(findings).items() if group[0].level in levels}
+def statement_of(
+    evidence: Evidence, verdict: str, findings: Sequence[Finding], refusal: str
+) -> list[str]:
+    """The items under the headline: the rhythm, what is urgent, AF, and what is notable.
 
-
-def reason_of(evidence: Evidence, verdict: str, findings: Sequence[Finding], refusal: str) -> str:
-    """The sentences under the headline. Beside an urgent finding, no remedy is offered."""
-    notable = _groups(findings, NOTABLE)
-    is_judged = evidence.readable_fraction >= MIN_READABLE_SHARE
-    if verdict == INCONCLUSIVE and is_judged:  # the verdict's own sentence tells of these
-        notable = {kind: group for kind, group in notable.items() if kind.name not in AF_LIKE}
-    if urgent := _groups(findings, URGENT):
+    Beside an urgent finding, no remedy is offered.
+    """
+    rhythm = rhythm_statement(evidence, verdict, findings)
+    if verdict == INCONCLUSIVE and evidence.readable_fraction >= MIN_READABLE_SHARE:
+        # The verdict's own sentence tells of these.
+        findings = [finding for finding in findings if finding.kind not in AF_LIKE]
+    notable = [f"{phrase}." for phrase in _phrases(findings, NOTABLE)]
+    if urgent := [f"Urgent: {uncapitalised(phrase)}." for phrase in _phrases(findings, URGENT)]:
         on_af = advice.verdict_sentence(evidence, with_remedy=False)
-        sentences = [_listing("Urgent", urgent), ACT_NOW, on_af, _listing("Also found", notable)]
-    else:
-        sentences = [refusal or advice.verdict_sentence(evidence), _listing("Found", notable)]
-    return " ".join(filter(None, sentences))
+        return [rhythm, *urgent, ACT_NOW, on_af, *notable]
+    return [rhythm, refusal or advice.verdict_sentence(evidence), *notable]
 
 
 def minor_line(findings: Sequence[Finding]) -> str:
     """One sentence on the kinds that are only minor; empty when there are none."""
-    return _listing("Minor", _groups(findings, MINOR))
+    phrases = "; ".join(map(uncapitalised, _phrases(findings, MINOR)))
+    return f"Minor: {phrases}." if phrases else ""

@@ -23,7 +23,6 @@ BANNER_COLOURS = {
 BANNER_ICONS = {PURPLE: "‼\ufe0e", RED: "⚠\ufe0e", AMBER: "?", NEUTRAL: "ⓘ", GREEN: "✓"}
 AF_COLOUR = BANNER_COLOURS[RED]
 POSSIBLE_AF = "Possible AF"
-AF_LIKE = frozenset({"possible_af", "brief_af"})  # kinds of finding
 UNKNOWN = "–"
 _TICK_STEPS_S = (
     *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800),
@@ -89,6 +88,11 @@ def parse_clock(text: str) -> float | None:
 def percent_text(share: float | None, digits: int = 1) -> str:
     """A share from 0 to 1, or None, as text."""
     return UNKNOWN if share is None else f"{share:.{digits}%}"
+
+
+def burden_text(share: float | None) -> str:
+    """An AF burden from 0 to 1, or None, as text. A little AF is never written as none."""
+    return "<0.1%" if share and share < 0.001 else percent_text(share)
 
 
 def rate_text(bpm: float | None) -> str:

@@ -9,8 +9,9 @@ import os
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from afcore.analysis.pipeline import analyze
@@ -19,7 +20,7 @@ from afcore.base.files import write_atomically
 from afcore.base.locations import cache_folder
 from afcore.cohort import runner
 from afcore.cohort.fingerprint import Fingerprints
-from afcore.cohort.library_row import reviewed_row
+from afcore.cohort.library_row import WAITING, LibraryRow, library_row
 from afcore.cohort.tasks import Options, Result, Task
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.ecg.detection.beats import BEAT_DETECTORS
@@ -28,16 +29,20 @@ from afcore.io.folders import Folder
 from afcore.io.formats.wfdb_record import read_header
 from afcore.io.listing import find_recordings
 from afcore.io.reading import read_all
+from afcore.presentation.description import Description
 from afcore.review.edits import Review
 from afcore.review.storage import reviewed_digests, stored_review
 
-CACHE_VERSION = 1
+CACHE_VERSION = 2
 OPTIONS = Options(DEFAULT_DETECTOR, BEAT_DETECTORS[0], library=True)
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`name` is its path within the folder. What no header tells is None."""
+    """A file, which may hold several recordings. `name` is its path within the folder.
+
+    What no header tells is None.
+    """
 
     name: str
     path: Path
@@ -105,30 +110,40 @@ class Cache:
             file.write(b"\n" + json.dumps(line | {"results": results}).encode())
 
 
-def _review_of(row: Result, reviewed: set[str]) -> Review:
-    digest = row.get("digest", "")
-    return stored_review(digest, digest).load_or_empty() if digest in reviewed else Review(digest)
+def _review_of(row: LibraryRow, reviewed: set[str]) -> Review | None:
+    """None if the saved one is damaged."""
+    with suppress(AfcoreError):
+        is_saved = row.digest in reviewed
+        return stored_review(row.digest, row.digest).load() if is_saved else Review(row.digest)
+    return None
 
 
-def _reviewed_rows(entry: Entry, rows: list[Result], reviews: list[Review]) -> list[Result]:
-    parts = zip(rows, read_all(entry.path), reviews, strict=True)
-    return [
-        reviewed_row(row, analyze(recording), review) if "verdict" in row else row
-        for row, recording, review in parts
-    ]
+def _reviewed_rows(
+    entry: Entry, cache: Cache, rows: list[LibraryRow], reviewed: set[str]
+) -> list[LibraryRow]:
+    """A file whose review has changed is analysed anew."""
+    saved = [_review_of(row, reviewed) for row in rows]
+    reviews = [review or Review(row.digest) for row, review in zip(rows, saved, strict=True)]
+    if [row.review_stamp for row in rows] != [review.stamp for review in reviews]:
+        rows = [
+            library_row(Description(analyze(recording), review), row.name, entry.path.parent.name)
+            for row, recording, review in zip(rows, read_all(entry.path), reviews, strict=True)
+        ]
+        cache.add(entry, list(map(asdict, rows)))
+    pairs = zip(rows, saved, strict=True)
+    return [row if review else replace(row, review_progress="damaged") for row, review in pairs]
 
 
-def reviewed_results(folder: Path, entries: list[Entry]) -> dict[str, list[Result]]:
-    """The cache's results with their reviews. A file whose review has changed is analysed anew."""
+def library_rows(folder: Path, entries: list[Entry], database: str = "") -> Iterator[LibraryRow]:
+    """A row for each recording, as reviewed. `database` names them all, if the folder is one."""
     cache, reviewed = Cache(folder), reviewed_digests()
     results = cache.results(entries)
     for entry in entries:
-        rows = results.get(entry.name, [])
-        reviews = [_review_of(row, reviewed) for row in rows]
-        if [row.get("review", "") for row in rows] != [review.stamp for review in reviews]:
-            results[entry.name] = _reviewed_rows(entry, rows, reviews)
-            cache.add(entry, results[entry.name])
-    return results
+        waiting = LibraryRow(entry.name, "", WAITING, entry.duration_s, entry.leads)
+        cached = list(map(LibraryRow.from_result, results.get(entry.name, [])))
+        for row in _reviewed_rows(entry, cache, cached, reviewed) or [waiting]:
+            place = database or entry.name.rpartition("/")[0]
+            yield replace(row, database=place).with_label(entry.label)
 
 
 def fill(folder: Path) -> None:

@@ -1,78 +1,110 @@
-"""An analysis boiled down to one row of the library."""
+"""One recording as a row of a list."""
+
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from afcore.analysis.findings import KIND_BY_NAME, MINOR, by_kind
+from afcore.analysis.findings import MINOR, by_kind
 from afcore.analysis.result import Analysis
+from afcore.analysis.verdict import AF
 from afcore.base import arrays
-from afcore.base.wording import AF_LIKE
+from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.cohort.tasks import Result
 from afcore.evaluation import datasets, scoring
-from afcore.review.edits import Review
-from afcore.review.queue import review_queue
+from afcore.presentation.description import Description
+from afcore.presentation.lanes import STYLES, legend
+from afcore.presentation.names import LABEL_NAMES, reference_rhythms
 
 CELLS = 60
+WAITING, NEEDS_RATE, UNREADABLE = "Waiting", "Needs a rate", "Cannot be read"
 
 
-def _picture(analysis: Analysis) -> str:
-    """A letter for each sixtieth: A for AF, F for a finding, U if mostly unreadable, else a dot."""
-    duration_s = max(analysis.recording.duration_s, 1e-3)
+@dataclass(frozen=True)
+class LibraryRow:
+    """Without a `status`, `state` says why there is no result. What is not known yet is None.
+
+    `findings` counts the kinds that matter, the worst first. `picture` has a digit for each
+    sixtieth of the time, which is a place in STYLES, or else a dot. `agreement` is the share of
+    the reference that the model gets right about AF.
+    """
+
+    name: str
+    database: str = ""
+    state: str = ""
+    duration_s: float | None = None
+    leads: int | None = None
+    reference: list[str] = field(default_factory=list)
+    status: str = ""
+    verdict: str = ""
+    badge: str = ""
+    af_burden: float | None = None
+    findings: dict[str, int] = field(default_factory=dict)
+    cautions: int = 0
+    agreement: float | None = None
+    picture: str = ""
+    digest: str = ""
+    review_stamp: str = ""
+    review_progress: str = ""
+
+    @classmethod
+    def from_result(cls, result: Result) -> "LibraryRow":
+        """What a cohort's worker gave: a row's fields, or an error."""
+        return cls(result["source"], state=UNREADABLE) if "error" in result else cls(**result)
+
+    @classmethod
+    def refused(cls, name: str, error: AfcoreError) -> "LibraryRow":
+        return cls(name, state=NEEDS_RATE if isinstance(error, MissingRateError) else UNREADABLE)
+
+    def with_label(self, label: str) -> "LibraryRow":
+        """With the reference label of a whole strip, if it has one."""
+        if label not in LABEL_NAMES:
+            return self
+        agrees = float((label == "af") == (self.verdict == AF)) if self.status else None
+        return replace(self, reference=[LABEL_NAMES[label]], agreement=agrees)
+
+
+def _picture(description: Description) -> str:
+    duration_s = max(description.recording.duration_s, 1e-3)
     cells = arrays.tile(duration_s, duration_s / CELLS)
-    stretches = [
-        (f.start_s, f.end_s)
-        for f in analysis.findings
-        if f.level != MINOR and f.kind not in AF_LIKE and KIND_BY_NAME[f.kind].plural
-    ]
-    found_spans = arrays.merge(arrays.as_spans(stretches))
-    layers = (analysis.af_spans, found_spans, analysis.quality.unreadable)
-    af, found, unreadable = (
-        arrays.coverage(spans, cells) / arrays.lengths(cells) for spans in layers
-    )
-    return "".join(np.select([af > 0, found > 0, unreadable > 0.5], list("AFU"), "."))
+    picture = np.full(len(cells), ".")
+    for style, spans in reversed(legend(description.lanes).items()):
+        least = 0.5 if style == "unreadable" else 0
+        is_shown = arrays.coverage(spans, cells) > least * arrays.lengths(cells)
+        picture[is_shown] = str(list(STYLES).index(style))
+    return "".join(picture)
 
 
-def _agreement(analysis: Analysis, database: str) -> float | None:
-    """The share of labelled beats that are rightly called AF or not."""
-    if (reference := analysis.recording.reference) is None:
+def _agreement(model: Analysis, database: str) -> float | None:
+    if (reference := model.recording.reference) is None:
         return None
-    counts = scoring.score_beats(analysis, datasets.completed(reference, database)).counts
+    counts = scoring.score_beats(model, datasets.completed(reference, database)).counts
     return scoring.metrics(counts)["accuracy"]
 
 
-def library_row(analysis: Analysis, database: str = "") -> Result:
-    """`findings` counts the kinds that matter, the worst first; `items` is what to decide."""
-    recording = analysis.recording
-    return {
-        "source": recording.source,
-        "duration_s": recording.duration_s,
-        "leads": len(recording.leads),
-        "verdict": analysis.verdict,
-        "status": analysis.status,
-        "headline": analysis.headline,
-        "reason": " ".join([analysis.reason, *analysis.warnings]),
-        "cautions": len(analysis.warnings),
-        "af_burden": analysis.af_burden,
-        "findings": {
-            kind.name: len(group)
-            for kind, group in by_kind(analysis.findings).items()
-            if group[0].level != MINOR
-        },
-        "rhythms": sorted(set(recording.reference.rhythms) - {""}) if recording.reference else [],
-        "agreement": _agreement(analysis, database),
-        "picture": _picture(analysis),
-        "items": [
-            (i.kind, i.start_s, i.end_s) for i in review_queue(analysis, Review(""), analysis)
-        ],
-    }
+def _review_progress(description: Description) -> str:
+    if not description.review.edits:
+        return ""
+    return "done" if all(item.decision for item in description.items) else "begun"
 
 
-def reviewed_row(row: Result, model: Analysis, review: Review) -> Result:
-    """`row` as the reader has left it. The agreement stays the model's."""
-    analysis = review.apply(model)
-    kept = {key: row[key] for key in ("source", "agreement")}
-    items = [
-        (item.kind, item.start_s, item.end_s)
-        for item in review_queue(model, review, analysis)
-        if not item.decision
-    ]
-    return row | library_row(analysis) | kept | {"items": items, "review": review.stamp}
+def library_row(description: Description, name: str, database: str = "") -> LibraryRow:
+    """The result as the reader has left it. `database` tells how its labels are to be read."""
+    analysis, recording = description.analysis, description.recording
+    groups = by_kind(analysis.findings).items()
+    return LibraryRow(
+        name,
+        duration_s=recording.duration_s,
+        leads=len(recording.leads),
+        reference=reference_rhythms(recording),
+        status=analysis.status,
+        verdict=analysis.verdict,
+        badge=description.banner.badge,
+        af_burden=analysis.af_burden,
+        findings={kind.list_name: len(own) for kind, own in groups if own[0].level != MINOR},
+        cautions=len(analysis.warnings),
+        agreement=_agreement(description.model, database),
+        picture=_picture(description),
+        digest=description.review.digest,
+        review_stamp=description.review.stamp,
+        review_progress=_review_progress(description),
+    )

@@ -2,16 +2,18 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 
 from afcore.analysis.pipeline import analyze
+from afcore.analysis.result import Analysis
 from afcore.base.errors import AfcoreError
 from afcore.cohort.output import Output
 from afcore.cohort.tasks import Options, Result, Task, part_stem
 from afcore.export import export_files, result_document
 from afcore.io.digest import part_digest, path_digest
 from afcore.io.reading import header_of, read_all
+from afcore.presentation.description import Description
 from afcore.review.edits import Review
 
 Outcome = tuple[int, list[Result], dict[str, bytes]]
@@ -23,6 +25,13 @@ def _review_by_digest(text: str | None, digests: list[str]) -> dict[str, Review]
         return {}
     digest = next((digest for digest in digests if digest in text), digests[0])
     return {digest: Review.from_bytes(text.encode(), digest)}
+
+
+def _library_result(analysis: Analysis, digest: str, task: Task) -> Result:
+    from afcore.cohort.library_row import library_row  # it loads the scoring
+
+    description = Description(analysis, Review(digest))
+    return asdict(library_row(description, analysis.recording.source, task.path.parent.name))
 
 
 def _results(task: Task, options: Options) -> tuple[list[Result], dict[str, bytes]]:
@@ -42,9 +51,7 @@ def _results(task: Task, options: Options) -> tuple[list[Result], dict[str, byte
         recording = replace(recording, source=task.source + f"#{number}" * (len(recordings) > 1))
         analysis = analyze(recording, options.detector, beat_detector=options.beat_detector)
         if options.library:
-            from afcore.cohort.library_row import library_row
-
-            results.append(library_row(analysis, task.path.parent.name) | {"digest": own})
+            results.append(_library_result(analysis, own, task))
             continue
         review = reviews.get(own)
         results.append(result_document(analysis, review, options.beats))
@@ -60,6 +67,10 @@ def run_task(task: Task, options: Options) -> Outcome:
             raise AfcoreError(task.error)
         return task.index, *_results(task, options)
     except AfcoreError as error:
+        if options.library:
+            from afcore.cohort.library_row import LibraryRow
+
+            return task.index, [asdict(LibraryRow.refused(task.source, error))], {}
         message = str(error)
     except Exception as error:  # one strange file must not end a run of thousands
         logging.getLogger("afcore").debug("%s failed", task.source, exc_info=True)

@@ -3,11 +3,11 @@
 from collections import Counter
 from pathlib import Path
 
+from afcore.analysis.measurements import measurement_row
 from afcore.base.files import write_atomically
 from afcore.base.wording import STATUS_BANNERS
 from afcore.cohort.output import RESULT_ENDING
 from afcore.cohort.tasks import Result
-from afcore.export import measurement_row
 
 COLUMNS = (
     *("source", "verdict", "af_burden", "episodes", "heart_rate_bpm", "duration_s"),

@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from rich.console import Console
@@ -13,26 +13,10 @@ from afcore.base.errors import AfcoreError
 from afcore.base.wording import (
     DISCLAIMER,
     counted,
-    duration_text,
-    percent_text,
-    rate_text,
-    time_text,
 )
 from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, Rate, check_choice, complain, say
 
 EXPORTS = ("pdf", "csv", "json", "wfdb", "html")
-LISTED = 10
-
-
-def _listed(name: str | None, stretches: list[dict[str, Any]], start: str | None) -> list[str]:
-    lines = [
-        f"{name or s['text']} {time_text(s['start_s'], start)} to {time_text(s['end_s'], start)},"
-        + (f" {counted(s['beats'], 'beat')} at" if s.get("beats") else "")
-        + f" {rate_text(s['heart_rate_bpm'])}"
-        for s in stretches[:LISTED]
-    ]
-    rest = f"--json lists the other {len(stretches) - LISTED:,}."
-    return [*lines, rest] if len(stretches) > LISTED else lines
 
 
 def _review_text(path: Path | None, recordings: int) -> str | None:
@@ -45,48 +29,6 @@ def _review_text(path: Path | None, recordings: int) -> str | None:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     return data.decode(json.detect_encoding(data), "replace")
-
-
-def _measured(result: dict[str, Any]) -> list[str]:
-    """One line of measurements, if there are any."""
-    from afcore.export import measurement_row
-
-    names = {"pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT", "qtc_ms": "QTc (Fridericia)"}
-    names |= {"sdnn_ms": "SDNN", "rmssd_ms": "RMSSD"}
-    row = measurement_row(result)
-    parts = [f"{name} {row[key]:.0f} ms" for key, name in names.items() if row[key] is not None]
-    return [", ".join(parts)] if parts else []
-
-
-def _readable(result: dict[str, Any]) -> str:
-    from afcore.analysis.findings import MINOR, Finding, worst_first
-
-    ranked, start = (
-        worst_first([Finding(**row) for row in result["findings"]]),
-        result["start_time"],
-    )
-    findings = [vars(finding) for finding in ranked if finding.level != MINOR]
-    lines = [
-        f"{result['source']}: {result['headline']}",
-        result["reason"],
-        *filter(None, [result["minor"]]),
-        (
-            f"Heart rate {rate_text(result['heart_rate_bpm'])}, AF burden"
-            f" {percent_text(result['af_burden'])}, readable"
-            f" {percent_text(result['readable_fraction'], 0)} of"
-            f" {duration_text(result['duration_s'])}"
-        ),
-        *_measured(result),
-        (
-            f"Read {result['channel'] or 'beat times'} at {result['fs']:.6g} Hz"
-            f" ({result['fs_source']}); detector {result['detector']}"
-        ),
-        *_listed("Episode", result["episodes"] if result["verdict"] == "af" else [], start),
-        *_listed(None, findings, start),
-        *["A review was applied."] * ("review" in result),
-        *(f"Note: {warning}" for warning in result["warnings"]),
-    ]
-    return "\n  ".join(lines) + "\n"
 
 
 def _export_kinds(export: str, out: Path | None) -> tuple[str, ...]:
@@ -153,6 +95,7 @@ def analyze(
     from afcore.detectors import DETECTORS
     from afcore.ecg.detection.beats import BEAT_DETECTORS
     from afcore.export import ReportOptions
+    from afcore.export.text import result_text
     from afcore.io.layout import load_layout
 
     check_choice("detector", detector, DETECTORS)
@@ -190,7 +133,7 @@ def analyze(
                 elif "error" in result:
                     complain(f"{task.source}: {result['error']}")
                 elif listing:
-                    say(_readable(result))
+                    say(result_text(result))
     failed = sum(bool(row["error"]) for row in rows)
     if out:
         path, with_af = (

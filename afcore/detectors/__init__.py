@@ -11,7 +11,17 @@ from afcore.ecg.networks import PRODUCT_NETWORKS, network_path
 from afcore.recording import Signal
 
 DEFAULT_DETECTOR = "rhythm-unet"
-DETECTORS = (DEFAULT_DETECTOR, "beat-unet", "rr-cnn", "minute-cnn", "hrv-ann", "dash", "dash-dbn")
+# Commands and addresses take the key, and every page and table shows the title.
+TITLES = {
+    DEFAULT_DETECTOR: "afcore",
+    "beat-unet": "Beat U-Net",
+    "rr-cnn": "RR CNN",
+    "minute-cnn": "Minute CNN",
+    "hrv-ann": "HRV ANN",
+    "dash": "Dash",
+    "dash-dbn": "Dash DBN",
+}
+DETECTORS = tuple(TITLES)
 
 
 class Detector(Protocol):

@@ -6,17 +6,19 @@ from urllib.parse import urlsplit
 
 import requests
 
+from afcore.analysis.findings import NOTABLE, URGENT
+from afcore.analysis.status import CLEAR
+from afcore.analysis.verdict import AF, INCONCLUSIVE
 from afcore.base.errors import AfcoreError
-from afcore.base.wording import AMBER, GREEN, NEUTRAL, PURPLE, RED
 
 # The board has three states, so an urgent finding sounds it as AF does.
-ALARMS = (PURPLE, RED)
+ALARMS = (URGENT, AF)
 ROUTES = {
-    PURPLE: "DETECT",
-    RED: "DETECT",
-    GREEN: "UNDETECTED",
-    AMBER: "INCONCLUSIVE",
-    NEUTRAL: "INCONCLUSIVE",
+    URGENT: "DETECT",
+    AF: "DETECT",
+    CLEAR: "UNDETECTED",
+    INCONCLUSIVE: "INCONCLUSIVE",
+    NOTABLE: "INCONCLUSIVE",
 }
 TIMEOUT_S = 2
 
@@ -52,18 +54,18 @@ class AlertBoard:
     def busy(self) -> bool:
         return self._busy
 
-    def show(self, banner: str) -> None:
-        """Returns at once. Behind a slow board only the newest colour waits, and any alarm."""
+    def show(self, status: str) -> None:
+        """Returns at once. Behind a slow board only the newest status waits, and any alarm."""
         with self._lock:
-            alarms = [colour for colour in self._waiting if colour in ALARMS]
-            self._waiting = [banner] if banner in ALARMS else [*alarms, banner]
+            alarms = [status for status in self._waiting if status in ALARMS]
+            self._waiting = [status] if status in ALARMS else [*alarms, status]
             if not self._busy:
                 self._busy = True
                 self._sender = threading.Thread(target=self._drain, daemon=False)
                 self._sender.start()
 
     def flush(self) -> None:
-        """Returns when every colour has been sent, or has failed."""
+        """Returns when every status has been sent, or has failed."""
         if self._sender:
             self._sender.join(4 * TIMEOUT_S)
 

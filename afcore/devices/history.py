@@ -2,9 +2,9 @@
 
 from collections import Counter, deque
 
-from afcore.analysis.findings import KIND_BY_NAME, MINOR, URGENT, Finding
+from afcore.analysis.findings import KIND_BY_NAME, MINOR, NOTABLE, URGENT, Finding
 from afcore.analysis.verdict import AF
-from afcore.base.wording import NEUTRAL, PURPLE, duration_text, uncapitalised
+from afcore.base.wording import duration_text, uncapitalised
 from afcore.devices.live import Status
 
 KEPT_BYTES = 64 * 1024**2  # about two hours of afcore's logger
@@ -45,7 +45,7 @@ class History:
         if not self.rates or elapsed_s - self.rates[-1][0] >= TREND_STEP_S:
             self.rates.append((elapsed_s, status.heart_rate_bpm))
         # A headline that names a finding changes with its size, which is no news.
-        shown = status.banner if status.banner in (PURPLE, NEUTRAL) else status.title
+        shown = status.level if status.level in (URGENT, NOTABLE) else status.title
         if shown != self._shown:
             self._shown = shown
             self.log.append((elapsed_s, status.title))

@@ -7,13 +7,16 @@ from itertools import islice
 
 import numpy as np
 
+from afcore.analysis.findings import NOTABLE, URGENT
 from afcore.analysis.pipeline import analyze
 from afcore.analysis.result import Analysis
+from afcore.analysis.status import CLEAR
 from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.base.errors import AfcoreError
-from afcore.base.wording import AMBER, GREEN, NEUTRAL, PURPLE, RED, VERDICT_TITLES
+from afcore.base.wording import VERDICT_TITLES
 from afcore.ecg.leads import MIN_FS
 from afcore.io.reading import read_uploads
+from afcore.presentation.banner import Banner
 from afcore.recording import Recording, Signal
 
 WINDOW_S = 30.0
@@ -32,11 +35,14 @@ TO_CHANGE, TO_LEAVE_AF = 2, 3
 
 @dataclass(frozen=True, eq=False)
 class Status:
-    """`analysis` is for drawing, and may be newer than the verdict; `renewal` counts verdicts."""
+    """`level` is one of STATUSES, and `renewal` counts verdicts.
+
+    `analysis` is for drawing, and may be newer than the verdict.
+    """
 
     title: str
     reason: str
-    banner: str = AMBER
+    level: str = INCONCLUSIVE
     renewal: int = 0
     analysis: Analysis | None = None
     lead_off: bool = False
@@ -44,9 +50,13 @@ class Status:
 
     @property
     def verdict(self) -> str:
-        if self.banner == PURPLE and self.analysis:
+        if self.level == URGENT and self.analysis:
             return self.analysis.verdict
-        return {RED: AF, NEUTRAL: NO_AF, GREEN: NO_AF}.get(self.banner, INCONCLUSIVE)
+        return {AF: AF, NOTABLE: NO_AF, CLEAR: NO_AF}.get(self.level, INCONCLUSIVE)
+
+    @property
+    def banner(self) -> Banner:
+        return Banner(self.level, self.verdict, self.title, [self.reason], self.minor)
 
     @property
     def heart_rate_bpm(self) -> float | None:
@@ -161,19 +171,19 @@ class LiveVerdict:
             wordings = Counter(map(_wording, probe := recent[:: len(recent) // 200 + 1]))
             usual = {wording for wording, count in wordings.items() if count > len(probe) / 5}
             # A flood of status lines must not become the samples while a verdict stands.
-            if self.status.banner == AMBER or not self._sample_wordings:
+            if self.status.level == INCONCLUSIVE or not self._sample_wordings:
                 self._sample_wordings = usual
         analysis = analyze(recording, self._detector)
         recording = analysis.recording
         self.status = replace(
             self.status, analysis=analysis, lead_off=_lead_is_off(recording, 0.2), renewal=renewal
         )
-        if analysis.headline[0] == PURPLE:
+        if analysis.status == URGENT:
             self._votes.clear()
             self._show(analysis)
         elif _lead_is_off(recording, LEAD_OFF_S):
             self._without_verdict("Lead off", "A lead is off; check the electrodes.")
-        elif self.status.banner == PURPLE and _ends_unread(analysis):
+        elif self.status.level == URGENT and _ends_unread(analysis):
             # Fibrillation fades into what passes for noise, so only beats can end the alarm.
             self.status = replace(self.status, reason=NO_RECOVERY, minor="")
         elif analysis.refusal:
@@ -184,7 +194,7 @@ class LiveVerdict:
                 f"{recording.duration_s:.0f} s so far, at {recording.fs:.0f} Hz; the first verdict"
                 " needs 15 s.",
             )
-        elif analysis.headline[0] in (GREEN, NEUTRAL) and _ends_unread(analysis):
+        elif analysis.status in (CLEAR, NOTABLE) and _ends_unread(analysis):
             reason = "The last seconds show no readable beat; check the person and the electrodes."
             self._without_verdict(VERDICT_TITLES[INCONCLUSIVE], reason)
         elif not analysis.readable.any() and not analysis.is_no_ecg:
@@ -195,26 +205,26 @@ class LiveVerdict:
 
     def _without_verdict(self, title: str, reason: str) -> None:
         self._votes.clear()
-        self.status = replace(self.status, title=title, reason=reason, banner=AMBER, minor="")
+        self.status = replace(self.status, title=title, reason=reason, level=INCONCLUSIVE, minor="")
 
     def _show(self, analysis: Analysis) -> None:
-        banner, title = analysis.headline
+        level, title = analysis.status, analysis.headline[1]
         self.status = replace(
-            self.status, title=title, reason=analysis.reason, banner=banner, minor=analysis.minor
+            self.status, title=title, reason=analysis.reason, level=level, minor=analysis.minor
         )
 
     def _vote(self, analysis: Analysis) -> None:
-        banner = analysis.headline[0]
-        self._votes.append(banner)
-        shown, votes = self.status.banner, list(self._votes)
-        if shown == RED != banner and (RED in votes or len(votes) < TO_LEAVE_AF):
+        level = analysis.status
+        self._votes.append(level)
+        shown, votes = self.status.level, list(self._votes)
+        if shown == AF != level and (AF in votes or len(votes) < TO_LEAVE_AF):
             return
         # Doubt and findings show at once; only red and green need a second opinion.
-        agreed = votes[-TO_CHANGE:] == [banner] * TO_CHANGE or votes == [GREEN]
-        if banner in (shown, AMBER, NEUTRAL) or agreed:
+        agreed = votes[-TO_CHANGE:] == [level] * TO_CHANGE or votes == [CLEAR]
+        if level in (shown, INCONCLUSIVE, NOTABLE) or agreed:
             self._show(analysis)
-        elif shown in (GREEN, RED) or len(votes) == 1:
+        elif shown in (CLEAR, AF) or len(votes) == 1:
             reason = "The rhythm has to be confirmed."
             self.status = replace(
-                self.status, title="Checking", reason=reason, banner=AMBER, minor=""
+                self.status, title="Checking", reason=reason, level=INCONCLUSIVE, minor=""
             )

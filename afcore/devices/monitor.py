@@ -7,8 +7,9 @@ import time
 from pathlib import Path
 from typing import Self
 
+from afcore.analysis.findings import URGENT
+from afcore.analysis.verdict import INCONCLUSIVE
 from afcore.base.errors import AfcoreError
-from afcore.base.wording import AMBER, PURPLE
 from afcore.detectors import load_detector
 from afcore.devices.alert import AlertBoard
 from afcore.devices.history import History
@@ -19,9 +20,9 @@ from afcore.devices.streams import Stream
 REMINDER_S = 15  # puts right a board that restarted, and keeps its green light from expiring
 
 
-def _repeat_s(board: AlertBoard, banner: str) -> float:
+def _repeat_s(board: AlertBoard, status: str) -> float:
     """How soon the board is told the same again. An urgent finding keeps it sounding."""
-    return RENEWAL_S if board.fault or banner == PURPLE else REMINDER_S
+    return RENEWAL_S if board.fault or status == URGENT else REMINDER_S
 
 
 class Monitor:
@@ -108,14 +109,14 @@ class Monitor:
                 logging.getLogger("afcore").exception("The live analysis failed")
                 self._live.fall_silent("The analysis failed and is starting again.")
             self.history.note(self._live.status, batch[1] - self._began_s)
-            banner = self._live.status.banner
+            status = self._live.status.level
             if self._board and (
-                banner != told or batch[1] - told_s > _repeat_s(self._board, banner)
+                status != told or batch[1] - told_s > _repeat_s(self._board, status)
             ):
-                self._board.show(banner)
-                told, told_s = banner, batch[1]
+                self._board.show(status)
+                told, told_s = status, batch[1]
         self._live.fall_silent(
             self.fault or ("Stopped." if self._stopping.is_set() else self.stream.trouble)
         )
         if self._board:
-            self._board.show(AMBER)
+            self._board.show(INCONCLUSIVE)

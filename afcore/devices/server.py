@@ -24,7 +24,6 @@ from afcore.analysis.pipeline import analyze
 from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.base.errors import AfcoreError
-from afcore.base.wording import AMBER, RED
 from afcore.detectors import load_detector
 from afcore.devices.admission import Admission
 from afcore.devices.alert import AlertBoard
@@ -91,8 +90,10 @@ def _answer(body: bytes, detector: str, board: AlertBoard | None) -> dict[str, A
         "analysis": analysis.to_dict(),
     }
     if board:
-        banner = analysis.headline[0]
-        board.show(AMBER if doubtful and banner == RED else banner)  # no alarm, but never green
+        status = analysis.status
+        board.show(
+            INCONCLUSIVE if doubtful and status == AF else status
+        )  # no alarm, but never green
         answer["alert_fault"] = board.fault or None
     return answer
 
@@ -124,7 +125,7 @@ def build_app(detector: str, board: AlertBoard | None, local_only: bool) -> Star
     async def lifespan(app: Starlette) -> AsyncIterator[None]:
         yield
         if board:  # no more verdicts will come
-            board.show(AMBER)
+            board.show(INCONCLUSIVE)
             board.flush()
 
     # Checking the Host header stops a web page from reaching a local server under its own name.

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from afcore.analysis.findings import Finding
+from afcore.analysis.findings import AF_LIKE, Finding
 from afcore.analysis.findings.finding import NOTABLE, URGENT
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Spans
-from afcore.base.wording import AF_LIKE
 from afcore.ecg.readability.quality import Cause, Quality
 from afcore.evaluation import other_rhythms, scoring
 from afcore.recording import Reference

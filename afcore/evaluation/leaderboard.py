@@ -3,8 +3,8 @@
 from typing import Any
 
 from afcore.base.wording import UNKNOWN, percent_text
-from afcore.detectors import DETECTORS, load_detector
-from afcore.ecg.networks import network_path, read_card
+from afcore.detectors import DEFAULT_DETECTOR, DETECTORS, TITLES, load_detector
+from afcore.ecg.networks import PRODUCT_NETWORKS, network_path, read_card
 from afcore.evaluation.report import HEADLINE, LABELS, Rows, cell_text, value_text
 from afcore.evaluation.runner import load_results
 
@@ -17,7 +17,9 @@ def all_results() -> Results:
 
 
 def _size_text(detector: str) -> str:
-    size = sum(network_path(name).stat().st_size for name in load_detector(detector).NETWORKS)
+    """Of the weights that judge AF. The others use afcore's networks only to find the beats."""
+    names = PRODUCT_NETWORKS if detector == DEFAULT_DETECTOR else load_detector(detector).NETWORKS
+    size = sum(network_path(name).stat().st_size for name in names)
     return f"{size / 1024:,.0f} kB" if size else "a rule"
 
 
@@ -28,7 +30,7 @@ def leaderboard_rows(results: Results, test_set: str) -> Rows:
     )
     rows = [
         [
-            name,
+            TITLES[name],
             *(cell_text(scored[name], m) for m in HEADLINE),
             f"{scored[name]['ms_per_segment']:.1f} ms",
             _size_text(name),
@@ -57,7 +59,7 @@ def protocol_rows(results: Results) -> Rows:
         split = f"{percent_text(own['accuracy'])} / {value_text('f1', own.get('f1'))}"
         rows.append(
             [
-                name,
+                TITLES[name],
                 percent_text(reported["accuracy"], 2),
                 split,
                 *unseen,
@@ -83,7 +85,7 @@ def gate_rows(results: Results) -> Rows:
     """What the artefact gate removes on noisy sinus rhythm, and what it costs in real AF."""
     rows = [
         [
-            name,
+            TITLES[name],
             f"{sets['nstdb']['counts']['fp']:,}",
             f"{sets['nstdb']['counts']['false_episodes']:.0f}",
             *(

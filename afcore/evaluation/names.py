@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from afcore.detectors import DEFAULT_DETECTOR
+from afcore.detectors import DEFAULT_DETECTOR, TITLES
 
 
 @dataclass(frozen=True)
@@ -41,15 +41,16 @@ SETS = {
     "alarms": Name("Bedside alarms", "PhysioNet/Computing in Cardiology Challenge 2015"),
     "motion": Name("AD8232 in motion", "A master's thesis, github.com/kalouskova/DP"),
 }
-METHODS = {
-    DEFAULT_DETECTOR: Name("afcore", "this project"),
-    "beat-unet": Name("Beat U-Net (Kowsalya 2024)", "Kowsalya et al., 2024"),
-    "rr-cnn": Name("RR CNN (Heng 2025)", "Heng, 2025, after Ratha and Nam, 2019"),
-    "minute-cnn": Name("One-minute CNN", "a two-layer network for a Raspberry Pi"),
-    "hrv-ann": Name("HRV network (Iskandar 2018)", "Iskandar and Schilling, 2018"),
-    "dash": Name("RR statistics (Dash 2009)", "Dash et al., 2009"),
-    "dash-dbn": Name("Dash with a DBN (Rajani)", "Rajani and Dangeti"),
+METHOD_SOURCES = {
+    DEFAULT_DETECTOR: "this project",
+    "beat-unet": "Kowsalya et al., 2024",
+    "rr-cnn": "Heng, 2025, after Ratha and Nam, 2019",
+    "minute-cnn": "a two-layer network for a Raspberry Pi",
+    "hrv-ann": "Iskandar and Schilling, 2018",
+    "dash": "Dash et al., 2009",
+    "dash-dbn": "Rajani and Dangeti",
 }
+METHODS = {name: Name(TITLES[name], source) for name, source in METHOD_SOURCES.items()}
 REPORTED = (
     Reported("Zhou 2015", "mitdb", 0.64, "Zhou et al., 2015"),
     Reported("Best on the hidden set", "cinc2017", 0.855, "other strips than those scored here"),
@@ -71,4 +72,4 @@ def set_title(test_set: str) -> str:
 
 
 def method_title(detector: str) -> str:
-    return METHODS[detector].title if detector in METHODS else detector
+    return TITLES.get(detector, detector)

@@ -6,19 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from afcore.analysis.result import Analysis
+from afcore.presentation.description import NO_REVIEW, Description
 from afcore.review.edits import Review
 
 FORMAT_VERSION = 1
 MAX_DISCLOSURE_S = 3 * 86_400
-# The measurements that get a column in a table, under their keys in the JSON result.
-MEASUREMENT_COLUMNS = {
-    "intervals": {name: name for name in ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms")},
-    "hrv": {
-        name: name for name in ("sdnn_ms", "rmssd_ms", "pnn50_percent", "lf_ms2", "hf_ms2", "lf_hf")
-    }
-    | {"used_share": "hrv_used_share"},
-    "af_profile": {"mean_rate_bpm": "af_rate_bpm", "over_110_bpm_s": "af_over_110_bpm_s"},
-}
 
 
 @dataclass(frozen=True)
@@ -29,14 +21,11 @@ class ReportOptions:
     reviewer: str = ""
     full_disclosure: bool = False
 
-
-def measurement_row(result: dict[str, Any]) -> dict[str, float | None]:
-    """A JSON result's measurements by column. One from an earlier release has none."""
-    return {
-        column: (result.get(group) or {}).get(key)
-        for group, columns in MEASUREMENT_COLUMNS.items()
-        for key, column in columns.items()
-    }
+    @property
+    def facts(self) -> list[str]:
+        """Whom the user named, each after their role."""
+        names = {"Patient": self.patient, "Reviewer": self.reviewer}
+        return [f"{role}: {name}" for role, name in names.items() if name]
 
 
 def result_document(model: Analysis, review: Review | None, beats: bool) -> dict[str, Any]:
@@ -55,8 +44,8 @@ def export_files(
     options: ReportOptions | None = None,
 ) -> dict[str, bytes]:
     """File contents by name, for any of "pdf", "csv", "json", "wfdb" and "html", after `review`."""
-    review = review if review and review.edits else None
-    analysis = review.apply(model) if review else model
+    description = Description(model, review or NO_REVIEW)
+    analysis, options = description.analysis, options or ReportOptions()
     files = {}
     if "json" in kinds:
         document = {"format_version": FORMAT_VERSION} | result_document(model, review, beats=True)
@@ -73,9 +62,9 @@ def export_files(
     if "pdf" in kinds:
         from afcore.export.report import report_bytes
 
-        files[f"{stem}.pdf"] = report_bytes(model, review or Review(""), options or ReportOptions())
+        files[f"{stem}.pdf"] = report_bytes(description, options)
     if "html" in kinds:
         from afcore.export.page import page_bytes
 
-        files[f"{stem}.html"] = page_bytes(model, review or Review(""), options or ReportOptions())
+        files[f"{stem}.html"] = page_bytes(description, options)
     return files

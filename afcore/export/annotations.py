@@ -6,18 +6,18 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from afcore.analysis.findings import KINDS
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 
 
 def annotation_bytes(analysis: Analysis) -> bytes:
-    """Marks are "(AFIB", "(AFL", "(VFL" for unclassified waves, "(NOISE", and else "(N"."""
-    recording, unreadable = analysis.recording, analysis.quality.unreadable
+    """Marks are "(AFIB", those of the findings that have one, "(NOISE", and else "(N"."""
+    recording, named = analysis.recording, [kind for kind in KINDS if kind.wfdb_rhythm]
     marked = {
-        "(VFL": analysis.spans_of("unclassified"),
-        "(NOISE": unreadable,
         "(AFIB": analysis.af_spans,
-        "(AFL": analysis.spans_of("flutter"),
+        **{f"({kind.wfdb_rhythm}": analysis.spans_of(kind.name) for kind in named},
+        "(NOISE": analysis.quality.unreadable,
     }
     changes_s = np.unique(np.r_[0, np.vstack(list(marked.values())).ravel()].round(3))
     changes_s = changes_s[(changes_s < recording.duration_s - 1e-3) | (changes_s == 0)]

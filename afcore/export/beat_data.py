@@ -1,36 +1,24 @@
-"""The beat families and the average beat, as the viewer and the report draw them."""
+"""The beat families and the average beat, as the viewer takes them."""
 
 import base64
-from dataclasses import dataclass
 
 import numpy as np
 
 from afcore.analysis.result import Analysis
 from afcore.base.arrays import Floats, Ints, optional
 from afcore.ecg.morphology import beat_shapes
-from afcore.ecg.morphology.delineation import LIMITS, QRS_ONSET
-from afcore.export.viewer_data import MOST_POINTS, Json, shown_leads
+from afcore.ecg.morphology.delineation import LIMITS
+from afcore.export.viewer_data import MOST_POINTS, Json
+from afcore.presentation.average import average_beat, evenly_chosen
+from afcore.presentation.leads import shown_leads
 from afcore.recording import Signal
 from afcore.review.family_edits import EARLIEST, LATEST, timing
 
-OVERLAID, AVERAGED = 20, 100  # beats
-FAMILY_S, AVERAGE_S = (0.26, 0.42), (0.44, 0.64)  # before and after the R-peak
+OVERLAID = 20  # beats
+FAMILY_S = (0.26, 0.42)  # before and after the R-peak
 FAMILY_EVERY = 4  # samples of the shapes' grid
-FAMILY_SMOOTHING_S, AVERAGE_SMOOTHING_S = 0.005, 0.002
+FAMILY_SMOOTHING_S = 0.005
 HEADROOM = 1.5  # of a card, over the usual family's height
-
-
-@dataclass(frozen=True, eq=False)
-class AverageBeat:
-    """One row of `values` a lead: mV, or else scaled to a height of 1."""
-
-    offsets_s: Floats
-    leads: list[Signal]
-    values: Floats
-
-
-def _some(rows: np.ndarray, most: int) -> np.ndarray:
-    return rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(int)]
 
 
 def _overlay(lead: Signal, beats_s: Floats) -> Floats:
@@ -78,7 +66,9 @@ def _family(analysis: Analysis, number: int, rows: Ints, timings: Ints) -> Json:
 def families_document(analysis: Analysis) -> Json:
     """Each family with its labels, its beats' timing, and some of its beats in every lead."""
     members, timings = _family_rows(analysis), timing(analysis)
-    shown_s = [analysis.beat_times_s[_some(np.sort(rows), OVERLAID)] for rows in members.values()]
+    shown_s = [
+        analysis.beat_times_s[evenly_chosen(np.sort(rows), OVERLAID)] for rows in members.values()
+    ]
     by_lead = [
         _as_bytes([_overlay(lead, beats_s) for beats_s in shown_s])
         for lead in shown_leads(analysis.recording)
@@ -95,23 +85,6 @@ def members_document(analysis: Analysis, number: int) -> Json:
     """The times of a family's earliest beats, in that order."""
     rows = _family_rows(analysis).get(number, np.empty(0, int))
     return {"times": analysis.beat_times_s[rows[:MOST_POINTS]].round(3).tolist()}
-
-
-def average_beat(analysis: Analysis) -> AverageBeat | None:
-    """The median of the beats that were measured; None if there are none."""
-    usual, offsets_s = analysis.usual_beat, beat_shapes.grid_s(*AVERAGE_S)
-    if usual is None or not len(usual.times_s):
-        return None
-    level_at = np.searchsorted(offsets_s, usual.limits_s.get(QRS_ONSET, -0.06) - 0.01)
-    leads, averages = [], []
-    for lead in shown_leads(analysis.recording):
-        shapes = beat_shapes.read_shapes(lead, _some(usual.times_s, AVERAGED), offsets_s)
-        if len(shapes):
-            average = beat_shapes.smoothed(np.median(shapes, axis=0), AVERAGE_SMOOTHING_S)
-            size = 1 if lead.unit == "mV" else np.ptp(average) or 1
-            leads.append(lead)
-            averages.append((average - average[level_at.clip(max=len(average) - 1)]) / size)
-    return AverageBeat(offsets_s, leads, np.array(averages)) if leads else None
 
 
 def average_document(analysis: Analysis) -> Json:

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afcore.analysis import holter
-from afcore.analysis.measurements.af_profile import FAST_BPM
 from afcore.analysis.result import Analysis
 from afcore.base.wording import AF_COLOUR
-from afcore.export.beat_data import AverageBeat, average_beat
 from afcore.export.paper import GREY, RULE, WIDTH, Paper
+from afcore.presentation.average import AverageBeat, average_beat
+from afcore.presentation.bar_charts import BarChart, bar_charts
 
 CHARTS_A_ROW, CHART_HEIGHT = 3, 52
 BLUE = "#1f6aa5"
@@ -49,16 +48,15 @@ def _titled_plot(pdf: Paper, column: int, title: str, across: tuple[float, float
     return Plot(left + 9, pdf.y + 9, width - 15, CHART_HEIGHT - 16, *across)
 
 
-def _draw_bars(pdf: Paper, column: int, chart: holter.BarChart) -> None:
+def _draw_bars(pdf: Paper, column: int, chart: BarChart) -> None:
     bars, step = [bar for bar in chart.bars if np.isfinite(bar.height)], chart.step or 1
     places = [bar.place for bar in chart.bars] or [0]
     title = f"{chart.title} ({chart.across})" if chart.across else chart.title
     margin = 2 * (chart.step or 0)
     plot = _titled_plot(pdf, column, title, (min(places) - margin, max(places) + step + margin))
-    is_count = chart.up in ("Beats", "Number")
-    tallest = max([1.0 if is_count else 0.1, *(bar.height for bar in bars)])
+    tallest = max([1.0 if chart.is_count else 0.1, *(bar.height for bar in bars)])
     pdf.label(plot.left - 9, plot.top - 2, chart.up, 0)
-    for value in _round_values(0, tallest, float(is_count)):
+    for value in _round_values(0, tallest, float(chart.is_count)):
         y = plot.bottom - plot.height * value / tallest
         pdf.rule(plot.left, y, plot.left + plot.width, y, RULE)
         pdf.label(plot.left - 1, y + 0.8, f"{value:,.6g}", 1)
@@ -73,8 +71,8 @@ def _draw_bars(pdf: Paper, column: int, chart: holter.BarChart) -> None:
         ticks = {bar.place + 0.45: bar.name for bar in named}
     for value, text in ticks.items():
         pdf.label(plot.x(value), plot.bottom + 3, text, size=6.5 if len(ticks) < 5 else 5.2)
-    if chart.across == "bpm" and plot.least < FAST_BPM < plot.most:
-        pdf.rule(plot.x(FAST_BPM), plot.top, plot.x(FAST_BPM), plot.bottom, GREY)
+    if chart.limit and plot.least < chart.limit < plot.most:
+        pdf.rule(plot.x(chart.limit), plot.top, plot.x(chart.limit), plot.bottom, GREY)
 
 
 def _draw_average(
@@ -96,13 +94,13 @@ def _draw_average(
 def draw_charts(pdf: Paper, analysis: Analysis) -> None:
     """The summary's bar charts and the average beat, side by side in rows."""
     average, usual = average_beat(analysis), analysis.usual_beat
-    charts: list[holter.BarChart | AverageBeat] = [*holter.bar_charts(analysis)]
+    charts: list[BarChart | AverageBeat] = [*bar_charts(analysis)]
     charts += [average] if average else []
     for first in range(0, len(charts), CHARTS_A_ROW):
         if pdf.will_page_break(CHART_HEIGHT):
             pdf.add_page()
         for column, chart in enumerate(charts[first : first + CHARTS_A_ROW]):
-            if isinstance(chart, holter.BarChart):
+            if isinstance(chart, BarChart):
                 _draw_bars(pdf, column, chart)
             elif usual:
                 _draw_average(pdf, column, chart, usual.limits_s)

@@ -1,22 +1,22 @@
 """One HTML file with the viewer, the result and the signal, which opens offline."""
 
 import json
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 from string import Template
 
 import numpy as np
 
-from afcore.analysis import holter, summary
 from afcore.analysis.result import Analysis
 from afcore.base.files import safe_stem
-from afcore.base.wording import BANNER_COLOURS, BANNER_ICONS, DISCLAIMER
+from afcore.base.wording import DISCLAIMER
 from afcore.export import ReportOptions, viewer_code, viewer_data
-from afcore.export.claims import NOT_JUDGED, facts, record_name
-from afcore.export.conclusion import conclusion_of, review_lines
-from afcore.export.viewer_data import TILE_S
-from afcore.review.edits import Review
-from afcore.review.queue import review_queue
+from afcore.export.viewer_data import TILE_S, Json
+from afcore.presentation.description import Description
+from afcore.presentation.hours import hourly_table, hourly_texts
+from afcore.presentation.names import facts, record_name
+from afcore.presentation.strips import LEAD_IN_S
 
 # The most tiles of each level, which keeps the file under about 15 MB for two leads.
 MOST_TILES = {"fine": 200, "coarse": 6, "glimpse": 600}
@@ -47,37 +47,35 @@ def _tile_starts(analysis: Analysis, onsets_s: list[float]) -> dict[str, list[in
     return starts
 
 
-def _table(columns: dict[str, list[holter.Figure]]) -> str:
-    titles = "".join(f"<th>{escape(title)}</th>" for title in columns)
-    rows = (
-        "".join(f"<td>{escape(figure.text)}</td>" for figure in row)
-        for row in zip(*columns.values(), strict=True)
-    )
-    return "<table>" + "".join(f"<tr>{row}</tr>" for row in (titles, *rows)) + "</table>"
+def _tagged(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
-def _summary(analysis: Analysis, review: Review) -> str:
-    """The conclusion, the measurements and the counts by hour, as HTML."""
-    conclusion = conclusion_of(analysis, review)
-    parts = {
-        conclusion.title: conclusion.text,
-        "Measurements": "\n".join(holter.measurement_lines(analysis)),
-    }
-    text = "".join(f"<h2>{title}</h2><p>{escape(words)}</p>" for title, words in parts.items())
-    return text + (_table(holter.hourly_table(analysis)) if holter.has_summary(analysis) else "")
+def _summary(description: Description) -> str:
+    """The reviewer's conclusion, the measurements and the counts by hour, as HTML."""
+    conclusion = description.conclusion
+    parts = {conclusion.title: conclusion.written} if conclusion.written else {}
+    parts["Measurements"] = "\n".join(description.measurement_lines)
+    text = "".join(_tagged("h2", [title]) + _tagged("p", [words]) for title, words in parts.items())
+    if not description.analysis.is_holter:
+        return text
+    titles, *rows = hourly_texts(hourly_table(description.analysis))
+    lines = [_tagged("th", titles), *(_tagged("td", row) for row in rows)]
+    return f"{text}<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
 
 
-def page_bytes(model: Analysis, review: Review, options: ReportOptions) -> bytes:
-    """Users' text enters only through `escape`, or as JSON in which no tag can close."""
-    analysis = review.apply(model)
-    items, name = review_queue(model, review, analysis), record_name(model.recording)
-    notes = [edit for edit in review.edits if edit.action == "note"]
-    onsets_s = [*(note.start_s + 3 for note in notes), *(item.start_s for item in items)]
-    marks = {"Note": np.sort([note.start_s + 3 for note in notes])}
-    message = {
-        **{"id": "file", "revision": "file", "mode": "read", "name": safe_stem(name)},
-        "doc": viewer_data.document(analysis, model, items, marks=marks),
-        "view": {"start": items[0].start_s - 3 if items else 0, "width": 0},
+def _message(description: Description) -> Json:
+    """What the viewer is told, with all the signal that it will get."""
+    analysis, items = description.analysis, description.items
+    notes_s = [note.start_s + LEAD_IN_S for note in description.review.notes]
+    onsets_s = [*notes_s, *(item.start_s for item in items)]
+    return {
+        "id": "file",
+        "revision": "file",
+        "mode": "read",
+        "name": safe_stem(record_name(description.recording)),
+        "doc": viewer_data.document(description, marks={"Note": np.sort(notes_s)}),
+        "view": {"start": items[0].start_s - LEAD_IN_S if items else 0, "width": 0},
         "jump": "0",
         "tiles": {
             f"{level} {start_s} filtered": viewer_data.tile(analysis, level, start_s)
@@ -85,24 +83,28 @@ def page_bytes(model: Analysis, review: Review, options: ReportOptions) -> bytes
             for start_s in starts_s
         },
     }
-    lines = [*review_lines(model, review, analysis, items), *analysis.warnings]
-    lines += [NOT_JUDGED, DISCLAIMER]
-    lines = [f"Note at {model.recording.time_text(n.start_s)}: {n.text}" for n in notes] + lines
-    colour, title = analysis.headline
+
+
+def page_bytes(description: Description, options: ReportOptions) -> bytes:
+    """Users' text enters only through `escape`, or as JSON in which no tag can close."""
+    recording, banner = description.recording, description.banner
+    notes = [
+        f"Note at {recording.time_text(note.start_s)}: {note.text}"
+        for note in description.review.notes
+    ]
+    figures = (_tagged("dt", [f.label]) + _tagged("dd", [f.text]) for f in description.figures)
     page = Template(Path(__file__).with_suffix(".html").read_text("utf-8")).substitute(
-        name=escape(name),
-        facts=escape(" · ".join(facts(analysis, options))),
-        colour=BANNER_COLOURS[colour],
-        title=f"{BANNER_ICONS[colour]} {escape(title)}",
-        reason=escape(analysis.reason),
-        minor=escape(analysis.minor),
-        figures="".join(
-            f"<div><dt>{k}</dt><dd>{v}</dd></div>" for k, v in summary.key_figures(analysis).items()
-        ),
-        summary=_summary(analysis, review),
-        notes="".join(f"<p>{escape(line)}</p>" for line in lines),
+        name=escape(record_name(recording)),
+        facts=escape(" · ".join([*facts(recording), *options.facts])),
+        colour=banner.colour,
+        title=escape(f"{banner.icon} {banner.title}"),
+        items=_tagged("li", banner.items),
+        minor=escape(banner.minor),
+        figures="".join(f"<div>{figure}</div>" for figure in figures),
+        summary=_summary(description),
+        notes=_tagged("p", [*notes, *description.remarks, DISCLAIMER]),
         style=viewer_code.style(),
-        message=json.dumps(message, separators=(",", ":")).replace("<", "\\u003c"),
+        message=json.dumps(_message(description), separators=(",", ":")).replace("<", "\\u003c"),
         script=viewer_code.script("offline.js"),
     )
     return page.encode(errors="replace")

@@ -12,6 +12,7 @@ from afcore.export import fonts
 
 WIDTH, ROW = 250, 5
 INK, GREY, RULE = "#1b2430", "#8a929c", "#d5d9de"
+MOST_IN_ONE_COLUMN = 5
 LONGEST_NAME = 60  # in the footer
 
 
@@ -44,18 +45,31 @@ class Paper(FPDF):
         self.set_text_color(INK)
         self.paragraph(f"{self._name} · Page {self.page_no()}", 7)
 
-    def _printable(self, text: str) -> str:
+    def printable(self, text: str) -> str:
         return "".join(
             f"[U+{ord(c):04X}]" if c in self.unprintable else c for c in text.replace("\t", " ")
         )
 
     def paragraph(self, text: str, size: float = 9, style: str = "") -> None:
-        text = self._printable(text)
+        text = self.printable(text)
         self.set_font("text", style, size)
         # Joined and right-to-left scripts need shaping, which is slow, so only they get it.
         self.set_text_shaping(any("\u0590" <= c < "\u2000" for c in text))
         self.multi_cell(WIDTH, size * 0.5, text, align="L", new_x="LMARGIN", new_y="NEXT")
         self.set_text_shaping(False)
+
+    def columns(self, lines: Sequence[str], size: float = 9) -> None:
+        """Short lines of our own words; many of them go side by side in two columns."""
+        self.set_font("text", "", size)
+        fit = all(self.get_string_width(line) < WIDTH / 2 - 4 for line in lines)
+        if len(lines) <= MOST_IN_ONE_COLUMN or not fit:
+            self.paragraph("\n".join(lines), size)
+            return
+        half = -(-len(lines) // 2)
+        for pair in zip_longest(lines[:half], lines[half:], fillvalue=""):
+            for line in pair:
+                self.cell(WIDTH / 2, size * 0.5, line)
+            self.ln()
 
     def heading(self, text: str, room: float = 20) -> None:
         """On a new page, unless `room` (mm) is left below it."""
@@ -101,7 +115,7 @@ class Paper(FPDF):
         place = self.x, self.y
         self.set_font("text", "B", 6.5)
         self.set_xy(x, y)
-        self.cell(WIDTH, text=self._printable(" ".join(text.split())))
+        self.cell(WIDTH, text=self.printable(" ".join(text.split())))
         self.set_xy(*place)
 
     def rule(self, x: float, y: float, to_x: float, to_y: float, colour: str) -> None:

@@ -4,20 +4,19 @@ from dataclasses import fields
 
 import pandas as pd
 
-from afcore.analysis import holter
 from afcore.analysis.findings import Finding
+from afcore.analysis.measurements import measurement_row
 from afcore.analysis.result import Analysis, Episode, Segment
-from afcore.export import measurement_row
+from afcore.presentation.hours import hourly_table
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _hours(analysis: Analysis) -> pd.DataFrame:
     """The summary's table without its row of totals, unless that is the only one."""
-    names = {"Hour from": "start_s", "Readable": "readable_s"}
     columns = {
-        names.get(title, title.lower().replace(" ", "_")): [f.value for f in figures[1:] or figures]
-        for title, figures in holter.hourly_table(analysis).items()
+        column.key: [cell.value for cell in column.cells[1:] or column.cells]
+        for column in hourly_table(analysis)
     }
     return pd.DataFrame(columns)
 
@@ -44,7 +43,7 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         "findings": pd.DataFrame(
             map(vars, analysis.findings), columns=[f.name for f in fields(Finding)]
         ),
-        "measurements": pd.DataFrame([measurement_row(analysis.to_dict())]),
+        "measurements": pd.DataFrame([measurement_row(analysis.measurements())]),
         "hours": _hours(analysis),
     }
 

@@ -10,15 +10,18 @@ from typing import Any
 import numpy as np
 
 from afcore.analysis.findings import KINDS
+from afcore.analysis.measurements.trends import rate_trend
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
-from afcore.base.arrays import Floats, Spans
-from afcore.base.wording import AF_LIKE, start_of_day_s
+from afcore.base.arrays import Floats
+from afcore.base.wording import start_of_day_s
 from afcore.detectors import beat_unet
 from afcore.ecg.beat_labels import ATRIAL, VENTRICULAR
-from afcore.ecg.readability.quality import Cause
 from afcore.ecg.trace import Trace, read_trace
-from afcore.recording import AF_RHYTHM, Recording, Reference, Signal
+from afcore.presentation.description import Description
+from afcore.presentation.lanes import STYLES, Lane
+from afcore.presentation.leads import lead_rows, shown_leads
+from afcore.presentation.names import reference_rhythms, rhythm_name
 from afcore.review.queue import Item
 
 Json = dict[str, Any]
@@ -28,6 +31,7 @@ OUTLINE_HZ = 40  # pairs of a lowest and a highest value
 COUNTS_PER_UNIT, MISSING = 500, -32_768
 MOST_POINTS = 20_000  # of any list in the document, which bounds what the first view sends
 MOST_SPANS = 4000
+RATES_PER_S = 2
 
 
 def _packed(values: Floats, kind: str) -> str:
@@ -41,64 +45,19 @@ def _thinned(times_s: Floats, duration_s: float) -> list[float]:
     return times_s.round(2).tolist()
 
 
-def lane(name: str, parts: Sequence[tuple[str, str, Spans]], duration_s: float) -> Json:
-    """A named row of spans. Each part is a style, the words on it, and its spans (s)."""
-    gap_s = duration_s / MOST_SPANS * (sum(len(spans) for *_, spans in parts) > MOST_SPANS)
-    rows = [
-        {
-            "style": style,
-            "text": text,
-            "edges": arrays.merge(spans, gap_s).round(2).ravel().tolist(),
-        }
-        for style, text, spans in parts
-        if len(spans)
-    ]
-    return {"name": name, "parts": rows}
-
-
-def _reference_lane(reference: Reference, duration_s: float) -> Json:
-    styles = {AF_RHYTHM: "af", "AFL": "flutter", "N": "normal", "VFL": "danger", "VT": "danger"}
+def _lane(lane: Lane, duration_s: float) -> Json:
+    is_crowded = sum(len(band.spans) for band in lane.bands) > MOST_SPANS
+    gap_s = duration_s / MOST_SPANS if is_crowded else 0
     parts = [
-        (styles.get(name, "other"), f"({name[:12]}", reference.spans_named([name], duration_s))
-        for name in dict.fromkeys(filter(None, reference.rhythms))
+        {
+            "colours": {"light": STYLES[band.style].light, "dark": STYLES[band.style].dark},
+            "tints": lane.tints and bool(STYLES[band.style].meaning),
+            "text": band.text,
+            "edges": arrays.merge(band.spans, gap_s).round(2).ravel().tolist(),
+        }
+        for band in lane.bands
     ]
-    return lane("Reference", parts, duration_s)
-
-
-def _lanes(analysis: Analysis, model: Analysis) -> list[Json]:
-    duration_s, reference = analysis.recording.duration_s, analysis.recording.reference
-    reviewed = arrays.intersect(analysis.af_spans, analysis.confirmed)
-    weak = arrays.intersect(analysis.af_spans, analysis.spans_of("possible_af"))
-    unreadable = [
-        ("unreadable", f"Unreadable: {c}", s)
-        for c, s in analysis.quality.by_cause.items()
-        if c != Cause.UNCLASSIFIED
-    ]
-    af = [
-        ("af", "AF", arrays.subtract(arrays.subtract(analysis.af_spans, weak), reviewed)),
-        ("possible", "Possible AF", weak),
-        ("af", "✓ Reviewed AF", reviewed),
-    ]
-    styles = {"unclassified": "danger", "ventricular_run": "danger", "flutter": "flutter"}
-    findings = [
-        (styles.get(kind.name, "other"), kind.title, analysis.spans_of(kind.name))
-        for kind in reversed(KINDS)
-        if kind.name not in AF_LIKE and kind.plural
-    ]
-    others = arrays.as_spans(
-        [(u.start_s, u.end_s) for u in analysis.other_leads if u.why == "unreadable"]
-    )
-    stand_in = (
-        [("normal", f"From {analysis.other_leads[0].channel}", others)] if len(others) else []
-    )
-    overruled = [("normal", "The model's AF", arrays.subtract(model.af_spans, analysis.af_spans))]
-    lanes = [
-        lane("AF", stand_in + unreadable + overruled + af, duration_s),
-        lane("Findings", findings, duration_s),
-    ]
-    return lanes + (
-        [_reference_lane(reference, duration_s)] if reference and reference.rhythms else []
-    )
+    return {"name": lane.name, "isOnStrip": lane.is_on_strip, "parts": parts}
 
 
 def _marks(analysis: Analysis, more: dict[str, Floats]) -> list[Json]:
@@ -112,13 +71,13 @@ def _marks(analysis: Analysis, more: dict[str, Floats]) -> list[Json]:
     }
     places |= {"Unreadable stretch": analysis.quality.unreadable[:, 0]} | more
     if reference:
-        names, symbols = np.array(reference.rhythms), reference.beat_symbols
+        names, symbols = np.array([*map(rhythm_name, reference.rhythms)]), reference.beat_symbols
         places |= {
-            f"Reference ({n[:12]}": reference.rhythm_starts_s[names == n]
-            for n in sorted(set(names) - {""})
+            f"Reference: {name}": reference.rhythm_starts_s[names == name]
+            for name in reference_rhythms(analysis.recording)
         }
         places |= {
-            f"Reference {s} beat": reference.beat_times_s[symbols == s]
+            f"Reference: {s} beat": reference.beat_times_s[symbols == s]
             for s in sorted(set(symbols) - {"N"})
         }
     duration_s = analysis.recording.duration_s
@@ -128,51 +87,46 @@ def _marks(analysis: Analysis, more: dict[str, Floats]) -> list[Json]:
 
 
 def _rates(analysis: Analysis) -> str:
-    duration_s = analysis.recording.duration_s
-    centres = arrays.tile(duration_s, max(0.5, duration_s / MOST_POINTS)).mean(axis=1)
-    reach_s = max(2.0, duration_s / MOST_POINTS)
-    rates = analysis.rates_bpm(centres[:, None] + [-reach_s, reach_s])
+    points = np.clip(RATES_PER_S * analysis.recording.duration_s, 1, MOST_POINTS)
+    _, rates = rate_trend(analysis, int(points))
     return _packed(np.nan_to_num(rates).round().clip(0, 255), "u1")
 
 
-def shown_leads(recording: Recording) -> list[Signal]:
-    """In the file's order, whichever was analysed."""
-    order = {name: index for index, name in enumerate(recording.channels)}
-    return sorted(recording.leads, key=lambda lead: order.get(lead.name, 0))
+def _item(item: Item) -> Json:
+    return {
+        "kind": item.kind,
+        "subject": item.subject,
+        "actions": item.actions,
+        "isStretch": item.is_stretch,
+        "start": item.start_s,
+        "end": item.end_s,
+        "text": item.text,
+        "decision": item.decision,
+        "edit": item.edit and item.edit.to_row(),
+    }
 
 
 def document(
-    analysis: Analysis,
-    model: Analysis,
-    items: Sequence[Item] = (),
-    lanes: Sequence[Json] = (),
-    marks: dict[str, Floats] | None = None,
+    description: Description, lanes: Sequence[Lane] = (), marks: dict[str, Floats] | None = None
 ) -> Json:
-    """`analysis` is `model` with any review applied. `lanes` and `marks` add to its own."""
-    recording, leads = analysis.recording, shown_leads(analysis.recording)
+    """`lanes` and `marks` add to the recording's own."""
+    analysis, recording = description.analysis, description.recording
+    leads = shown_leads(recording)
+    own_lanes = [lane for lane in description.lanes if lane.bands]
     return {
         "duration": recording.duration_s,
         "clock": start_of_day_s(recording.start_time),
         "leads": [{"name": lead.name, "calibrated": lead.unit == "mV"} for lead in leads],
+        "leadRows": lead_rows(recording),
         "main": leads.index(recording.signal) if recording.signal else 0,
         "tileSeconds": TILE_S,
         "rates": _rates(analysis),
         "hasFamilies": analysis.families is not None and len(analysis.families) > 0,
+        "hasReferenceBeats": bool(recording.reference and len(recording.reference.beat_times_s)),
         "mayRejudge": len(analysis.changed_s) > 0,
-        "lanes": [*_lanes(analysis, model), *lanes],
+        "lanes": [_lane(lane, recording.duration_s) for lane in (*own_lanes, *lanes)],
         "marks": _marks(analysis, marks or {}),
-        "items": [
-            {
-                "kind": i.kind,
-                "subject": i.subject,
-                "actions": i.actions,
-                "start": i.start_s,
-                "end": i.end_s,
-                "text": i.text,
-            }
-            | {"decision": i.decision, "edit": i.edit and i.edit.to_row()}
-            for i in items
-        ],
+        "items": list(map(_item, description.items)),
     }
 
 

@@ -49,7 +49,7 @@ class Edit:
     `was` is the stretch that a moved episode covered before. `kind` names the finding that is
     decided, and is empty for AF. `text` is a note, a new label or one of LIMITS. `beats` are the
     packed times of a family's beats. `offset_s` is a limit's place from the R-peak, or None for a
-    limit that cannot be seen.
+    limit that cannot be seen. `after` is a digest of the corrections that a conclusion follows.
     """
 
     action: str
@@ -60,6 +60,7 @@ class Edit:
     kind: str = ""
     beats: str = ""
     offset_s: float | None = None
+    after: str = ""
     id: str = field(default_factory=lambda: secrets.token_hex(6), compare=False)
 
     def __post_init__(self) -> None:
@@ -67,6 +68,8 @@ class Edit:
         ordered = all(0 <= start <= end and math.isfinite(end) for start, end in spans)
         if not ordered or self.action not in ACTIONS or (self.action == "move") != bool(self.was):
             raise ValueError("an edit has an unknown action or impossible times")
+        if not isinstance(self.after, str):
+            raise ValueError("a conclusion's digest is not text")
         if not isinstance(self.text, str) or len(self.text.encode()) > 4 * MAX_NOTE:
             raise ValueError("a note is too long or is not text")
         unknown_label = self.text not in TEXTS.get(self.action, [self.text])
@@ -93,4 +96,5 @@ class Edit:
         if self.beats:
             return f"{ACTIONS[self.action]} ({counted(len(unpacked(self.beats)), 'beat')})"
         subject = KIND_BY_NAME[self.kind].singular if self.kind else "AF"
-        return ACTIONS[self.action] + f": {subject}" * (self.action in ("accept", "reject"))
+        is_yes_or_no = self.action in ("accept", "reject")
+        return f"{ACTIONS[self.action]}: {subject}" if is_yes_or_no else ACTIONS[self.action]

@@ -11,10 +11,10 @@ from afcore.analysis.rejudging import judged_again
 from afcore.analysis.result import Analysis
 from afcore.base.errors import AfcoreError
 from afcore.review.decisions import check_fit, standing
-from afcore.review.edit import Edit
+from afcore.review.edit import REMARKS, Edit
 from afcore.review.overlay import with_af_decisions, with_edit
 
-FORMAT, FORMAT_VERSION = "afcore-review", 3
+FORMAT, FORMAT_VERSION = "afcore-review", 4
 MAX_BYTES = 5 * 1024**2
 # Judging a day again takes seconds, and every later edit builds on it. Of each analysis, the
 # last result is kept with the edits that led to it.
@@ -40,6 +40,28 @@ class Review:
     def stamp(self) -> str:
         """Text that changes whenever the edits do; empty while there are none."""
         return hashlib.sha256(self.to_bytes()).hexdigest() if self.edits else ""
+
+    @property
+    def corrections(self) -> list[Edit]:
+        """The edits that bear on the result, unlike notes."""
+        return [edit for edit in self.edits if edit.action not in REMARKS]
+
+    @property
+    def notes(self) -> list[Edit]:
+        return [edit for edit in self.edits if edit.action == "note"]
+
+    @property
+    def has_corrections(self) -> bool:
+        return bool(self.corrections)
+
+    @property
+    def only_confirms(self) -> bool:
+        return all(edit.action == "accept" for edit in self.corrections)
+
+    @property
+    def _corrections_digest(self) -> str:
+        rows = [replace(edit, id="").to_row() for edit in self.corrections]
+        return hashlib.sha256(json.dumps(rows).encode()).hexdigest()[:16]
 
     def changed(self, add: Sequence[Edit] = (), remove: Collection[str] = ()) -> "Review":
         """Without the edits whose ids are in `remove`. Doing the same twice changes no more.
@@ -71,6 +93,21 @@ class Review:
     def conclusion(self) -> Edit | None:
         """The last one that the reader wrote."""
         return next((edit for edit in self.edits[::-1] if edit.action == "conclusion"), None)
+
+    @property
+    def is_conclusion_current(self) -> bool:
+        """Whether the corrections are still those that the conclusion was written after."""
+        if (written := self.conclusion) is None:
+            return True
+        if written.after:
+            return written.after == self._corrections_digest
+        later = self.edits[[edit.id for edit in self.edits].index(written.id) :]  # version 3
+        return all(edit.action in REMARKS for edit in later)
+
+    def concluded(self, text: str) -> "Review":
+        """With this conclusion in place of any other. An empty text leaves none."""
+        new = [Edit("conclusion", 0, 0, text, after=self._corrections_digest)] if text else []
+        return self.changed(new, [edit.id for edit in self.edits if edit.action == "conclusion"])
 
     def to_bytes(self) -> bytes:
         document = {

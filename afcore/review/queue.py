@@ -1,27 +1,38 @@
 """All that needs a reader's decision, the most serious first, and what was decided of each."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afcore.analysis.findings import KINDS, LEVELS, MINOR, NOTABLE, Finding, worst_first
-from afcore.analysis.result import Analysis
+from afcore.analysis.findings import (
+    AF_LIKE,
+    KIND_BY_NAME,
+    KINDS,
+    LEVELS,
+    MINOR,
+    NOTABLE,
+    Finding,
+    worst_first,
+)
+from afcore.analysis.result import Analysis, Episode
 from afcore.analysis.verdict import AF
 from afcore.base import arrays
-from afcore.base.wording import AF_LIKE
-from afcore.review.decisions import fitting_actions
-from afcore.review.edit import REMARKS, Edit
+from afcore.base.arrays import Floats, Spans
+from afcore.review.decisions import ROUNDING_S, fitting_actions
+from afcore.review.edit import Edit
 from afcore.review.edits import Review
 
-EPISODE = "episode"
+EPISODE, EPISODE_TEXT = "episode", "AF episode"
 ORDER = (EPISODE, *(kind.name for kind in KINDS))  # within a level
+ACCEPTED = "accepted"
 DECISIONS = {
-    **dict.fromkeys(("accept", "mark_af", "move"), "accepted"),
+    **dict.fromkeys(("accept", "mark_af", "move"), ACCEPTED),
     **{"reject": "rejected", "flutter": "flutter", "ectopy": "early beats", "unreadable": "noise"},
 }
 CORRECTED = "corrected"  # gone, after edits that were not about this item
-COVERED = 0.9  # of an item, by an edit that decides it
+COVERED = 0.9  # of an item, by the edits that decide it
 
 
 @dataclass(frozen=True)
@@ -32,9 +43,23 @@ class Item:
     start_s: float
     end_s: float
     text: str
+    rate_bpm: float | None = None
+    level: str = NOTABLE  # an episode comes before all other notable items
     decision: str = ""
     edit: Edit | None = None
-    level: str = NOTABLE  # an episode comes before all other notable items
+
+    @classmethod
+    def of_episode(cls, episode: Episode) -> "Item":
+        return cls(EPISODE, episode.start_s, episode.end_s, EPISODE_TEXT, episode.heart_rate_bpm)
+
+    @classmethod
+    def of_finding(cls, finding: Finding) -> "Item":
+        """A list gives each item's length and rate, so its text holds only any other size."""
+        item = cls(finding.kind, finding.start_s, finding.end_s, finding.text, level=finding.level)
+        if not item.is_stretch:
+            return replace(item, text=finding.summary)
+        text = f"{finding.text} of {finding.beats:,} beats" if finding.beats else finding.text
+        return replace(item, text=text, rate_bpm=finding.heart_rate_bpm)
 
     @property
     def subject(self) -> str:
@@ -46,101 +71,110 @@ class Item:
         """Those that can decide it."""
         return fitting_actions(self.subject)
 
+    @property
+    def is_stretch(self) -> bool:
+        """False for a property of the whole recording."""
+        return self.kind == EPISODE or KIND_BY_NAME[self.kind].is_stretch
 
-def _item(finding: Finding) -> Item:
-    text = finding.summary if finding.beats else finding.text  # a list shows lengths, not beats
-    return Item(finding.kind, finding.start_s, finding.end_s, text, level=finding.level)
+    @property
+    def stands(self) -> bool:
+        """Whether it is a part of the reviewed result."""
+        return self.decision in ("", ACCEPTED)
 
 
-def _items(analysis: Analysis) -> Iterator[Item]:
+def _spans(stretches: Iterable[Item | Edit | Episode]) -> Spans:
+    return arrays.as_spans([(each.start_s, each.end_s) for each in stretches])
+
+
+def _shared_s(spans: Spans, stretch: Item | Edit) -> Floats:
+    return spans[:, 1].clip(max=stretch.end_s) - spans[:, 0].clip(stretch.start_s)
+
+
+def _items(analysis: Analysis) -> list[Item]:
     """The episodes and the findings; within each kind, the worst first."""
-    if analysis.verdict == AF:
-        carrying = analysis.episode_spans if len(analysis.episode_spans) else analysis.brief_spans
-        listed = arrays.coverage(analysis.spans_of(*AF_LIKE), carrying) > 0
-        spans = carrying[~listed].round(3)
-        for start_s, end_s in spans[np.argsort(-arrays.lengths(spans), kind="stable")].tolist():
-            yield Item(EPISODE, start_s, end_s, "AF episode")
-    yield from map(_item, worst_first(analysis.findings))
+    carrying = (analysis.episodes or analysis.brief_runs) if analysis.verdict == AF else []
+    are_findings = arrays.coverage(analysis.spans_of(*AF_LIKE), _spans(carrying)) > 0
+    episodes = [e for e, is_finding in zip(carrying, are_findings, strict=True) if not is_finding]
+    episodes.sort(key=lambda episode: episode.start_s - episode.end_s)
+    return [*map(Item.of_episode, episodes), *map(Item.of_finding, worst_first(analysis.findings))]
 
 
-def with_decisions(items: list[Item], review: Review) -> list[Item]:
-    """The same items, each with the last edit that decides it."""
-    spans = arrays.as_spans([(item.start_s, item.end_s) for item in items])
-    subjects, items = np.array([item.subject for item in items]), list(items)
-    for edit in (edit for edit in review.edits if edit.action in DECISIONS):
-        start_s, end_s = edit.was or (edit.start_s, edit.end_s)
-        shared_s = spans[:, 1].clip(max=end_s) - spans[:, 0].clip(start_s)
-        for at in np.flatnonzero(
-            (shared_s >= COVERED * arrays.lengths(spans)) & (subjects == edit.kind)
-        ):
-            spans[at] = (edit.start_s, edit.end_s) if edit.was else spans[at]
-            start_s, end_s = spans[at].tolist()
-            items[at] = replace(
-                items[at], start_s=start_s, end_s=end_s, decision=DECISIONS[edit.action], edit=edit
-            )
+def _with_dismissals(items: Sequence[Item], edits: Sequence[Edit]) -> list[Item]:
+    """The model's items, each with the last edit that rejects or renames it, if that holds."""
+    spans, subjects = _spans(items), np.array([item.subject for item in items], str)
+    items = list(items)
+    for edit in (edit for edit in edits if edit.action in DECISIONS):
+        covers = _shared_s(spans, edit) >= COVERED * arrays.lengths(spans)
+        decision = "" if DECISIONS[edit.action] == ACCEPTED else DECISIONS[edit.action]
+        for at in np.flatnonzero(covers & (subjects == edit.kind)):
+            items[at] = replace(items[at], decision=decision, edit=edit if decision else None)
     return items
 
 
-def _with_levels_raised(items: list[Item], reviewed: Analysis) -> list[Item]:
-    """The same items; one that was minor is notable if the edits have made it matter."""
-    raised = {(f.kind, f.start_s) for f in reviewed.findings if f.level != MINOR}
-    return [
-        replace(item, level=NOTABLE)
-        if item.level == MINOR and (item.kind, item.start_s) in raised
-        else item
-        for item in items
-    ]
+def _with_acceptances(items: Sequence[Item], edits: Sequence[Edit]) -> list[Item]:
+    """The items of a reviewed analysis, each with the last of the edits that accept it."""
+    accepting = defaultdict(list)
+    for edit in edits:
+        if DECISIONS.get(edit.action) == ACCEPTED:
+            accepting[edit.kind].append(edit)
+        elif edit.action == "flutter":  # what the reader named needs no second decision
+            accepting["flutter"].append(edit)
+    spans = {subject: _spans(own) for subject, own in accepting.items()}
+    covered = {subject: arrays.merge(own) for subject, own in spans.items()}
+
+    def decided(item: Item) -> Item:
+        if item.subject not in accepting:
+            return item
+        covered_s = arrays.coverage(covered[item.subject], _spans([item]))[0]
+        if covered_s < COVERED * (item.end_s - item.start_s):
+            return item
+        last = np.flatnonzero(_shared_s(spans[item.subject], item) > 0)[-1]
+        return replace(item, decision=ACCEPTED, edit=accepting[item.subject][last])
+
+    return list(map(decided, items))
 
 
-def _with_vanished(items: list[Item], reviewed: Analysis) -> list[Item]:
-    """The same items; one that other edits have left nothing of needs no decision."""
-    left = {subject: reviewed.spans_of(subject) for subject in {item.subject for item in items}}
-    left[""] = reviewed.af_spans
+def _rank(item: Item) -> tuple[int, int]:
+    return LEVELS.index(item.level), ORDER.index(item.kind)
 
-    def is_gone(item: Item) -> bool:
-        span = arrays.as_spans([item.start_s, item.end_s])
-        return not item.decision and not arrays.coverage(left[item.subject], span)[0]
 
-    return [replace(item, decision=CORRECTED) if is_gone(item) else item for item in items]
+def _in_the_models_order(found: list[Item], standing: list[Item]) -> list[Item]:
+    """What stands takes the place of what it came from, so that no edit shuffles the queue."""
+    spans, subjects = _spans(standing), np.array([item.subject for item in standing], str)
+    are_listed, ranked = np.zeros(len(standing), bool), []
+    for item in found:
+        heirs = (subjects == item.subject) & (_shared_s(spans, item) > 0)
+        if item.decision == "flutter":  # it is listed under that decision, and so only once
+            is_same = np.abs(spans - _spans([item])).max(axis=1) <= 2 * ROUNDING_S
+            are_listed |= is_same & (subjects == "flutter")
+        if item.decision or not heirs.any():
+            ranked.append((_rank(item), replace(item, decision=item.decision or CORRECTED)))
+        ranked += [(_rank(item), standing[at]) for at in np.flatnonzero(heirs & ~are_listed)]
+        are_listed |= heirs
+    ranked += [(_rank(standing[at]), standing[at]) for at in np.flatnonzero(~are_listed)]
+    return [item for _, item in sorted(ranked, key=lambda entry: entry[0])]
 
 
 def review_queue(
     model: Analysis, review: Review, reviewed: Analysis, with_minor: bool = False
 ) -> list[Item]:
-    """What the model found, whatever became of it; and what the edits have brought to light.
+    """All that stands after a review, in its present words; and what the review has taken away.
 
     `reviewed` is `model` with `review` applied. A minor finding is listed only `with_minor`, or
-    once it has been decided.
+    once a reader has decided it.
     """
-    items = with_decisions(_with_levels_raised(list(_items(model)), reviewed), review)
-    renamed = [replace(item, kind="flutter") for item in items if item.decision == "flutter"]
-    known = {
-        subject: arrays.merge(
-            arrays.as_spans([(i.start_s, i.end_s) for i in items + renamed if i.subject == subject])
-        )
-        for subject in ("", *ORDER)
-    }
-    new = [
-        item
-        for item in (_items(reviewed) if review.edits else ())
-        if not arrays.coverage(known[item.subject], arrays.as_spans([item.start_s, item.end_s]))[0]
-    ]
-    # Flutter that the reader drew needs no second decision.
-    drawn = [
-        replace(e, action="accept", kind="flutter") for e in review.edits if e.action == "flutter"
-    ]
-    items += with_decisions(new, replace(review, edits=(*drawn, *review.edits)))
-    items = [item for item in items if with_minor or item.level != MINOR or item.decision]
-    items = _with_vanished(items, reviewed) if review.edits else items
-    return sorted(items, key=lambda item: (LEVELS.index(item.level), ORDER.index(item.kind)))
+    items = sorted(_items(model), key=_rank)
+    if review.has_corrections:
+        standing = _with_acceptances(_items(reviewed), review.edits)
+        items = _in_the_models_order(_with_dismissals(items, review.edits), standing)
+    return [item for item in items if with_minor or item.level != MINOR or item.edit]
 
 
-def review_state(items: list[Item], review: Review) -> str:
+def review_state(items: Sequence[Item], review: Review) -> str:
     """Such as "Confirmed by a review"; empty while nobody has decided anything."""
-    edits = [edit for edit in review.edits if edit.action not in REMARKS]
-    if not edits:
+    if not review.has_corrections:
         return ""
-    word = "Confirmed" if all(edit.action == "accept" for edit in edits) else "Corrected"
+    word = "Confirmed" if review.only_confirms else "Corrected"
     decided = sum(bool(item.decision) for item in items)
     if decided < len(items):
         return f"Partly {word.lower()} by a review: {decided:,} of {len(items):,} decided"

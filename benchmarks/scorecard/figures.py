@@ -36,7 +36,7 @@ class Figure:
         for name in self.sets:
             for patient, own in counts.get(name, {}).items():
                 if self.metric == "status_changed":
-                    above, below = own["status_changed"], own["changes"]
+                    above, below = float(own["status_changed"]), float(own["changes"])
                 else:
                     above, below = scoring.ratio_terms(self.metric, own)
                 found[f"{name} {patient}"] = [round(float(above), 4), round(float(below), 4)]

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from afcore.analysis import summary
 from afcore.analysis.measurements import trends
 from afcore.ecg.readability.quality import Cause, Quality
-from tests.support import kinds, made_up
+from afcore.presentation.figures import key_figures, rate_extremes
+from tests.support import figure_texts, kinds, made_up
 
 
 def beating(*stretches, **more):
@@ -30,7 +30,7 @@ def test_a_pause_starts_at_3_s_and_takes_the_green_away():
             "kind": "pause",
             "start_s": 30.5,
             "end_s": 33.5,
-            "heart_rate_bpm": 20,
+            "heart_rate_bpm": None,
             "certain": True,
             "text": "Pause",
             "level": "notable",
@@ -39,15 +39,15 @@ def test_a_pause_starts_at_3_s_and_takes_the_green_away():
         }
     ]
     assert (analysis.verdict, analysis.headline[0]) == ("no_af", "neutral")
-    assert analysis.reason.endswith("Found: pause of 3 s.")
-    assert summary.key_figures(analysis)["Pauses ≥ 3 s"] == "1"
+    assert analysis.statement[-1] == "Pause of 3 s."
+    assert figure_texts(beating((1, 90), (3, 1), (1, 90)))["Pauses ≥ 3 s"] == "1"
 
 
 @pytest.mark.parametrize(("length_s", "waveform"), [(4, False), (11, True)])
 def test_a_pause_that_could_be_a_dropout_is_unconfirmed(length_s, waveform):
     analysis = beating((1, 30), (length_s, 1), (1, 30), waveform=waveform)
     assert [(f.certain, f.text) for f in analysis.findings] == [(False, "Unconfirmed pause")]
-    assert f"unconfirmed pause of {length_s} s" in (analysis.reason if waveform else analysis.minor)
+    assert f"nconfirmed pause of {length_s} s" in (analysis.reason if waveform else analysis.minor)
 
 
 def test_unreadable_time_is_no_pause():
@@ -83,9 +83,7 @@ def test_a_brief_run_is_named_by_its_confidence(p, kind):
 def test_findings_are_in_time_order_and_the_banner_names_the_most_serious_first():
     analysis = beating((0.4, 50), (1, 500), (4, 1), (1, 9), (5, 1), (1, 9), af=[100, 110])
     assert kinds(analysis) == ["fast", "brief_af", "pause", "pause"]
-    assert analysis.reason.endswith(
-        "Found: pause of 5 s (the longest of 2 pauses); brief AF for 10 s."
-    )
+    assert analysis.reason.endswith("Pause of 5 s (the longest of 2). Brief AF for 10 s.")
     assert analysis.minor == "Minor: tachycardia of 150 bpm for 20 s."
 
 
@@ -93,7 +91,7 @@ def test_key_figures():
     analysis = beating(
         (1.25, 40), (0.5, 40), (1, 329), af=[100, 140, 200, 290], unreadable=[360, 400]
     )
-    assert summary.key_figures(analysis) == {
+    assert {figure.label: figure.text for figure in key_figures(analysis)} == {
         "AF burden": "36.1%",
         "Episodes": "2",
         "Longest episode": "1 min 30 s",
@@ -102,9 +100,9 @@ def test_key_figures():
         "Pauses ≥ 3 s": "0",
         "Readable": "90%",
     }
-    (_, slowest_s), (_, fastest_s) = summary.rate_extremes(analysis)
+    (_, slowest_s), (_, fastest_s) = rate_extremes(analysis).values()
     assert (slowest_s < 50, 50 < fastest_s < 70) == (True, True)
-    assert set(summary.key_figures(made_up(60, [], [0, 60])).values()) == {"–", "0%"}
+    assert set(figure_texts(made_up(60, [], [0, 60])).values()) == {"–", "0%"}
 
 
 def test_burden_by_hour_is_a_share_of_readable_time():

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import afcore
-from afcore.analysis import holter
 from afcore.ecg.morphology.delineation import Delineation
 from afcore.evaluation import datasets
+from afcore.presentation.conclusion import measurement_lines
+from afcore.presentation.hours import hourly_table
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
 from benchmarks.measurements import marked_intervals_ms, own_intervals_ms, spoilt
@@ -187,18 +188,18 @@ def test_each_count_of_the_summary_comes_with_its_places():
     origins = np.full(7200, "N")
     origins[[10, 11, 100, 102, 104, 4000, 4001, 4002]] = "V"
     origins[5000] = "S"
-    table = holter.hourly_table(made_up(7200, origins=origins))
+    table = {column.title: column.cells for column in hourly_table(made_up(7200, origins=origins))}
     counts = {title: [figure.value for figure in figures] for title, figures in table.items()}
     assert (counts["PVCs"], counts["PACs"]) == ([8, 5, 3], [1, 0, 1])
     places = [table[f"PVC {name}"][0].times_s.tolist() for name in ("couplets", "bigeminy", "runs")]
     assert places == [[10.5], [100.5], [4000.5]]
 
 
-def test_a_strip_gets_one_line_of_measurements():
+def test_a_strip_gets_few_measurements():
     strip = delineated()
-    assert holter.measurement_lines(strip) == [
-        "PR 160 ms, QRS 90 ms, QT 400 ms, QTc 431 ms (Fridericia)."
-        " SDNN 0 ms, RMSSD 0 ms, from 100% of the intervals."
+    assert measurement_lines(strip) == [
+        "PR 160 ms, QRS 90 ms, QT 400 ms, QTc 431 ms (Fridericia).",
+        "SDNN 0 ms, RMSSD 0 ms, from 100% of the intervals.",
     ]
     longer = replace(strip, recording=replace(strip.recording, duration_s=200))
-    assert (holter.has_summary(strip), holter.has_summary(longer)) == (False, True)
+    assert (strip.is_holter, longer.is_holter) == (False, True)

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from afcore.analysis import summary
 from afcore.ecg.readability.quality import Cause, Quality
-from afcore.export.claims import claims
+from afcore.presentation.strips import strips_of
 from afcore.review.edits import Review
-from tests.support import made_up
+from tests.support import figure_texts, made_up
 
 LONG = (1, 600, "N")
 
@@ -36,6 +35,8 @@ def rhythm(*stretches, **more):
         ((1.6, 18, "N"), "slow", "minor"),
         ((1.6, 19, "N"), "slow", "notable"),
         ((1.46, 100, "N"), "slow", "minor"),
+        ((1.95, 6, "N"), "slow", "minor"),
+        ((2.05, 6, "N"), "slow", "notable"),
         ((0.42, 100, "N"), "fast", "minor"),
         ((0.38, 100, "N"), "fast", "notable"),
     ],
@@ -98,20 +99,20 @@ def test_no_advice_on_electrodes_stands_beside_an_urgent_finding():
     faults = {Cause.NOISE: np.array([[0.0, 45]]), Cause.UNCLASSIFIED: np.array([[45.0, 60]])}
     analysis = replace(made_up(60), quality=Quality(faults))
     assert analysis.headline[1].endswith("fibrillation for 15 s · AF not judged")
-    assert analysis.reason.startswith("Urgent: VT, ventricular flutter or fibrillation for 15 s.")
+    assert analysis.statement[1] == "Urgent: VT, ventricular flutter or fibrillation for 15 s."
     assert "electrodes" not in analysis.reason
 
 
 def test_every_notable_kind_is_named():
     events = [(0.4, 3, "V"), (4, 1, "N"), (1.6, 30, "N"), (0.4, 25, "S")]
     analysis = rhythm(*(part for event in events for part in (LONG, event)), LONG, af=[10, 20])
-    places = [analysis.reason.index(w) for w in (" VT", "pause", "brief AF", "bradyc", "SVT")]
+    places = [analysis.reason.index(w) for w in (" VT", "Pause", "Brief AF", "Bradyc", "SVT")]
     assert places == sorted(places)
 
 
 def test_the_report_prints_the_longest_and_the_fastest_ventricular_run():
     analysis = rhythm(LONG, (0.5, 5, "V"), LONG, (0.3, 3, "V"), LONG, (0.5, 8, "V"), LONG)
-    assert [claim.title for claim in claims(analysis, Review("d"))][:2] == [
+    assert [strip.titles[0] for strip in strips_of(analysis, Review("d"))][:2] == [
         "Possible VT of 8 beats at 120 bpm, at 30m03s, the longest of 3",
         "Possible VT of 3 beats at 200 bpm, at 20m02s, the fastest of 3",
     ]
@@ -126,4 +127,4 @@ def test_a_pause_that_ends_af_is_a_conversion_pause(af, text):
 
 def test_the_extreme_rates_reach_those_of_the_findings():
     analysis = rhythm(LONG, (2.4, 4, "N"), LONG, (0.3, 3, "V"), LONG, (4, 1, "N"), LONG)
-    assert summary.key_figures(analysis)["Lowest to highest"] == "25–200 bpm"
+    assert figure_texts(analysis)["Lowest to highest"] == "25–200 bpm"

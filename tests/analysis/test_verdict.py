@@ -68,23 +68,23 @@ def test_weak_evidence_is_firm_once_30_s_of_it_are_confirmed(until_s, banner):
 @pytest.mark.parametrize(
     ("analysis", "reason"),
     [
-        (made_up(60), "No AF was found in 1 min of readable signal."),
+        (made_up(60), "No AF in 1 min."),
         (
             made_up(60, [0, 45]),
-            "AF covers 75% of 1 min of readable signal, with 1 episode of 30 s or more.",
+            "AF in 75.0% of 1 min.",
         ),
-        (made_up(20, [0, 20]), "AF covers 100% of 20 s of readable signal."),
+        (made_up(20, [0, 20]), "AF in 100.0% of 20 s."),
         (
             made_up(3600, [0, 36], p=0.6),
-            "AF-like rhythm covers 1.00% of 1 h of readable signal, on evidence too weak",
+            "AF-like rhythm covers 1.0% of 1 h, on evidence too weak",
         ),
         (
             made_up(60, [0, 15]),
-            "AF-like rhythm covers 25% of 1 min of readable signal, in runs under 30 s;",
+            "AF-like rhythm covers 25.0% of 1 min, in runs under 30 s;",
         ),
         (
             made_up(600, [0, 15]),
-            "No AF episode of 30 s or more was found in 10 min of readable signal. Found: brief AF",
+            "No AF episode of 30 s or more in 10 min. Brief AF",
         ),
         (
             made_up(60, [], [10, 60]),
@@ -96,7 +96,7 @@ def test_weak_evidence_is_firm_once_30_s_of_it_are_confirmed(until_s, banner):
     ],
 )
 def test_reason_says_what_was_found_or_what_is_wrong(analysis, reason):
-    assert analysis.reason.startswith(reason)
+    assert " ".join(analysis.statement[1:]).startswith(reason)
 
 
 def test_brief_runs_are_listed_apart_from_episodes():

@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import afcore
-from afcore.base.wording import RED
 from afcore.devices.alert import AlertBoard
 from afcore.devices.history import History
 from afcore.devices.live import LiveVerdict, Status
@@ -88,11 +87,11 @@ def test_green_goes_at_once_when_something_is_found():
     values = counts("sinus", 90).copy()
     values[40 * 250 : 45 * 250] = 400 + np.random.default_rng(0).integers(-2, 3, 5 * 250)
     seen = statuses(logger_lines(values))
-    assert [banner for banner, _ in groupby(status.banner for status in seen)][-2:] == [
-        "neutral",
-        "green",
+    assert [level for level, _ in groupby(status.level for status in seen)][-2:] == [
+        "notable",
+        "clear",
     ]
-    assert (seen[48].banner, "pause" in seen[48].reason) == ("neutral", True)
+    assert (seen[48].level, "Pause" in seen[48].reason) == ("notable", True)
 
 
 def test_lead_off_and_a_stall_never_leave_the_last_verdict():
@@ -116,7 +115,7 @@ def test_lead_off_and_a_stall_never_leave_the_last_verdict():
 )
 def test_status_lines_are_no_signal(line, count):
     live = LiveVerdict("rhythm-unet")
-    assert statuses(logger_lines(counts()), live=live)[-1].banner == "green"
+    assert statuses(logger_lines(counts()), live=live)[-1].level == "clear"
     later = statuses([line] * count * 40, count, live, 40)[2:]
     assert {(status.verdict, status.heart_rate_bpm) for status in later} == {("inconclusive", None)}
 
@@ -144,7 +143,7 @@ def test_the_log_has_each_change_and_each_finding_once():
 def test_the_summary_tells_of_af_however_soon_the_watch_stops():
     history = History()
     history.note(Status("Collecting", ""), 18)
-    history.note(Status("AF detected", "", RED), 18.1)
+    history.note(Status("AF detected", "", "af"), 18.1)
     assert history.summary().endswith("no verdict for 18 s, AF for a moment.")
 
 
@@ -238,16 +237,16 @@ def test_killed_monitor_leaves_a_recording_that_opens(tmp_path, cli):
     assert "never overwritten" in cli("monitor", port, "--record", record)[2]
 
 
-@pytest.mark.parametrize("alarm", ["red", "purple"])
+@pytest.mark.parametrize("alarm", ["af", "urgent"])
 def test_slow_board_holds_nothing_up_loses_no_alarm_and_is_reported(alarm):
     release, faults = threading.Event(), []
     with loopback_server(
         lambda path: (release.wait(30), (404 if path == "/INCONCLUSIVE" else 200, b""))[1]
     ) as (address, asked):
         alert = AlertBoard(address, faults.append)
-        alert.show("green")
+        alert.show("clear")
         wait_until(lambda: asked)
-        for verdict in ("green", alarm, "green", "neutral"):
+        for verdict in ("clear", alarm, "clear", "notable"):
             alert.show(verdict)
         wait_until(lambda: faults)
         release.set()
@@ -262,10 +261,10 @@ def test_fibrillation_is_urgent_within_15_s_and_stays_so_until_beats_return():
     noise = np.random.default_rng(0).normal(0, 0.3, 36 * 250)
     values = np.r_[signal.read(194 * 250, 229 * 250), noise, ecg("sinus", 12)]
     seen, history = statuses(logger_lines(400 + 200 * values)), History()
-    assert "purple" not in [status.banner for status in seen[:20]]
-    assert {status.banner for status in seen[34:71]} == {"purple"}
+    assert "urgent" not in [status.level for status in seen[:20]]
+    assert {status.level for status in seen[34:71]} == {"urgent"}
     assert not any("electrode" in status.reason for status in seen[34:71])
-    assert seen[-1].banner != "purple"
+    assert seen[-1].level != "urgent"
     for second, status in enumerate(seen, 1):
         history.note(status, second)
     assert history.summary().startswith("Urgent: VT, ventricular flutter or fibrillation.")
@@ -275,4 +274,4 @@ def test_fibrillation_is_urgent_within_15_s_and_stays_so_until_beats_return():
 def test_asystole_is_urgent_before_any_beat_ends_it():
     quiet = 400 + np.random.default_rng(0).integers(-2, 3, 12 * 250)
     last = statuses(logger_lines(np.r_[counts(seconds=20), quiet]))[-1]
-    assert (last.banner, "asystole" in last.title) == ("purple", True)
+    assert (last.level, "asystole" in last.title) == ("urgent", True)

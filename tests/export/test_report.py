@@ -31,7 +31,7 @@ def test_page_one_answers_and_each_claim_has_its_strip(hours):
     first, *rest = pages(hours, Edit("note", 1560, 1560, "Dizzy"), patient="A. Patient")
     for words in (
         "AF detected",
-        "pause of 5 s",
+        "Pause of 5 s",
         "2020-03-04 22:30",
         "Patient: A. Patient",
         "Ventricular (PVCs)",
@@ -74,8 +74,8 @@ def test_a_minute_prints_whole_and_more_only_on_request():
 
 def test_the_report_has_the_summary_a_draft_and_a_line_to_sign(hours):
     first, second, *_ = (" ".join(page.split()) for page in pages(hours))
-    assert all(w in first for w in ("drafted by afcore", "In AF 60 bpm on average", "Signature"))
-    for words in ("SDNN 0 ms", "RR intervals", "Ventricular rate in AF", "AF burden by hour"):
+    assert all(w in first for w in ("drafted by afcore", "Paroxysmal AF: 4.3%", "Signature"))
+    for words in ("SDNN 0 ms", "In AF 60 bpm on average", "RR intervals", "AF burden by hour"):
         assert words in second
 
 
@@ -83,7 +83,7 @@ def test_the_conclusion_is_the_reviewers_and_says_when_it_is_outdated(hours):
     written, rejected = Edit("conclusion", 0, 0, "See me <b>soon</b>"), Edit("reject", 100, 400)
     current, outdated = pages(hours, rejected, written)[0], pages(hours, written, rejected)[0]
     assert "as the reviewer wrote it\nSee me <b>soon</b>" in current
-    assert "wrote it before the last corrections\nSee me" in outdated
+    assert "wrote it before the corrections last changed\nSee me" in outdated
     page = export_files(hours, "r", ["html"], Review("d", (written,)))["r.html"].decode()
     assert "See me &lt;b&gt;soon" in page
     assert all(words in page for words in ("SDNN 0 ms", "<td>23:00:00</td>"))

@@ -1,10 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import afcore
-from afcore.analysis import summary
 from afcore.cohort import library
-from afcore.export import claims
+from afcore.presentation.strips import strips_of
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
 from afcore.review.queue import review_queue
@@ -26,13 +27,14 @@ def after(edits):
 
 
 def ventricular_count(analysis):
-    return int(summary.beat_figures(analysis)["Ventricular (PVCs)"].split()[0])
+    return np.sum(analysis.beat_labels == "V")
 
 
 def test_accepting_one_run_leaves_the_others_possible():
     reviewed = after(deciding("accept", RUNS[:1]))
-    assert "the longest of 3 ventricular runs, 2 of them possible" in reviewed.reason
-    assert "of 3, 2 of them possible" in claims.claims(reviewed, Review("d"))[0].title
+    assert "the longest of 3, 2 of them possible" in reviewed.reason
+    longer = replace(reviewed, recording=replace(reviewed.recording, duration_s=70))
+    assert "of 3, 2 of them possible" in strips_of(longer, Review("d"))[0].titles[0]
     assert "possible" not in after(deciding("accept", RUNS)).reason.lower()
 
 
@@ -68,11 +70,12 @@ def test_the_library_follows_a_review_and_its_undoing(tmp_path, monkeypatch):
     library.fill(folder)
 
     def row():
-        return library.reviewed_results(folder, library.list_entries(folder))["night"][0]
+        return vars(next(library.library_rows(folder, library.list_entries(folder))))
 
     before, rejection = row(), Edit("reject", 0, 1000)
     file = stored_review(before["digest"], before["digest"])
     file.change(lambda review: review.changed([rejection]))
     assert (before["verdict"], row()["verdict"], row()["af_burden"]) == ("af", "no_af", 0)
+    assert (before["review_progress"], row()["review_progress"]) == ("", "done")
     file.change(lambda review: review.changed(remove=[rejection.id]))
     assert (row()["verdict"], row()["af_burden"]) == ("af", before["af_burden"])

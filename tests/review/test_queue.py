@@ -132,6 +132,6 @@ def test_a_minor_finding_is_queued_only_when_asked_for_or_decided():
     model = made_up(900, origins=np.array(list("N" * 100 + "SSS" + "N" * 797)))
     assert review_queue(model, Review("d"), model) == []
     (item,) = review_queue(model, Review("d"), model, with_minor=True)
-    assert item.text == "Possible atrial run of 3 beats at 60 bpm"
+    assert item.text == "Possible atrial run of 3 beats"
     review = Review("d", (Edit("reject", item.start_s, item.end_s, kind=item.kind),))
     assert [i.decision for i in review_queue(model, review, review.apply(model))] == ["rejected"]

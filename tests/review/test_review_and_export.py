@@ -9,7 +9,6 @@ import pytest
 import wfdb
 
 import afcore
-from afcore.analysis import summary
 from afcore.base.files import safe_stem
 from afcore.export import export_files, fonts
 from afcore.export.tables import csv_bytes
@@ -17,7 +16,7 @@ from afcore.io.digest import path_digest, recording_digest
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
 from afcore.review.storage import ReviewFile
-from tests.support import FS, analysed, ecg, kinds, paroxysmal, write_record
+from tests.support import FS, analysed, ecg, figure_texts, kinds, paroxysmal, write_record
 
 POINTS_PER_MM = 72 / 25.4
 
@@ -40,7 +39,7 @@ def test_corrections_change_the_figures_and_not_the_model(model):
     hidden = reviewed(model, Edit("unreadable", 0, 180))
     assert (hidden.readable_fraction, len(hidden.episodes)) == (0.5, 1)
     paused = reviewed(model, Edit("remove_beats", 10, 14))
-    assert summary.key_figures(paused)["Pauses ≥ 3 s"] == "1"
+    assert figure_texts(paused)["Pauses ≥ 3 s"] == "1"
     assert "pause" not in kinds(reviewed(paused, Edit("add_beat", 12, 12)))
     assert model.to_dict(beats=True) == before
 
@@ -81,7 +80,7 @@ def test_version_1_reviews_and_their_digest_stay_readable():
         (VERSION_1.replace(b"45.5", b"NaN"), "damaged"),
         (VERSION_1.replace(b'"seen"', b"7"), "damaged"),
         (VERSION_1.replace(b'"d"', b'"e"'), "another recording"),
-        (VERSION_1.replace(b'version": 1', b'version": 4'), "newer"),
+        (VERSION_1.replace(b'version": 1', b'version": 5'), "newer"),
     ],
 )
 def test_damaged_or_foreign_review_is_refused_and_kept(tmp_path, data, words):

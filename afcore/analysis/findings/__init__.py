@@ -16,6 +16,7 @@ from afcore.analysis.findings import (
 from afcore.analysis.findings.finding import LEVELS, MINOR, NOTABLE, URGENT, Finding, Kind
 
 __all__ = [
+    "AF_LIKE",
     "KINDS",
     "KIND_BY_NAME",
     "LEVELS",
@@ -47,6 +48,7 @@ KINDS: tuple[Kind, ...] = (
     ectopy.EarlyBeats(),
 )
 KIND_BY_NAME = {kind.name: kind for kind in KINDS}
+AF_LIKE = tuple(kind.name for kind in KINDS if kind.is_af_like)
 
 
 def find_all(evidence: Evidence) -> list[Finding]:

@@ -26,7 +26,8 @@ def _brief_runs(evidence: Evidence) -> tuple[Spans, Mask]:
 
 
 class BriefAF(Kind):
-    name, singular, plural = "brief_af", "brief AF", "runs"
+    name, singular = "brief_af", "brief AF"
+    is_af_like = True
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         spans, confident = _brief_runs(evidence)
@@ -37,8 +38,8 @@ class BriefAF(Kind):
 
 
 class PossibleAF(Kind):
-    name, singular, plural = "possible_af", "possible AF", "stretches"
-    doubt = ""
+    name, singular = "possible_af", "possible AF"
+    doubt, is_af_like = "", True
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         """Doubtful runs and episodes. Once a verdict of AF stands, those are simply episodes."""

@@ -5,21 +5,22 @@ import numpy as np
 from afcore.analysis.evidence import Evidence
 from afcore.analysis.findings.finding import Finding, Kind, Stretches, levels_where
 from afcore.analysis.findings.runs import AROUND_S, SURE, first_to_last
-from afcore.analysis.measurements.waves import usual_beat, usual_beats
+from afcore.analysis.measurements.waves import WIDE_MS, usual_beat, usual_beats
 from afcore.base import arrays
 from afcore.base.arrays import Mask, Spans
-from afcore.ecg.beat_labels import NORMAL
+from afcore.ecg.beat_labels import NORMAL, PACED
 
 BLOCK_THRESHOLD, FEWEST_BLOCKED, SURE_BLOCK = 0.5, 3, 0.9
 JOINED_S = 10.0  # between two stretches of block
 FEWEST_PACED, PACED_SHARE = 3, 0.05
-WIDE_MS, WIDE_THRESHOLD, WIDE_SHARE = 120, 0.7, 0.5
+WIDE_THRESHOLD, WIDE_SHARE = 0.7, 0.5
 
 
 class Block(Kind):
     """P waves that are not conducted: second- or third-degree AV block."""
 
-    name, singular, plural = "block", "AV block", "stretches"
+    name, singular = "block", "AV block"
+    is_rhythm = True
 
     def locate(self, evidence: Evidence) -> tuple[Spans, Mask | bool]:
         if evidence.block_probability is None or evidence.af_burden is None:
@@ -36,8 +37,8 @@ class Block(Kind):
 
 
 class Paced(Kind):
-    name, singular, plural = "paced", "paced rhythm", ""
-    has_rate = False
+    name, singular = "paced", "paced rhythm"
+    is_stretch, is_rhythm = False, True
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         """From the first run of paced beats, which shows them best, to the last paced beat."""
@@ -56,6 +57,9 @@ class Paced(Kind):
     def size(self, evidence: Evidence, finding: Finding) -> str:
         return f"({evidence.paced.sum() / evidence.readable.sum():.0%} of beats)"
 
+    def own_beats(self, labels: np.ndarray) -> Mask:
+        return labels == PACED
+
 
 def _wide(evidence: Evidence) -> Mask:
     if evidence.wide_probability is None:
@@ -73,8 +77,8 @@ def _measured_qrs_ms(evidence: Evidence) -> float | None:
 class WideQRS(Kind):
     """Conducted beats that measure WIDE_MS, or else look like a complete bundle-branch block."""
 
-    name, singular, plural = "wide_qrs", "wide QRS", ""
-    has_rate = False
+    name, singular = "wide_qrs", "wide QRS"
+    is_stretch = False
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         if (qrs_ms := _measured_qrs_ms(evidence)) is not None:

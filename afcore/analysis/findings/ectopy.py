@@ -38,9 +38,22 @@ def _named_early(evidence: Evidence) -> tuple[str, int]:
     return "PVCs and PACs", len(labels)
 
 
-class FrequentEctopy(Kind):
-    name, singular, plural = "frequent_ectopy", "frequent early beats", ""
-    has_rate = False
+def _outside_runs(labels: np.ndarray, label: str) -> Mask:
+    stretches = arrays.runs(labels == label)
+    short = stretches[arrays.lengths(stretches) < RUN_BEATS]
+    return arrays.contains(short, np.arange(len(labels)))
+
+
+class Ectopy(Kind):
+    is_stretch = False
+
+    def own_beats(self, labels: np.ndarray) -> Mask:
+        """Each run is a finding of its own."""
+        return _outside_runs(labels, ATRIAL) | _outside_runs(labels, VENTRICULAR)
+
+
+class FrequentEctopy(Ectopy):
+    name, singular = "frequent_ectopy", "frequent early beats"
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         """From the first early beat to the last. Without a waveform, they may be false beats."""
@@ -58,11 +71,10 @@ class FrequentEctopy(Kind):
         return f"({_named_early(evidence)[1] / evidence.readable.sum():.0%} of beats)"
 
 
-class EarlyBeats(Kind):
+class EarlyBeats(Ectopy):
     """Too few for FrequentEctopy. It needs a waveform: in beat times, a few are mostly errors."""
 
-    name, singular, plural = "early_beats", "early beats", ""
-    has_rate = False
+    name, singular = "early_beats", "early beats"
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         """From the first single or paired early beat to the last."""

@@ -61,10 +61,16 @@ class Kind(ABC):
 
     name: str
     singular: str
-    plural: str  # empty for a property of the whole recording
     doubt = "possible"  # the word before a finding that is not certain
+    superlative = "longest"  # of the finding with the greatest `severity`
+    style = "finding"  # names its colour, unless it is urgent or minor
+    renamings: tuple[str, ...] = ()  # the actions by which a reader may give it another name
+    wfdb_rhythm = ""  # its mark in an annotation file
+    is_stretch = True  # False for a property of the whole recording
+    is_af_like = False  # whether it is AF that does not carry the verdict
+    is_rhythm = False  # whether it names the rhythm of a recording that it mostly fills
     is_run = False  # whether its findings count their beats
-    has_rate = True  # whether its rate is one that the heart kept up, unlike that of a pause
+    has_rate = True  # False where there are no beats to count, as in a pause
 
     @abstractmethod
     def locate(self, evidence: Evidence) -> tuple[Spans, Mask | bool]:
@@ -92,11 +98,22 @@ class Kind(ABC):
 
     def extremes(self, findings: Sequence[Finding]) -> dict[str, Finding]:
         """The findings that a report must show, each under its superlative, the worst first."""
-        return {"longest": self.worst_first(findings)[0]}
+        worst = self.worst_first(findings)[0]
+        is_extreme = self.severity(worst) == max(map(self.severity, findings))
+        return {self.superlative if is_extreme else "most serious": worst}
+
+    def own_beats(self, labels: np.ndarray) -> Mask:
+        """The beats whose labels make this kind, and that a reader's rejection takes back."""
+        return np.zeros(len(labels), bool)
 
     @property
     def title(self) -> str:
         return capitalised(self.singular)
+
+    @property
+    def list_name(self) -> str:
+        """Its name among others that commas part."""
+        return self.singular.replace(",", " or")
 
     def findings(self, evidence: Evidence) -> list[Finding]:
         """All findings of this kind that no reader has rejected."""
@@ -116,7 +133,7 @@ class Kind(ABC):
                 kind=self.name,
                 start_s=start_s,
                 end_s=end_s,
-                heart_rate_bpm=optional(rate, 1),
+                heart_rate_bpm=optional(rate, 1) if self.has_rate else None,
                 certain=certain,
                 text="",
                 level=level,

@@ -33,7 +33,8 @@ def _locate(evidence: Evidence) -> tuple[Spans, Mask | bool]:
 
 
 class Flutter(Kind):
-    name, singular, plural = "flutter", "atrial flutter", "stretches"
+    name, singular = "flutter", "atrial flutter"
+    style, renamings, wfdb_rhythm, is_rhythm = "flutter", ("ectopy",), "AFL", True
 
     def locate(self, evidence: Evidence) -> tuple[Spans, Mask | bool]:
         return _locate(evidence)

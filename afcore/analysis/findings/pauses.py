@@ -25,7 +25,7 @@ def _end_af(evidence: Evidence, pauses: Spans) -> Mask:
 
 
 class Pause(Kind):
-    name, singular, plural = "pause", "pause", "pauses"
+    name, singular = "pause", "pause"
     doubt = "unconfirmed"
     has_rate = False
 

@@ -1,7 +1,5 @@
 """Heart rates that stay outside the usual limits."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from afcore.analysis.evidence import Evidence
@@ -10,6 +8,7 @@ from afcore.base import arrays
 from afcore.base.arrays import Mask, Spans
 from afcore.base.numerics import running_median
 from afcore.base.wording import duration_text, rate_text
+from afcore.ecg.readability.quality import PAUSE_S
 
 SLOW_BPM, FAST_BPM = 42, 125
 RESTING_BPM = (50, 100)  # a strip whose mean rate lies outside gets a minor finding
@@ -17,13 +16,15 @@ SLOW_S, FAST_S = 8.0, 15.0  # how long it must last; in a short strip, most of t
 MOST = 0.7  # of the readable time
 MEDIAN_OF = 5  # intervals, so that one pause or one early beat changes nothing
 NOTABLY_SLOW_BPM, NOTABLY_SLOW_S = 40, 30.0
+NEVER_MINOR_BPM = 30
 LIKE_SVT_BPM, BEYOND_EXERCISE_BPM = 150, 200
 ONSET_S, ABRUPT = 5.0, 1.4  # the rate just after an onset, as a multiple of that just before
 
 
 def _sustained(evidence: Evidence, low_bpm: float, high_bpm: float, least_s: float) -> Spans:
     """The stretches (s) in which the rate stays between two limits for `least_s`."""
-    known = np.isfinite(evidence.rr_s)
+    # In beat times alone, a long interval is nearly always a dropout.
+    known = evidence.rr_s < (np.inf if evidence.has_waveform else PAUSE_S)
     if evidence.af_burden is None or known.sum() < 3:
         return arrays.as_spans([])
     rr_s, ends_s = evidence.rr_s[known], evidence.beat_times_s[known]
@@ -60,7 +61,7 @@ class Rate(Kind):
 
 
 class Slow(Rate):
-    name, singular, plural = "slow", "bradycardia", "stretches"
+    name, singular, superlative = "slow", "bradycardia", "slowest"
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         spans = _sustained(evidence, 0, SLOW_BPM, SLOW_S)
@@ -69,17 +70,16 @@ class Slow(Rate):
     def levels(self, evidence: Evidence, found: Stretches) -> np.ndarray:
         slower = _sustained(evidence, 0, NOTABLY_SLOW_BPM, NOTABLY_SLOW_S)
         in_a_strip = evidence.is_strip & (found.rates_bpm < SLOW_BPM)
-        return levels_where((arrays.coverage(slower, found.spans) > 0) | in_a_strip)
+        is_lasting = arrays.coverage(slower, found.spans) > 0
+        return levels_where(is_lasting | in_a_strip | (found.rates_bpm < NEVER_MINOR_BPM))
 
     def severity(self, finding: Finding) -> float:
         return -(finding.heart_rate_bpm or SLOW_BPM)
 
-    def extremes(self, findings: Sequence[Finding]) -> dict[str, Finding]:
-        return {"slowest": self.worst_first(findings)[0]}
-
 
 class Fast(Rate):
-    name, singular, plural = "fast", "tachycardia", "stretches"
+    name, singular, superlative = "fast", "tachycardia", "fastest"
+    renamings = ("flutter",)
 
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         spans = _sustained(evidence, FAST_BPM, np.inf, FAST_S)
@@ -96,6 +96,3 @@ class Fast(Rate):
 
     def severity(self, finding: Finding) -> float:
         return finding.heart_rate_bpm or FAST_BPM
-
-    def extremes(self, findings: Sequence[Finding]) -> dict[str, Finding]:
-        return {"fastest": self.worst_first(findings)[0]}

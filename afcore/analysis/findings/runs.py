@@ -36,7 +36,7 @@ class Run(Kind):
 
     label: str
     tachycardia: str
-    is_run = True
+    is_run = is_rhythm = True
 
     def locate(self, evidence: Evidence) -> tuple[Spans, Mask | bool]:
         rows = arrays.runs(evidence.beat_labels == self.label)
@@ -59,10 +59,14 @@ class Run(Kind):
     def severity(self, finding: Finding) -> float:
         return finding.beats or 0
 
+    def own_beats(self, labels: np.ndarray) -> Mask:
+        return labels == self.label
+
 
 class VentricularRun(Run):
-    name, singular, plural = "ventricular_run", "ventricular run", "ventricular runs"
+    name, singular = "ventricular_run", "ventricular run"
     label, tachycardia = VENTRICULAR, "VT"
+    renamings = ("ectopy",)
 
     def levels(self, evidence: Evidence, found: Stretches) -> np.ndarray:
         is_vt = found.rates_bpm >= TACHYCARDIA_BPM
@@ -72,21 +76,17 @@ class VentricularRun(Run):
         )
 
     def extremes(self, findings: Sequence[Finding]) -> dict[str, Finding]:
-        """The longest run, and the fastest of its level if that is another."""
-        longest = super().worst_first(findings)[0]
-        peers = [longest, *(f for f in findings if f.level == longest.level)]
-        fastest = max(peers, key=lambda finding: finding.heart_rate_bpm or 0)
-        return {"longest": longest} | ({} if fastest is longest else {"fastest": fastest})
-
-    def worst_first(self, findings: Sequence[Finding]) -> list[Finding]:
-        """The longest run, the fastest, and then the others by their length."""
-        first = list(self.extremes(findings).values())
-        return first + [f for f in super().worst_first(findings) if f not in first]
+        """The worst run, and the fastest if that is another."""
+        extremes = super().extremes(findings)
+        (worst,) = extremes.values()
+        fastest = max([worst, *findings], key=lambda finding: finding.heart_rate_bpm or 0)
+        return extremes if fastest is worst else extremes | {"fastest": fastest}
 
 
 class AtrialRun(Run):
-    name, singular, plural = "atrial_run", "atrial run", "atrial runs"
+    name, singular = "atrial_run", "atrial run"
     label, tachycardia = ATRIAL, "SVT"
+    renamings = ("flutter", "ectopy")
 
     def levels(self, evidence: Evidence, found: Stretches) -> np.ndarray:
         return levels_where(_are_long(found) | evidence.is_strip)

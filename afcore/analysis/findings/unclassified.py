@@ -15,8 +15,7 @@ JOINED_S = 5.0  # a lull this short does not end a stretch
 class Unclassified(Kind):
     name = "unclassified"
     singular = "VT, ventricular flutter or fibrillation"
-    plural = "stretches"
-    has_rate = False
+    wfdb_rhythm, has_rate = "VFL", False
 
     def locate(self, evidence: Evidence) -> tuple[Spans, Mask]:
         """Its stretches. Smooth waves count only amid a readable ECG; alone they are no ECG."""

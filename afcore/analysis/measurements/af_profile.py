@@ -6,8 +6,10 @@ import numpy as np
 
 from afcore.analysis.evidence import EPISODE_S, Evidence
 from afcore.analysis.measurements import trends
+from afcore.analysis.measurements.measurement import Measurement, Values
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, optional
+from afcore.base.wording import duration_text, rate_text
 
 FAST_BPM, RATE_STEP_BPM = 110, 10
 # The shortest episode of each class, in seconds.
@@ -72,3 +74,22 @@ def af_profile(evidence: Evidence) -> AFProfile | None:
         burden_by_hour=by_hour,
         burden_by_day=by_day if evidence.recording.duration_s > trends.DAY_S else None,
     )
+
+
+def _sentence(values: Values, is_strip: bool) -> str:
+    """Empty for a strip, whose rhythm statement already gives the rate."""
+    if is_strip:
+        return ""
+    mean, limit = f"In AF {rate_text(values['mean_rate_bpm'])} on average", rate_text(FAST_BPM)
+    if not (fast_s := values["over_110_bpm_s"]):
+        return f"{mean}, and never over {limit}"
+    share = fast_s / max(sum(values["seconds_by_rate"].values()), fast_s)
+    return f"{mean}, over {limit} for {duration_text(fast_s)} ({share:.0%} of the AF)"
+
+
+AF_PROFILE = Measurement(
+    "af_profile",
+    af_profile,
+    {"mean_rate_bpm": "af_rate_bpm", "over_110_bpm_s": "af_over_110_bpm_s"},
+    _sentence,
+)

@@ -15,6 +15,7 @@ USUAL_BEATS, SPREAD_BEATS = 11, 61
 SPLIT_BELOW, SPLIT_FITS = -0.33, 0.3  # a part of a split interval; and the parts together
 FAR, FAR_STEPS, TWICE = 0.35, 7.0, 0.55
 SUDDEN, SUDDEN_STEPS = 0.18, 3.8  # a step that is taken back at once
+CALM_STEPS = 3.5  # in sinus rhythm, the usual step is less than this many calm ones
 LEAP, LEAP_STEPS = 0.2, 5.0  # beside the usual step of the whole recording
 NOISY_SHARE, NOISY_AMONG = 0.2, 15  # of the intervals leap: then the rest are no better
 
@@ -63,8 +64,10 @@ def _errors(rr_s: Floats) -> tuple[Mask, Mask]:
     size, steps = np.log(rr_s / _usual_s(rr_s)), _steps(rr_s)
     usual_step, next_steps = _usual_step(steps), np.r_[steps[1:], np.nan]
     far = np.clip(FAR_STEPS * usual_step, FAR, TWICE)
-    sudden = np.maximum(SUDDEN_STEPS * usual_step, SUDDEN)
-    is_early = (steps < -0.75 * sudden) & (next_steps > sudden) & (size < -sudden / 2)
+    # Frequent early beats make most steps large, but leave a calm one in nearly every three.
+    calm_step = _usual_step(-running_max(-np.abs(steps), 3))
+    sudden = np.maximum(SUDDEN_STEPS * np.minimum(usual_step, CALM_STEPS * calm_step), SUDDEN)
+    is_early = (steps < -sudden / 2) & (next_steps > sudden) & (size < -sudden / 2)
     is_spike = (steps > sudden) & (next_steps < -sudden) & (size > sudden / 2)
     after_early = np.r_[False, is_early[:-1]]
     return size > far, (size < -far) | is_early | after_early | is_spike

@@ -9,7 +9,7 @@ from afcore.base.wording import start_of_day_s
 
 RATE_BEATS = 8  # the lowest and highest rates are means over this many intervals
 HOUR_S, DAY_S = 3600, 86_400
-TREND_REACH_S = 3.0  # at least, on each side of a point
+TREND_REACH_S = 2.0  # at least, on each side of a point
 
 
 def sums_around(values: np.ndarray) -> Floats:

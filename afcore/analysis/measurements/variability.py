@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afcore.analysis.evidence import Evidence
+from afcore.analysis.measurements.measurement import Measurement, Values, listed
 from afcore.analysis.measurements.normal_intervals import NormalIntervals, normal_intervals
 from afcore.base.arrays import Floats, optional
 from afcore.base.numerics import cubic_spline
@@ -17,6 +18,14 @@ from afcore.base.numerics import cubic_spline
 FEWEST_STEPS, SHORTEST_S = 15, 20.0  # differences between successive NN intervals; and their time
 ENOUGH_S, MOST_OF_IT = 120.0, 0.5  # less sinus rhythm than this must be most of the recording
 MOST_ODD = 0.35  # where more of the intervals are plainly wrong, the rest cannot be trusted
+TOO_LITTLE = "No heart rate variability: there is too little clean sinus rhythm."
+STRIP_FORMS = {"sdnn_ms": "SDNN {:.0f} ms", "rmssd_ms": "RMSSD {:.0f} ms"}
+FORMS = STRIP_FORMS | {
+    "pnn50_percent": "pNN50 {:.1f}%",
+    "lf_ms2": "LF {:,.0f} ms²",
+    "hf_ms2": "HF {:,.0f} ms²",
+    "lf_hf": "LF/HF {:.2f}",
+}
 LF_HZ, HF_HZ = (0.04, 0.15), (0.15, 0.4)
 SERIES_HZ, SEGMENT_S = 4, 120  # two minutes are the least that shows LF
 WHOLE_SHARE = 0.9  # of a segment's time must be NN intervals
@@ -86,3 +95,19 @@ def variability(evidence: Evidence) -> Variability | None:
         used_share=round(len(nn_ms) / (len(series.nn_s) - 1), 4),
         corrected_beats=series.corrected,
     )
+
+
+def _sentence(values: Values, is_strip: bool) -> str:
+    figures = listed(values, STRIP_FORMS if is_strip else FORMS)
+    words = f"{figures}, from {values['used_share']:.0%} of the intervals"
+    corrected = values["corrected_beats"]
+    return f"{words}, after {corrected:,} were corrected" if corrected else words
+
+
+HRV = Measurement(
+    "hrv",
+    variability,
+    {key: key for key in FORMS} | {"used_share": "hrv_used_share"},
+    _sentence,
+    lambda evidence, result: [] if result else [TOO_LITTLE],
+)

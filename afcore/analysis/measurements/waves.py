@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afcore.analysis.evidence import Evidence
+from afcore.analysis.measurements.measurement import Measurement, Values, listed
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Mask, optional
 from afcore.ecg.beat_labels import NORMAL, PACED
@@ -15,7 +16,15 @@ ENOUGH_SINUS_BEATS = 30  # then the beats in AF are not needed
 SEEN_SHARE = 0.6  # of the beats must show a limit
 STEADY_S = 0.04  # the interquartile range of a limit; beyond it, no one value stands for all
 SAME_BEAT_S = 0.02
-QTC_FORMULA = "Fridericia"
+QTC_REACH_S = 5.0  # on each side of a beat: the QT follows the mean rate, not the last interval
+LONGEST_PR_MS, WIDE_MS, LONGEST_QTC_MS = 200, 120, 470
+NO_WAVEFORM = "No PR, QRS or QT: there is no waveform."
+FORMS = {
+    "pr_ms": "PR {:.0f} ms",
+    "qrs_ms": "QRS {:.0f} ms",
+    "qt_ms": "QT {:.0f} ms",
+    "qtc_ms": "QTc {:.0f} ms",
+}
 NO_P_IN_AF = "AF and flutter have no P wave"
 WAVE_NAMES = {P_ONSET: "P wave", QRS_ONSET: "QRS", QRS_END: "QRS", T_END: "T wave"}
 
@@ -33,12 +42,24 @@ class Intervals:
     qt_ms: float | None
     qtc_ms: float | None
 
+    @property
+    def prolonged(self) -> list[str]:
+        """The fields that are too long. A wide QRS lengthens the QT too, so that is not judged."""
+        is_wide = (self.qrs_ms or 0) >= WIDE_MS
+        too_long = {
+            "pr_ms": (self.pr_ms or 0) > LONGEST_PR_MS,
+            "qrs_ms": is_wide,
+            "qtc_ms": (self.qtc_ms or 0) > LONGEST_QTC_MS and not is_wide,
+        }
+        return [field for field, is_too_long in too_long.items() if is_too_long]
+
 
 @dataclass(frozen=True, eq=False)
 class UsualBeat:
     """The beats that are measured, and each of LIMITS in seconds from their R-peaks.
 
-    A limit that is missing from `limits_s` has its reason in `reasons`.
+    `rr_s` is the mean interval around them. A limit that is missing from `limits_s` has its reason
+    in `reasons`.
     """
 
     times_s: Floats
@@ -133,10 +154,27 @@ def usual_beat(evidence: Evidence) -> UsualBeat:
         found[name] = f"the reviewer took the {name} away" if offset_s is None else offset_s
     if evidence.disordered[rows].mean() > 0.5:
         found[P_ONSET] = NO_P_IN_AF
-    rr_s = evidence.rr_s[rows]
+    around = evidence.beat_times_s[rows, None] + [-QTC_REACH_S, QTC_REACH_S]
+    rr_s = evidence.means(evidence.rr_s, around)
     return UsualBeat(
         evidence.beat_times_s[rows],
         float(np.nanmean(rr_s)) if np.isfinite(rr_s).any() else np.nan,
         {name: value for name, value in found.items() if not isinstance(value, str)},
         {name: value for name, value in found.items() if isinstance(value, str)},
     )
+
+
+def _intervals(evidence: Evidence) -> Intervals | None:
+    return usual_beat(evidence).intervals if evidence.has_waveform else None
+
+
+def _sentence(values: Values, is_strip: bool) -> str:
+    words = listed(values, FORMS)
+    return words if values["qtc_ms"] is None else f"{words} (Fridericia)"
+
+
+def _notes(evidence: Evidence, intervals: Intervals | None) -> list[str]:
+    return usual_beat(evidence).notes if intervals else [NO_WAVEFORM]
+
+
+INTERVALS = Measurement("intervals", _intervals, {key: key for key in FORMS}, _sentence, _notes)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from afcore.analysis.result import Analysis
+from afcore.analysis.statement import IRREGULAR, usual_change
 from afcore.base.arrays import Floats, Mask
 from afcore.base.wording import counted
 from afcore.ecg.beat_labels import ATRIAL, NORMAL, VENTRICULAR
@@ -12,13 +13,13 @@ from afcore.ecg.trace import Trace, read_trace
 
 IN_AF, OUTSIDE_AF = "Called AF", "Not called AF"
 FEWEST_BEATS = 4
-STEADY, IRREGULAR = 0.04, 0.1  # the usual change between intervals, as a share of one
+STEADY = 0.04  # of `usual_change`
 ALIKE, UNLIKE = 0.6, 0.3  # the correlation of each beat's P region with the next one's
 FIBRILLATORY_HZ, FIBRILLATORY_SHARE = (4.0, 10.0), 0.4
 
 
 def _regularity(rr_s: Floats) -> str:
-    change = np.nanmedian(np.abs(np.diff(rr_s))) / np.nanmean(rr_s)
+    change = usual_change(rr_s)
     word = (
         "regular" if change < STEADY else "irregular" if change > IRREGULAR else "a little uneven"
     )
@@ -90,3 +91,14 @@ def describe(analysis: Analysis, rows: Mask) -> str:
         found = " and ".join(counted(count, name) for name, count in early.items() if count)
         parts.append(f"{found or 'No early beats'}.")
     return " ".join(parts)
+
+
+def spectrum_db(trace: Trace, top_hz: float = 70) -> tuple[Floats, Floats]:
+    """Frequencies (Hz), and the power at each."""
+    from scipy.signal import welch  # slow to load
+
+    fs = 1 / (trace.times_s[1] - trace.times_s[0])
+    hertz, power = welch(
+        np.nan_to_num(trace.values), fs, nperseg=min(len(trace.values), round(4 * fs))
+    )
+    return hertz[hertz <= top_hz], 10 * np.log10(power[hertz <= top_hz] + 1e-12)

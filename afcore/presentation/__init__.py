@@ -1,0 +1,1 @@
+"""A reviewed analysis as plain data. Every output renders it, and decides nothing."""
