@@ -33,7 +33,7 @@ def announce(analysis: Analysis) -> None:
         return
     if st.session_state.get("announced") is not analysis:
         st.session_state["announced"] = analysis
-        board.show(analysis.headline[0])
+        board.show(analysis.status)
 
     def describe() -> Iterator[Part]:
         if board.busy:

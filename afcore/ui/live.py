@@ -80,14 +80,15 @@ def _start_replay(from_upload: bool, detector: str) -> Monitor | None:
         return None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         start_s = parse_clock(st.text_input("From", "0:00", width=110))
-        if not st.button(
-            "Start", type="primary", icon=":material/play_arrow:", disabled=start_s is None
-        ):
+        is_pressed = st.button("Start", type="primary", icon=":material/play_arrow:")
+        if start_s is None:
+            st.caption("Give the time as 90 or 1:30.")
+        if start_s is None or not is_pressed:
             return None
     st.session_state["live_subject"] = f"Replay of {source.title}"
     st.session_state["live_owner"] = known_visitor() if source.private else None
     return Monitor(
-        Replay(source.recording(), start_s or 0),
+        Replay(source.recording(), start_s),
         detector,
         alerts.alert_board(),
         None,
@@ -179,9 +180,7 @@ def _replay_controls(replay: Replay) -> None:
 def _above_strip(monitor: Monitor, subject: str) -> Iterator[Part]:
     status = monitor.status
     analysis = status.analysis
-    yield parts.banner(
-        status.verdict, status.banner, status.title, status.reason, status.minor, subject
-    )
+    yield parts.banner(status.banner, subject)
     yield parts.figures(
         {
             "Elapsed": time_text(monitor.history.elapsed_s),

@@ -136,3 +136,15 @@ def download(page, label):
     with page.expect_download() as event:
         press(page, label)
     return event.value.path()
+
+
+def download_data(page, choice):
+    """From the Report tab."""
+    page.get_by_label("Data", exact=True).select_option(label=choice)
+    return download(page, "Download the data")
+
+
+def compare_methods(page):
+    open_tab(page, "Why this verdict")
+    page.get_by_text("Compare methods").click()
+    settle(page)

@@ -114,7 +114,7 @@ def test_a_click_in_a_library_that_is_filling_opens_the_record(page, tmp_path):
         ("Findings", "rejected"),
         ("Summary", "16.6%"),
         ("Why this verdict", "Not called AF: 1"),
-        ("Review", "Remove the newest change"),
+        ("Report", "Remove the newest change"),
     ],
 )
 def test_a_tab_follows_an_edit_without_a_rerun(page, fresh, tab, words):
@@ -133,7 +133,7 @@ def test_a_tab_follows_an_edit_without_a_rerun(page, fresh, tab, words):
 def test_the_draft_of_the_conclusion_follows_an_edit_without_a_rerun(page, fresh):
     wire, conclusion = Wire(page), page.get_by_label("Conclusion")
     page.goto(fresh + NIGHT)
-    open_tab(page, "Export")
+    open_tab(page, "Report")
     expect(conclusion).to_have_value(re.compile("2 episodes"))
     wire.asks.hold()
     keys(page, "x")

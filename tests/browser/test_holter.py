@@ -14,6 +14,7 @@ from afcore.evaluation.other_rhythms import aami_classes
 from afcore.evaluation.scoring import match_beats
 from tests.browser.actions import (
     download,
+    download_data,
     drawn,
     expect_strip_at,
     figure,
@@ -64,6 +65,19 @@ def test_a_family_is_picked_relabelled_and_stepped_through(page, fresh):
     expect(page.locator(".banner")).not_to_contain_text("PACs")
 
 
+def test_a_second_x_removes_no_other_family(page, fresh):
+    page.goto(fresh + NIGHT)
+    keys(page, "y")
+    cards = page.locator(".card.family")
+    drag_on(page, "canvas.timing", 0.2, 0.5)
+    keys(page, "/")
+    cards.last.click()
+    count = cards.count()
+    keys(page, "x", "x")
+    expect(status(page)).to_have_text("Choose a family.")
+    expect(cards).to_have_count(count - 1)
+
+
 def test_from_the_summary_to_a_strip_a_limit_and_a_signed_report(page, fresh):
     page.goto(fresh + NIGHT + "&t=0")
     open_tab(page, "Summary")
@@ -80,23 +94,23 @@ def test_from_the_summary_to_a_strip_a_limit_and_a_signed_report(page, fresh):
     qt_ms = reading(page, "QT")
     assert qt_ms > before_ms + 30
     expect(part(page, "measurements")).to_contain_text(f"QT {qt_ms} ms")
-    open_tab(page, "Export")
+    open_tab(page, "Report")
     conclusion = page.get_by_label("Conclusion")
-    expect(conclusion).to_have_value(re.compile(f"QT {qt_ms} ms"))
+    expect(conclusion).to_have_value(re.compile("^Sinus rhythm"))
     conclusion.fill("Paroxysmal AF. Please call.")
     first = pypdf.PdfReader(download(page, "PDF report")).pages[0].extract_text()
     assert "as the reviewer wrote it\nParoxysmal AF. Please call." in first
     page.reload()
     settle(page)
-    open_tab(page, "Export")
+    open_tab(page, "Report")
     expect(conclusion).to_have_value("Paroxysmal AF. Please call.")
     press(page, "Use the draft again")
-    expect(conclusion).to_have_value(re.compile("AF covers"))
+    expect(conclusion).to_have_value(re.compile("Paroxysmal AF: "))
 
 
 def exported_beats(page):
-    open_tab(page, "Export")
-    beats = json.loads(download(page, "JSON").read_bytes())["beats"]
+    open_tab(page, "Report")
+    beats = json.loads(download_data(page, "Everything (JSON)").read_bytes())["beats"]
     return {name: np.array(values) for name, values in beats.items()}
 
 

@@ -27,8 +27,15 @@ def test_a_layout_is_set_by_hand_saved_and_read_by_the_command_line(page, site, 
     choose(page, "Unit of the time", "ms")
     expect(page.get_by_text("Preview: 250 Hz")).to_contain_text("beats at")
     saved = download(page, "Save the layout")
-    press(page, "Use this layout")
+    rate = page.get_by_label("Rate (Hz)")
+    rate.fill("500")
+    with page.expect_download() as event:  # straight from the field
+        page.get_by_role("button", name="Save the layout").click()
+    assert json.loads(event.value.path().read_bytes())["fs"] == 500
+    rate.fill("250")
+    page.get_by_role("button", name="Use this layout").click()
     expect_verdict(page, "af")
+    expect(page.get_by_text("250 Hz (as you gave it)")).to_be_visible()
     expect(page.locator(".first-lines")).to_have_count(0)
 
     run = subprocess.run(

@@ -10,6 +10,7 @@ from afcore.review.edit import Edit
 from afcore.review.edits import Review
 from tests.browser.actions import (
     click_row,
+    compare_methods,
     download,
     drag,
     drawn,
@@ -59,14 +60,14 @@ def test_three_questions_take_three_clicks_each(page, tmp_path):
         page.get_by_label("Database", exact=True).last.select_option("mitdb")
         press(page, "AF burden")
         assert (names(page)[0], names(page)[-1], len(names(page))) == ("210", "100", 4)
-        page.get_by_label("Rhythm or finding").select_option("flutter")
+        page.get_by_label("Rhythm or finding").select_option("atrial flutter")
         assert set(names(page)) >= {"202", "222"} and "100" not in names(page)
         press(page, "Agreement")
         assert names(page)[0] == "222"
         following = names(page)[1]
         click_row(page, "library", 0)
         expect(page.locator(".about")).to_contain_text(
-            re.compile("Reference: .*AFL.*84 F.*Digoxin")
+            re.compile("Reference: .*atrial flutter.*84 F.*Digoxin")
         )
         drawn(page)
         keys(page, "x")
@@ -174,7 +175,7 @@ def test_a_slide_shows_what_was_pinned(page, fresh, data):
     expect(status(page)).to_contain_text("bpm")
     reading = status(page).inner_text()
     pin(page, "The verdict and", "Measured")
-    open_tab(page, "Compare methods")
+    compare_methods(page)
     pin(page, None, "Compared")
     page.goto(f"{fresh}/Talk?present=talk")
     expect(strip).to_have_attribute("aria-label", re.compile("ECG, I, II, from 0m00s to 0m20s"))
@@ -183,7 +184,7 @@ def test_a_slide_shows_what_was_pinned(page, fresh, data):
     picture = download(page, "Save as SVG").read_text()
     assert f">{reading}<" in picture and re.search(r">8\d\d<", picture)  # and an RR interval
     page.keyboard.press("PageDown")
-    expect(strip).to_have_attribute("aria-label", re.compile("dash: AF"))
+    expect(strip).to_have_attribute("aria-label", re.compile("Dash: AF"))
 
 
 def test_the_tour_and_present_run_on_the_samples(page, site):
@@ -200,7 +201,7 @@ def test_the_tour_and_present_run_on_the_samples(page, site):
     page.keyboard.press("Space")
     expect_strip_at(page, 237, 3)
     page.keyboard.press("Escape")
-    expect(page.get_by_role("tab", name="Export")).to_be_visible()
+    expect(page.get_by_role("tab", name="Report")).to_be_visible()
 
 
 def test_the_web_page_works_from_a_file_with_the_network_off(page, tmp_path):

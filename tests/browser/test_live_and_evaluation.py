@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -21,6 +23,11 @@ def test_evaluation_opens_on_pictures(page, site):
     expect(plots.first.get_by_text("MIT-BIH Arrhythmia")).to_have_css("font-size", "20px")
     expect(plots.nth(1)).to_contain_text("A cardiologist (reported)")
     expect(plots.nth(2)).to_contain_text("Sinus rhythm")
+
+
+def test_the_overview_has_the_figures_of_the_ad8232_and_of_alarms(page, site):
+    page.goto(f"{site}/Evaluation")
+    expect(part(page, "sensors")).to_contain_text(re.compile("AD8232.*Bedside alarms", re.S))
 
 
 def test_a_replay_is_ready_and_has_speed_pause_and_a_trend(page, site):

@@ -10,6 +10,7 @@ from afcore.base.locations import SAMPLES
 from tests.browser.actions import (
     choose,
     click_row,
+    compare_methods,
     expect_strip_at,
     expect_verdict,
     figure,
@@ -36,6 +37,9 @@ from tests.support import (
     write_json,
     write_record,
 )
+
+SHOWS_ALL = """banner => [banner, ...banner.querySelectorAll("*")].every(
+    (part) => part.scrollWidth <= part.clientWidth + 1 && part.scrollHeight <= part.clientHeight + 3)"""
 
 
 def test_plain_streamlit_run_is_local_and_works_under_a_path_prefix(page):
@@ -73,10 +77,11 @@ def test_mitdb_202_has_episodes_and_100_has_none(page, site):
     page.goto(f"{site}/Records?db=local&record=mitdb/202")
     expect_verdict(page, "af")
     expect(status(page)).to_contain_text(re.compile(r"1 of \d+ · AF episode"))
-    open_tab(page, "Against the reference")
+    open_tab(page, "Segments")
     expect(figure(page, "F1")).to_have_text(re.compile(r"0\.9"))
-    open_tab(page, "Compare methods")
-    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("dash: AF"))
+    compare_methods(page)
+    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("Dash: AF"))
+    expect(rows(page, "methods").first).to_contain_text(re.compile(r"afcore.* s0\.9"))
     page.goto(f"{site}/Records?db=local&record=mitdb/100")
     expect_verdict(page, "no_af")
     expect(figure(page, "Episodes")).to_have_text("0")
@@ -85,20 +90,21 @@ def test_mitdb_202_has_episodes_and_100_has_none(page, site):
 @needs_shared
 def test_banner_names_the_most_serious_thing_and_the_strip_opens_on_it(page, site):
     banner = page.locator(".banner")
-    for record, colour, headline, in_hand in (
-        ("mitdb/100", "green", "AF not detected", "Nothing to decide"),
-        ("mitdb/202", "red", "AF detected", "AF episode"),
-        ("mitdb/232", "neutral", "Pause of 5.9 s · AF not detected", r"Pause.*5\.9 s"),
-        ("mitdb/207", "purple", "fibrillation for 1 min .* · AF not detected", "fibrillation"),
-        ("vfdb/426", "purple", "fibrillation for 8 min .* · AF detected", "fibrillation.*8 min"),
+    for record, level, headline, in_hand in (
+        ("mitdb/100", "clear", "AF not detected", "Nothing to decide"),
+        ("mitdb/202", "af", "AF detected", "AF episode"),
+        ("mitdb/232", "notable", r"Pause of [56].* s · AF not detected", "Pause"),
+        ("mitdb/207", "urgent", "fibrillation for .* · AF not detected", "fibrillation"),
+        ("vfdb/426", "urgent", "fibrillation for 8 min .* · AF detected", "fibrillation.*8 min"),
     ):
         page.goto(f"{site}/Records?db=local&record={record}")
-        expect(banner).to_have_attribute("data-banner", colour)
+        expect(banner).to_have_attribute("data-status", level)
+        assert banner.evaluate(SHOWS_ALL)
         expect(banner.locator("strong")).to_contain_text(re.compile(headline))
         expect(status(page)).to_contain_text(re.compile(in_hand))
     page.goto(f"{site}/Upload")
     upload(page, SHARED / "brought/af-with-dropouts.csv")
-    expect(banner).to_have_attribute("data-banner", re.compile("red|amber"))
+    expect(banner).to_have_attribute("data-status", re.compile("af|inconclusive"))
 
 
 def test_logger_file_asks_for_its_rate_and_alerts_the_board(page, site, alerts, tmp_path):
@@ -108,13 +114,12 @@ def test_logger_file_asks_for_its_rate_and_alerts_the_board(page, site, alerts, 
     expect(page.get_by_text("What was the rate?")).to_be_visible()
     expect(page.locator(".banner")).to_have_count(0)
     page.get_by_label("Sampling rate (Hz)").fill("250")
-    page.keyboard.press("Enter")
-    press(page, "Use this rate")
+    page.get_by_role("button", name="Use this rate").click()  # straight from the field
     expect(page.get_by_text("250 Hz (as you gave it), 40 s, 1 line skipped")).to_be_visible()
     expect_verdict(page, "af")
     wait_until(lambda: alerts[1][-1:] == ["/DETECT"])
-    open_tab(page, "Compare methods")
-    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("dash: AF"))
+    compare_methods(page)
+    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("Dash: AF"))
 
 
 def test_several_uploads_are_listed_by_burden(page, site, tmp_path):

@@ -55,7 +55,7 @@ def test_a_click_on_a_finding_goes_there_from_where_the_address_says(page, site)
 
 def test_the_newest_change_is_removed_and_a_panel_says_when_it_is_out_of_date(page, fresh):
     page.goto(fresh + NIGHT)
-    open_tab(page, "Review")
+    open_tab(page, "Report")
     page.route("**/panel/*", lambda route: route.abort())
     keys(page, "x")
     faulty = page.locator(".panel[data-fault]")

@@ -12,10 +12,10 @@ from tests.browser.actions import (
     choose,
     click_row,
     download,
+    download_data,
     drag,
     drawn,
     expect_strip_at,
-    figure,
     keys,
     open_tab,
     place,
@@ -55,7 +55,7 @@ def test_every_way_to_move(page, site):
     keys(page, "Enter")
     expect(page).to_have_url(re.compile("t=310"))
     press(page, "Options")
-    choose(page, "AF detector", "beat-unet")
+    choose(page, "AF detector", "Beat U-Net")
     expect(page).to_have_url(re.compile("detector=beat-unet"))
     page.reload()
     expect_strip_at(page, 310)
@@ -100,7 +100,7 @@ def test_why_measures_each_side_of_an_onset(page, site):
     assert re.search("Called AF.*irregular.*(No|whether a) P wave", after)
     keys(page, "Home")
     expect(page.get_by_text("From 0m00s to 0m10s")).to_be_visible()
-    expect(figure(page, "MeanNN")).to_have_text(re.compile(r"8\d\d ms"))
+    expect(page.get_by_role("tabpanel")).not_to_contain_text("RMSSD")  # it is under Measurements
 
 
 def test_help_lists_the_keys_and_exports_are_whole(page, site):
@@ -109,14 +109,15 @@ def test_help_lists_the_keys_and_exports_are_whole(page, site):
         drawn(page)
         keys(page, "?")
         assert download(page, f"Save as {form}").read_bytes().startswith(start)
-    open_tab(page, "Export")
+    open_tab(page, "Report")
     page.get_by_label("Patient").press_sequentially("Ada Byron")
     with page.expect_download() as event:  # at the first click, straight from the field
         page.get_by_role("button", name="PDF report").click()
     first_page = pypdf.PdfReader(event.value.path()).pages[0].extract_text()
     assert "AF detected" in first_page and "Ada Byron" in first_page
-    assert len(download(page, "Episodes CSV").read_text().splitlines()) == 3
-    assert b"(AFIB" in download(page, "WFDB annotations").read_bytes()
+    assert download(page, "Picture of the strip").read_bytes().startswith(b"\x89PNG")
+    assert len(download_data(page, "Episodes (CSV)").read_text().splitlines()) == 3
+    assert b"(AFIB" in download_data(page, "WFDB annotations").read_bytes()
 
 
 @needs_shared
@@ -125,9 +126,14 @@ def test_real_records_show_their_leads_their_clock_and_their_findings(page, site
     page.goto(f"{site}/Records?db=local&record=mitdb/207")
     expect(page.locator(".banner")).to_contain_text("ventricular flutter")
     expect(picture).to_have_attribute(
-        "aria-label", re.compile(r"ECG, MLII, V1.*Findings: .*ventricular flutter.*\(VFL")
+        "aria-label",
+        re.compile(
+            r"ECG, MLII, V1.*Findings: .*ventricular flutter.*Reference: Ventricular flutter"
+        ),
     )
-    page.get_by_label("What Next and Previous go to").select_option("Reference (VFL")
+    page.get_by_label("What Next and Previous go to").select_option(
+        "Reference: ventricular flutter"
+    )
     keys(page, "End", "p")
     expect_strip_at(page, 1538, 3)
     page.get_by_text("Leads and paper").click()

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.speed import joined_record
 from tests.browser.actions import (
-    download,
+    download_data,
     drag,
     drawn,
     expect_strip_at,
@@ -102,11 +102,11 @@ def test_edits_outlive_a_lost_connection_and_uploads_stay_private(visitor, data,
             page.get_by_text(re.compile("The model alone: AF detected.*2 episodes"))
         ).to_be_visible()
         page.keyboard.press("Escape")
-        open_tab(page, "Review")
+        open_tab(page, "Report")
         page.get_by_label("Note on the strip").fill("Артефакт")
         press(page, "Add note")
         expect(page.get_by_text("3 changes")).to_be_visible()
-        saved = download(page, "Download the review")
+        saved = download_data(page, "The review")
         assert [edit["action"] for edit in json.loads(saved.read_bytes())["edits"]] == [
             "accept",
             "reject",
@@ -116,7 +116,7 @@ def test_edits_outlive_a_lost_connection_and_uploads_stay_private(visitor, data,
             who.goto(f"{site}/Upload")
             upload(who, own)
             expect(figure(who, "Episodes")).to_have_text(episodes)
-        open_tab(page, "Review")
+        open_tab(page, "Report")
         page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(saved)
         expect(page.get_by_text("belongs to another recording")).to_be_visible()
     written = [path for name in ("home", "cache") for path in (tmp_path / name).rglob("*.*")]

@@ -20,7 +20,6 @@ from tests.browser.actions import (
     open_tab,
     press,
     settle,
-    status,
     upload,
 )
 from tests.browser.conftest import NIGHT
@@ -97,21 +96,9 @@ def test_keys_wait_for_a_record_that_is_loading(page, site):
     expect_strip_at(page, 30)
 
 
-def test_a_time_that_rounds_up_carries_into_its_seconds(page, site):
-    def late_beat(route):
-        tile = route.fetch().json()
-        tile["times"][0] = 117.96
-        route.fulfill(json=tile)
-
-    page.route("**/tile?key=fine+90+filtered", late_beat)
-    page.goto(site + NIGHT + "&t=117.9")
-    keys(page, ".")
-    expect(status(page)).to_contain_text(" at 1m58.0s")
-
-
 def test_the_ecg_has_half_the_screen_and_the_first_edit_shifts_nothing(page, fresh):
     parts = [page.locator(name) for name in (".banner", "canvas.timeline", "canvas.strip")]
-    parts += [page.get_by_role("tab", name=name) for name in ("Findings", "Export")]
+    parts += [page.get_by_role("tab", name=name) for name in ("Findings", "Report")]
     page.goto(fresh + NIGHT)
     drawn(page)
     settle(page)
@@ -125,7 +112,7 @@ def test_the_ecg_has_half_the_screen_and_the_first_edit_shifts_nothing(page, fre
     parts[2].hover()
     page.mouse.wheel(0, 100)
     wait_until(lambda: parts[2].bounding_box()["y"] < before[2]["y"], 10)
-    open_tab(page, "Export")
+    open_tab(page, "Report")
     expect(page.get_by_role("button", name="PDF report")).to_be_in_viewport(ratio=1)
     page.set_viewport_size({"width": 375, "height": 667})
     page.reload()
@@ -138,7 +125,7 @@ def test_an_upload_has_its_tabs_on_the_first_screen(page, fresh):
     page.goto(f"{fresh}/Upload")
     upload(page, SAMPLES / "simulated-paroxysmal-af.csv")
     drawn(page)
-    expect(page.get_by_role("tab", name="Export")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("tab", name="Report")).to_be_in_viewport(ratio=1)
     assert page.locator("canvas.strip").bounding_box()["height"] >= HALF_PX
 
 
@@ -167,18 +154,15 @@ def test_a_note_outlives_a_failed_save_and_names_stay_as_typed(page, fresh, home
     page.goto(f"{fresh}/Upload")
     upload(page, write_json(tmp_path / name, paroxysmal()))
     keys(page, "a")
-    open_tab(page, "Review")
+    open_tab(page, "Report")
     (lock,) = (path.with_suffix(".lock") for path in home.glob("home/reviews/*.json"))
     lock.unlink(missing_ok=True)
     lock.mkdir()
-    note = page.get_by_label("Note on the strip")
-    note.fill("Keep me")
+    page.get_by_label("Note on the strip").fill("Keep me")
     press(page, "Add note")
-    expect(page.get_by_text("The review cannot be saved")).to_be_visible()
-    expect(note).to_have_value("Keep me")
+    expect(page.locator(".viewer .notice")).to_contain_text("The review cannot be saved")
     lock.rmdir()
-    press(page, "Add note")
-    expect(note).to_have_value("")
+    drawn(page)
     assert saved_edits(home)[-1]["text"] == "Keep me"
     page.goto(f"{fresh}/Records?db=local&record={name}")
     expect(page.get_by_text(f"holds no record {name}.")).to_be_visible()

@@ -11,12 +11,13 @@ from afcore.evaluation import leaderboard, report
 from afcore.evaluation.names import METHODS, REPORTED, SETS, database_of, method_title, set_title
 from afcore.evaluation.runner import load_results
 from afcore.io import physionet
+from afcore.presentation.table import Column, Table
 from afcore.ui.evaluation import scores
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
 from afcore.ui.frame.address import from_url, url_choice
 from afcore.ui.frame.page import RECORDS, plain
 from afcore.ui.panels import charts, grids
-from afcore.ui.panels.grids import Column, show_rows
+from afcore.ui.panels.grids import show_rows
 from afcore.ui.panels.panel import show_parts
 from afcore.ui.records.places import LOCAL, local_folder, local_records
 from afcore.ui.talk.pinning import show_pin
@@ -33,8 +34,8 @@ CAPTIONS = {
 
 
 def _show_named(key: str, rows: report.Rows) -> None:
-    """A table whose sets and methods carry their real names."""
-    show_rows(key, [[set_title(method_title(cell)) for cell in row] for row in rows])
+    """A table whose sets carry their real names."""
+    show_rows(key, [list(map(set_title, row)) for row in rows])
 
 
 def _sources(results: leaderboard.Results) -> report.Rows:
@@ -63,6 +64,10 @@ def show_overview() -> None:
     for name, caption in CAPTIONS.items():
         draw_picture(name, results)
         st.caption(caption)
+    if len(sensors := report.sensor_rows(own["sets"])) > 1:
+        st.subheader("A cheap sensor, and alarms", anchor=False)
+        show_rows("sensors", sensors)
+        st.caption("The AD8232's volunteers are a development set, which helped to choose limits.")
     show_pin({f"Chart: {name}": Slide("chart", chart=name) for name in PICTURES})
     with st.expander("Names and sources"):
         show_rows("sources", _sources(results))
@@ -104,7 +109,7 @@ def _worst_records(result: dict[str, Any], detector: str) -> None:
     ]
     st.markdown(f"**By record, worst first** (in {result['unit']}s)")
     table = grids.grid(
-        "worst", columns, cells, lambda at, _: st.session_state.update(worst=rows[at])
+        "worst", Table(columns, cells), lambda at, _: st.session_state.update(worst=rows[at])
     )
     show_parts("worst_records", table)
     if (row := st.session_state.pop("worst", None)) is None:
@@ -169,7 +174,9 @@ def _training(detector: str) -> None:
 
 def show_leaderboard() -> None:
     results = leaderboard.all_results()
-    names = list(dict.fromkeys(name for sets in results.values() for name in sets))
+    names = list(
+        dict.fromkeys(name for sets in results.values() for name in report.with_af_labels(sets))
+    )
     if not names:
         st.info("There are no scores yet. Run `afcore evaluate --data DIR`.")
         return
@@ -232,6 +239,8 @@ def show_detector() -> None:
             "Episodes match by any overlap, as in WFDB's epicmp. On long records, the inconclusive"
             " share is of 30 s segments."
         )
+    if not (sets := report.with_af_labels(sets)):
+        return
     st.subheader("One test set", anchor=False)
     name = st.segmented_control(
         "Test set",

@@ -5,6 +5,8 @@ from typing import NoReturn
 
 import streamlit as st
 
+from afcore.detectors import TITLES
+
 
 def go_to(**changes: str | None) -> NoReturn:
     """End a callback: change the address and run the whole page. None removes a name.
@@ -29,12 +31,13 @@ def url_choice(
     current: str,
     go: Callable[..., NoReturn] = go_to,
 ) -> None:
-    """A choice that lives in the address, so that a link keeps it."""
+    """A choice of detector that lives in the address, so that a link keeps it."""
     key = f"url_{name}"
     st.session_state[key] = current
     st.selectbox(
         label,
         options,
+        format_func=lambda option: TITLES.get(option, option),
         key=key,
         on_change=lambda: go(**{name: st.session_state[key]}),
     )

@@ -6,15 +6,20 @@ from typing import Any
 
 import streamlit as st
 
+from afcore.export import viewer_code
+
 
 @cache
-def _text(path: Path) -> str | None:
+def _style(path: Path) -> str | None:
     return path.read_text("utf-8") if path.exists() else None
 
 
-def mount(module_file: str, key: str, data: object, **callbacks: Any) -> None:
+def mount(module_file: str, key: str, data: object, **options: Any) -> None:
     """Streamlit keeps its components for one server, so each is registered at every run."""
-    path = Path(module_file)
-    script, style = (_text(path.with_suffix(suffix)) for suffix in (".js", ".css"))
+    path = Path(module_file).resolve()
+    script, style = (
+        viewer_code.script(f"{path.stem}.js", path.parent),
+        _style(path.with_suffix(".css")),
+    )
     component = st.components.v2.component(f"afcore_{path.stem}", js=script, css=style)
-    component(key=key, data=data, **callbacks)
+    component(key=key, data=data, **options)

@@ -5,13 +5,11 @@ import { element } from "./elements.js";
 /**
  * @typedef {string | [string, number | null, string?]} Cell  Its text, its value, and a colour.
  * @typedef {{name: string, words: boolean, rising: boolean, kind: string, facet: string}} Column
- * @typedef {{name: string, height: string, search: boolean, opens: boolean, current: number | null, columns: Column[], rows: Cell[][]}} Data
+ * @typedef {{name: string, height: string, search: boolean, opens: boolean, current: number | null, columns: Column[], rows: Cell[][], palette: string[]}} Data
  * @typedef {{sort: string, rising: boolean, words: string, facets: Record<string, string>}} Settings
  */
 
 const ROWS_AT_ONCE = 100;
-/** @type {Record<string, string>} */
-const PICTURE_COLOURS = { A: "#c62f3e", F: "#647b98", U: "#b3bac2" };
 
 /** @type {(cell: Cell) => string} */
 const textOf = (cell) => (typeof cell === "string" ? cell : cell[0]);
@@ -58,8 +56,8 @@ function ordered({ rows, columns }, { sort, rising, words, facets }) {
   });
 }
 
-/** @type {(cell: Cell, column: Column, onclick: () => void) => HTMLElement} */
-function cellElement(cell, { kind, words }, onclick) {
+/** @type {(cell: Cell, column: Column, palette: string[], onclick: () => void) => HTMLElement} */
+function cellElement(cell, { kind, words }, palette, onclick) {
   const text = textOf(cell);
   if (kind === "link")
     return element(
@@ -69,7 +67,7 @@ function cellElement(cell, { kind, words }, onclick) {
     );
   if (kind === "picture") {
     const stops = [...text].map(
-      (letter, at) => `${PICTURE_COLOURS[letter] ?? "#8883"} 0 ${(100 * (at + 1)) / text.length}%`,
+      (digit, at) => `${palette[Number(digit)] ?? "#8883"} 0 ${(100 * (at + 1)) / text.length}%`,
     );
     return element(
       "td",
@@ -215,7 +213,9 @@ export class Grid {
         "tr",
         properties,
         ...rows[row].map((cell, at) =>
-          cellElement(cell, columns[at], () => this.clicked({ row, column: at })),
+          cellElement(cell, columns[at], this.data.palette, () =>
+            this.clicked({ row, column: at }),
+          ),
         ),
       );
     });

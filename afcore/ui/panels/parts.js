@@ -18,15 +18,16 @@ const filled = (tag, fill) => () => {
   return { root, show: (data) => fill(root, data) };
 };
 
-/** @type {(root: HTMLElement, data: Record<string, string>) => void} */
-function fillBanner(root, { verdict, colour, background, title, reason, minor, subject }) {
-  Object.assign(root, { className: "banner", role: "status", tabIndex: 0 });
-  Object.assign(root.dataset, { verdict, banner: colour });
+/** @type {(root: HTMLElement, data: Record<string, string> & {items: string[]}) => void} */
+function fillBanner(root, { verdict, status, background, title, items, minor, subject }) {
+  Object.assign(root, { className: "banner", role: "status" });
+  Object.assign(root.dataset, { verdict, status });
   root.style.background = background;
+  const said = items.map((item) => element("span", {}, `${item} `));
   const quiet = minor && element("small", { className: "minor" }, minor);
   root.replaceChildren(
     element("strong", {}, title),
-    element("span", { className: "reason" }, `${reason} `, quiet),
+    element("span", { className: "reason" }, ...said, quiet),
     element("span", { className: "subject" }, subject),
   );
 }

@@ -6,8 +6,8 @@ A route may ask for parts outside any Streamlit script, so only `on_click` may c
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from afcore.base.wording import BANNER_COLOURS, BANNER_ICONS
 from afcore.export.viewer_data import Json
+from afcore.presentation.banner import Banner
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,10 @@ class Part:
             yield from child.with_descendants()
 
 
-def banner(verdict: str, colour: str, title: str, reason: str, minor: str, subject: str) -> Part:
-    """`minor` follows the reason in smaller type, and may be empty."""
-    look = {"verdict": verdict, "colour": colour, "background": BANNER_COLOURS[colour]}
-    words = {"reason": reason, "minor": minor, "subject": subject}
-    return Part("banner", look | words | {"title": f"{BANNER_ICONS[colour]} {title}"})
+def banner(shown: Banner, subject: str) -> Part:
+    look = {"verdict": shown.verdict, "status": shown.status, "background": shown.colour}
+    words = {"items": list(shown.items), "minor": shown.minor, "subject": subject}
+    return Part("banner", look | words | {"title": f"{shown.icon} {shown.title}"})
 
 
 def figures(values: Mapping[str, str], boxed: bool = False) -> Part:

@@ -1,6 +1,6 @@
 """Ask for a sampling rate that the file does not give. Suggestions only help; the user decides."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
@@ -13,14 +13,15 @@ PREVIEW_SAMPLES = 3000
 _PLACEHOLDER_FS = 250.0  # only to get at the samples; nothing is analysed at it
 
 
-def ask_for_rate(at_rate: Callable[[float | None], Source], key: str) -> None:
+def ask_for_rate(source: Source, key: str) -> None:
     """The answer goes into the session state under `key`."""
-    source = at_rate(_PLACEHOLDER_FS)
+    source = replace(source, fs=_PLACEHOLDER_FS)
     signal = source.on_best_lead().signal
     assert signal is not None
 
-    def confirm(fs: float | None) -> None:
+    def confirm(fs: float) -> None:
         st.session_state[key] = fs
+        st.rerun()
 
     st.warning(
         "This file does not say how fast it was sampled, and the result depends on it. What was the"
@@ -47,9 +48,10 @@ def ask_for_rate(at_rate: Callable[[float | None], Source], key: str) -> None:
             placeholder="For example 250",
             width=200,
         )
-        st.button(
-            "Use this rate", type="primary", on_click=confirm, args=(typed,), disabled=typed is None
-        )
+        if st.button("Use this rate", type="primary"):
+            if typed is not None:
+                confirm(typed)
+            st.caption("Type the rate first.")
     if suggestions := source.remember("rates", lambda: suggest_rates(signal)):
         st.caption(
             "These would be believable, but a heart rate cannot prove a sampling rate. Check your"
@@ -57,4 +59,5 @@ def ask_for_rate(at_rate: Callable[[float | None], Source], key: str) -> None:
         )
         with st.container(horizontal=True):
             for fs, evidence in suggestions:
-                st.button(f"**{fs:g} Hz** {evidence}", on_click=confirm, args=(fs,))
+                if st.button(f"**{fs:g} Hz** {evidence}"):
+                    confirm(fs)

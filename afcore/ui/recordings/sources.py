@@ -6,9 +6,10 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -17,6 +18,7 @@ from afcore.analysis.result import Analysis
 from afcore.base import limits
 from afcore.base.errors import AfcoreError
 from afcore.base.locations import SAMPLES
+from afcore.detectors import TITLES
 from afcore.ecg.leads import with_best_lead_first
 from afcore.io import samples
 from afcore.io.digest import part_digest, path_digest, recording_digest
@@ -55,22 +57,79 @@ def own_memory(name: str = "memory", size: int = 30) -> Memory:
     return st.session_state.setdefault(name, Memory(size))
 
 
-@dataclass(frozen=True)
+class UploadedFile(NamedTuple):
+    """`id` is new for each arrival."""
+
+    id: str
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True, eq=False)
 class Source:
-    """`private` marks an upload, of which nothing may be shared between visitors."""
+    """Where a recording's bytes lie, and how the user wants them read.
+
+    It is the file at `path`, or the one called `name` among `uploads`, or else the sample `name`.
+    """
 
     title: str
-    file_digest: str
-    open: Callable[[str | None], list[Recording]]
+    name: str = ""
+    path: Path | None = None
+    uploads: Mapping[str, UploadedFile] = field(default_factory=dict)
+    fs: float | None = None
+    layout: Layout | None = None
     channel: str | None = None
-    private: bool = False
-    name: str = ""  # for its exports, if the title is a description
     part: tuple[int, int] = (1, 1)  # which of how many recordings in its file
+
+    @property
+    def private(self) -> bool:
+        """Nothing of an upload may be shared between visitors."""
+        return bool(self.uploads)
+
+    @cached_property
+    def file_digest(self) -> str:
+        """Of its files, read at this rate and by this layout."""
+        if self.uploads:
+            key = (
+                tuple(file.id for file in self.uploads.values()),
+                self.name,
+                self.fs,
+                self.layout,
+            )
+            return own_memory("digests", 500).get(key, self._upload_digest)
+        if self.name == samples.REAL_SAMPLE:
+            return hashlib.sha256(self.name.encode()).hexdigest()
+        return self._path_digest(self.path or SAMPLES / self.name)
 
     @property
     def digest(self) -> str:
         """What its review is tied to."""
         return part_digest(self.file_digest, *self.part)
+
+    def _upload_digest(self) -> str:
+        def opened(name: str) -> io.BytesIO | None:
+            return io.BytesIO(self.uploads[name].data) if name in self.uploads else None
+
+        return recording_digest(opened, self.name, self.fs, self.layout)
+
+    def _path_digest(self, path: Path) -> str:
+        try:
+            related = [file.stat() for file in files_of(path)]
+            limits.check_size(max((status.st_size for status in related), default=0))
+            state = sorted((status.st_mtime_ns, status.st_size) for status in related)
+            return _SHARED.get((path, self.fs, *state), lambda: path_digest(path, self.fs))
+        except OSError as error:
+            raise AfcoreError(
+                f"{self.title} cannot be opened ({error.strerror}). Check its permissions."
+            ) from error
+
+    def _read(self) -> list[Recording]:
+        if self.uploads:
+            files = {name: file.data for name, file in self.uploads.items()}
+            return read_uploads(files, self.name, self.fs, self.channel, self.layout)
+        if self.path:
+            return read_all(self.path, self.fs, self.channel)
+        return [samples.open_sample(self.name)]
 
     @property
     def _memory(self) -> Memory:
@@ -82,7 +141,7 @@ class Source:
     def _recordings(self) -> list[Recording]:
         def load() -> list[Recording]:
             with st.spinner("Reading the recording"):
-                return self.open(self.channel)
+                return self._read()
 
         return self._memory.get((self.file_digest, self.channel), load)
 
@@ -99,7 +158,9 @@ class Source:
         )
 
     def recording(self) -> Recording:
-        return replace(self._recordings()[self.part[0] - 1], source=self.name or self.title)
+        is_sample = not (self.path or self.uploads)  # its title is a description
+        source = self.name if is_sample else self.title
+        return replace(self._recordings()[self.part[0] - 1], source=source)
 
     def on_best_lead(self) -> Recording:
         """The recording, with the lead that its analysis will use first."""
@@ -109,13 +170,14 @@ class Source:
         """An analysis, and the seconds that it took."""
 
         def run() -> tuple[Analysis, float]:
-            recording, bar = self.recording(), st.progress(0.0, f"Analysing with {detector}")
+            recording, words = self.recording(), f"Analysing with {TITLES[detector]}"
+            bar = st.progress(0.0, words)
             started = time.perf_counter()
             analysis = analyze(
                 recording,
                 detector,
                 beat_detector=beat_detector,
-                progress=lambda share: bar.progress(share, f"Analysing with {detector}"),
+                progress=lambda share: bar.progress(share, words),
             )
             bar.empty()
             return analysis, time.perf_counter() - started
@@ -125,38 +187,8 @@ class Source:
 
 
 def sample_source(name: str) -> Source:
-    real = name == samples.REAL_SAMPLE
-    digest = hashlib.sha256(name.encode()).hexdigest() if real else path_digest(SAMPLES / name)
-    return Source(samples.TITLES[name], digest, lambda _: [samples.open_sample(name)], name=name)
+    return Source(samples.TITLES[name], name)
 
 
-def file_source(path: Path, title: str, fs: float | None = None) -> Source:
-    path = header_of(path) or path
-    try:
-        related = [file.stat() for file in files_of(path)]
-        limits.check_size(max((status.st_size for status in related), default=0))
-        signature = (path, fs, *sorted((status.st_mtime_ns, status.st_size) for status in related))
-        digest = _SHARED.get(signature, lambda: path_digest(path, fs))
-    except OSError as error:
-        raise AfcoreError(
-            f"{title} cannot be opened ({error.strerror}). Check its permissions."
-        ) from error
-    return Source(title, digest, lambda channel: read_all(path, fs, channel))
-
-
-def upload_source(
-    files: Mapping[str, bytes],
-    name: str,
-    fs: float | None,
-    upload_id: Hashable,
-    layout: Layout | None = None,
-) -> Source:
-    def digest() -> str:
-        return recording_digest(
-            lambda file: io.BytesIO(files[file]) if file in files else None, name, fs, layout
-        )
-
-    known = own_memory("digests", 500).get((upload_id, name, fs, layout), digest)
-    return Source(
-        name, known, lambda channel: read_uploads(files, name, fs, channel, layout), private=True
-    )
+def file_source(path: Path, title: str) -> Source:
+    return Source(title, path=header_of(path) or path)

@@ -1,20 +1,20 @@
 """Choose a recording: a sample, a file in the local folder, or a PhysioNet record."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from html import escape
 
 import streamlit as st
 
+from afcore.cohort.library_row import LibraryRow
 from afcore.evaluation import datasets
-from afcore.evaluation.scoring import STRIP_TRUTHS
 from afcore.io import physionet, samples
+from afcore.presentation.names import LABEL_NAMES, reference_rhythms
 from afcore.review.storage import stored_review
 from afcore.ui.frame.address import go_to
 from afcore.ui.frame.page import plain
 from afcore.ui.panels.panel import show_parts
 from afcore.ui.recordings.sources import Source, sample_source
-from afcore.ui.recordings.table import Book, analysed_book, shelf
+from afcore.ui.recordings.table import analysed_row, recordings_table
 from afcore.ui.records.library import HEIGHT, show_library
 from afcore.ui.records.places import LOCAL, SAMPLES, find_source, local_folder
 
@@ -54,12 +54,12 @@ def _databases() -> dict[str, str]:
 
 def _show_samples(on_open: Callable[[str, list[str]], object]) -> None:
     sources = {name: sample_source(name) for name in samples.TITLES}
-    books = [
-        replace(analysed_book(source, stored_review(source.digest, source.digest)), name=name)
+    rows = [
+        analysed_row(source, name, stored_review(source.digest, source.digest))
         for name, source in sources.items()
     ]
     key = f"library {SAMPLES}"
-    show_parts(key, shelf(key, books, on_open, height=HEIGHT, search=True))
+    show_parts(key, recordings_table(key, rows, on_open, height=HEIGHT, search=True))
 
 
 def _show_list() -> None:
@@ -80,7 +80,7 @@ def _show_list() -> None:
         show_library(f"library {LOCAL}", folder, opened)
     elif known := physionet.known_records(database):
         absent = sorted(set(known) - set(physionet.cached_records(database)))
-        more = [Book(name, database, state="Not downloaded") for name in absent]
+        more = [LibraryRow(name, database, state="Not downloaded") for name in absent]
         show_library(
             f"library {database}", physionet.database_folder(database), opened, database, more
         )
@@ -130,14 +130,13 @@ def _neighbours(record: str, order: Sequence[str]) -> None:
 def _about(database: str, record: str, source: Source) -> str:
     """The reference label, and the header's own notes."""
     recording, folder = source.recording(), local_folder()
-    rhythms = recording.reference.rhythms if recording.reference else ()
-    labels = list(dict.fromkeys(filter(None, rhythms)))
+    labels = reference_rhythms(recording)
     if database == LOCAL and folder:
         path = folder / record
         kind = source.remember(
             "label", lambda: datasets.strip_labels({path.parent}, folder).get(path)
         )
-        labels += [STRIP_TRUTHS[kind]] if kind else []
+        labels += [LABEL_NAMES[kind]] if kind else []
     reference = [f"Reference: {', '.join(labels)}"] if labels else []
     return " · ".join([*reference, *recording.notes])[:MOST_NOTE_LETTERS]
 

@@ -1,7 +1,7 @@
 """Where recordings are kept, and how an address names one: a database and a record."""
 
 import os
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
@@ -38,12 +38,12 @@ def _local_source(folder: Path, record: str) -> Source | None:
         local_records.clear()  # it may be newer than the list
     if (name := listed()) is None:
         raise AfcoreError(f"The local folder holds no record {record}. Choose one from the list.")
-    at_rate = partial(file_source, folder / name, name)
-    key = f"rate_{at_rate(None).digest}"
+    source = file_source(folder / name, name)
+    key = f"rate_{source.digest}"
     try:
-        parts = at_rate(st.session_state.get(key)).parts()
+        parts = replace(source, fs=st.session_state.get(key)).parts()
     except MissingRateError:
-        ask_for_rate(at_rate, key)
+        ask_for_rate(source, key)
         return None
     return next((part for part in parts if part.title == record), parts[0])
 

@@ -9,6 +9,7 @@ from afcore.base.errors import AfcoreError
 from afcore.evaluation import leaderboard
 from afcore.ui.evaluation import scores
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
+from afcore.ui.frame.downloads import download
 from afcore.ui.frame.page import faults_in_words, plain
 from afcore.ui.panels import charts
 from afcore.ui.panels.panel import show_parts
@@ -20,7 +21,7 @@ from afcore.ui.talk.storage import joined, moved_up, recaptioned, removed
 from afcore.ui.upload.choosing import UPLOADS, uploaded_source
 from afcore.ui.workspace import compare, explain, tables
 from afcore.ui.workspace.head import show_head
-from afcore.ui.workspace.state import Workspace
+from afcore.ui.workspace.opening import open_recording
 from afcore.ui.workspace.viewing import show_slide
 
 CHART_PX, WHY_PX = 560, 400
@@ -46,20 +47,23 @@ def _show_record(slide: Slide, step: int, is_tour: bool) -> None:
     )
     if source is None:
         return
-    space = Workspace.open(source, slide.detector, slide.beat_detector, unreviewed=is_tour)
-    view = slide.shown(space.reviewed.first_view().width)
+    opened = open_recording(source, slide.detector, slide.beat_detector, unreviewed=is_tour)
+    view = slide.shown(opened.first_view().width)
     with st.container(key="head"):
         if slide.view == "strip":
-            show_head(space)
+            show_head(opened)
         else:
             st.caption(plain(source.title))
-        lanes = compare.method_lanes(space) if slide.view == "compare" else []
+        lanes = compare.method_lanes(opened) if slide.view == "compare" else []
     if slide.view == "why":
-        show_parts("evidence", *explain.evidence(space.analysis, view.start, view.width, WHY_PX))
-    elif slide.view == "reference" and space.recording.reference:
-        tables.show_record_scores(space)
+        show_parts(
+            "evidence",
+            *explain.evidence(opened.description.analysis, view.start, view.width, WHY_PX),
+        )
+    elif slide.view == "reference" and opened.recording.reference:
+        show_parts("record_scores", *tables.record_scores(opened.description.model))
     else:
-        show_slide(space, view, step, lanes, slide.view)
+        show_slide(opened, view, step, lanes, slide.view)
 
 
 def _go(talk: str, step: int | None) -> None:
@@ -124,14 +128,8 @@ def show_talk() -> None:
             disabled=not slides,
         )
         st.button("Take the tour", icon=":material/explore:", on_click=_go, args=("tour", 0))
-        st.download_button(
-            "Download the talk",
-            talk_bytes(slides),
-            "afcore.talk.json",
-            on_click="ignore",
-            icon=":material/download:",
-            disabled=not slides,
-        )
+        if st.button("Download the talk", icon=":material/download:", disabled=not slides):
+            download("afcore.talk.json", talk_bytes(slides))
         with st.popover("Load a talk", icon=":material/upload_file:"):
             st.file_uploader(
                 "Its views are added to yours.",

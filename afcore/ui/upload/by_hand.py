@@ -17,6 +17,7 @@ from afcore.io.reading import is_text, read_uploads
 from afcore.io.tables.nested.json_text import looks_like_json
 from afcore.io.tables.text.decoding import decode
 from afcore.io.tables.text.preview import Preview, preview
+from afcore.ui.frame.downloads import download
 from afcore.ui.frame.page import show_error
 from afcore.ui.upload.trace_preview import show_trace
 
@@ -232,17 +233,11 @@ def import_by_hand(
         lines.html(_table(found, roles))
         layout = _tried(data, found.layout, {"roles": roles, **_scales(form, roles)})
         with st.container(horizontal=True):
-            st.button(
-                "Use this layout", type="primary", on_click=use, args=(layout,), disabled=not layout
-            )
-            st.download_button(
-                "Save the layout",
-                layout.to_bytes() if layout else b"",
-                f"{PurePath(name).stem}.layout",
-                "application/json",
-                on_click="ignore",
-                disabled=not layout,
-                help="For other files from this device: afcore analyze --layout FILE",
-            )
-            if in_use:
-                st.button("Back to our guess", on_click=use, args=(None,))
+            # Never disabled, since what is being typed may be just what makes the layout whole.
+            if st.button("Use this layout", type="primary") and layout:
+                use(layout)
+            hint = "For other files from this device: afcore analyze --layout FILE"
+            if st.button("Save the layout", help=hint) and layout:
+                download(f"{PurePath(name).stem}.layout", layout.to_bytes())
+            if in_use and st.button("Back to our guess"):
+                use(None)

@@ -1,8 +1,7 @@
 """Take uploaded files, show what was understood of them, and let the user put it right."""
 
 import secrets
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -11,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.base.limits import MAX_FS
 from afcore.base.wording import counted, duration_text
+from afcore.cohort.library_row import LibraryRow
 from afcore.io.layout import Layout
 from afcore.io.listing import WFDB_PARTS, recordings_among
 from afcore.recording import Recording
@@ -18,10 +18,10 @@ from afcore.ui.frame.page import plain, show_error
 from afcore.ui.frame.visitor import known_visitor
 from afcore.ui.panels.panel import show_parts
 from afcore.ui.recordings.rates import ask_for_rate
-from afcore.ui.recordings.sources import Source, own_memory, upload_source
-from afcore.ui.recordings.table import Book, analysed_book, shelf
+from afcore.ui.recordings.sources import Source, UploadedFile, own_memory
+from afcore.ui.recordings.table import analysed_row, recordings_table
 from afcore.ui.upload.by_hand import import_by_hand
-from afcore.ui.workspace.state import review_file_of
+from afcore.ui.workspace.opening import review_file_of
 
 RATE_SOURCES = {
     "given": "as you gave it",
@@ -36,26 +36,6 @@ WELCOME = (
     "Drop in one or more recordings: from a logger, a watch, a strap, a lab or a hospital, or"
     " a WFDB record's .hea with its .dat and .atr. They stay in memory, and only you see them."
 )
-AtRate = Callable[[float | None], Source]
-
-
-@dataclass(frozen=True)
-class KeptFile:
-    """A file as it arrived. `id` is new for each arrival."""
-
-    id: str
-    name: str
-    data: bytes
-
-
-@dataclass(frozen=True)
-class Upload:
-    """One uploaded file. `digest` is that of its contents alone."""
-
-    name: str
-    data: bytes
-    digest: str
-    at_rate: AtRate  # with the layout that the user gave it
 
 
 def _understood(recording: Recording) -> str:
@@ -102,12 +82,18 @@ def _settings(row: DeltaGenerator, recording: Recording, digest: str) -> None:
                 )
 
 
-def _as_set(at_rate: AtRate) -> Source:
-    """With the rate and column that the user chose for this file."""
-    digest = at_rate(None).digest
+def _contents_digest(source: Source) -> str:
+    """Of the file alone. What the user sets for it is kept under this."""
+    return replace(source, fs=None, layout=None, part=(1, 1)).digest
+
+
+def _as_set(source: Source) -> Source:
+    """With the layout, the rate and the column that the user chose for this file."""
+    source = replace(source, layout=st.session_state.get(f"layout_{source.digest}"))
     return replace(
-        at_rate(st.session_state.get(f"rate_{digest}")),
-        channel=st.session_state.get(f"column_{digest}"),
+        source,
+        fs=st.session_state.get(f"rate_{source.digest}"),
+        channel=st.session_state.get(f"column_{source.digest}"),
     )
 
 
@@ -124,8 +110,8 @@ def _forget_place() -> None:
     st.session_state.pop("opened_upload", None)
 
 
-def _by_name() -> dict[str, KeptFile]:
-    files: dict[str, KeptFile] = {}
+def _by_name() -> dict[str, UploadedFile]:
+    files: dict[str, UploadedFile] = {}
     for upload in (
         *st.session_state.get("uploads", ()),
         *st.session_state.get("earlier_uploads", ()),
@@ -135,7 +121,7 @@ def _by_name() -> dict[str, KeptFile]:
     return files
 
 
-def _kept_files(row: DeltaGenerator) -> dict[str, KeptFile]:
+def _kept_files(row: DeltaGenerator) -> dict[str, UploadedFile]:
     """Streamlit empties its uploader when the page is left, so what it held is kept here."""
     earlier = st.session_state.setdefault("earlier_uploads", [])
 
@@ -148,7 +134,9 @@ def _kept_files(row: DeltaGenerator) -> dict[str, KeptFile]:
         uploads = st.file_uploader(
             "ECG files", accept_multiple_files=True, label_visibility="collapsed", on_change=changed
         )
-        st.session_state["uploads"] = [KeptFile(f.file_id, f.name, f.getvalue()) for f in uploads]
+        st.session_state["uploads"] = [
+            UploadedFile(f.file_id, f.name, f.getvalue()) for f in uploads
+        ]
         if not uploads:
             earlier += held
         if earlier:
@@ -158,7 +146,7 @@ def _kept_files(row: DeltaGenerator) -> dict[str, KeptFile]:
 
 def open_as_upload(name: str, data: bytes) -> None:
     """Go to the Upload page with this file open, as if the user had dropped it there."""
-    file = KeptFile(secrets.token_hex(8), name, data)
+    file = UploadedFile(secrets.token_hex(8), name, data)
     st.session_state.setdefault("earlier_uploads", []).append(file)
     st.session_state["opened_upload"] = name
     st.switch_page("pages/2_Upload.py")
@@ -171,20 +159,15 @@ def _count(source: Source) -> int:
         return 1
 
 
-def _sources(uploads: dict[str, KeptFile]) -> dict[str, tuple[Source, Upload]]:
+def _sources(uploads: dict[str, UploadedFile]) -> dict[str, Source]:
     """Each recording by its title. A file that cannot be read yet stands for itself."""
-    files = {name: upload.data for name, upload in uploads.items()}
-    upload_id = tuple(upload.id for upload in uploads.values())
-    found: dict[str, tuple[Source, Upload]] = {}
-    for name in _recording_names(files):
-        at_rate = partial(upload_source, files, name, upload_id=upload_id)
-        digest = at_rate(None).digest
-        at_rate = partial(at_rate, layout=st.session_state.get(f"layout_{digest}"))
-        source, upload = _as_set(at_rate), Upload(name, files[name], digest, at_rate)
+    found: dict[str, Source] = {}
+    for name in _recording_names({name: upload.data for name, upload in uploads.items()}):
+        source = _as_set(Source(name, name, uploads=uploads))
         count = own_memory("parts", 5000).get(
             (source.digest, source.channel), partial(_count, source)
         )
-        found |= {part.title: (part, upload) for part in source.parts(count)}
+        found |= {part.title: part for part in source.parts(count)}
     return found
 
 
@@ -192,60 +175,53 @@ def uploaded_source(title: str) -> Source:
     """One of this session's uploads, for another page."""
     if title not in (sources := _sources(_by_name())):
         raise AfcoreError(f"{title} is not uploaded now. Upload it again.")
-    return sources[title][0]
+    return sources[title]
 
 
-def _burden(book: Book) -> float:
-    burden = (book.result or {}).get("af_burden")
-    return -1 if burden is None else burden
+def _burden(row: LibraryRow) -> float:
+    return -1 if row.af_burden is None else row.af_burden
 
 
 def _choose_among(sources: list[Source]) -> str:
     """List several recordings by AF burden; returns the title of the one that is open."""
-    bar, books = st.empty(), []
+    bar, rows = st.empty(), []
     for done, source in enumerate(sources):
         bar.progress(done / len(sources), f"Analysing {done + 1} of {len(sources)}")
-        books.append(analysed_book(source, review_file_of(source) if known_visitor() else None))
+        review_file = review_file_of(source) if known_visitor() else None
+        rows.append(analysed_row(source, source.title, review_file))
     bar.empty()
-    books.sort(key=_burden, reverse=True)
-    names = [book.name for book in books]
+    rows.sort(key=_burden, reverse=True)
+    names = [row.name for row in rows]
 
     def opened(name: str, order: list[str]) -> None:
         _forget_place()
         st.session_state["opened_upload"] = name
 
     current = name if (name := st.session_state.get("opened_upload", "")) in names else names[0]
-    table = shelf(
-        "uploads",
-        books,
-        opened,
-        height="190px",
-        search=len(books) > 8,
-        current=names.index(current),
-    )
-    show_parts("upload_list", table)
+    options = {"height": "190px", "search": len(rows) > 8, "current": names.index(current)}
+    show_parts("upload_list", recordings_table("uploads", rows, opened, **options))
     return current
 
 
-def _asked_for_rate(upload: Upload, digest: str) -> bool:
+def _asked_for_rate(source: Source, digest: str) -> bool:
     """False if the file is refused for another cause as well."""
     try:
-        ask_for_rate(upload.at_rate, f"rate_{digest}")
+        ask_for_rate(source, f"rate_{digest}")
     except AfcoreError as error:
         show_error(error)
         return False
     return True
 
 
-def _offer_import_by_hand(row: DeltaGenerator, upload: Upload, refused: bool) -> None:
-    key = f"layout_{upload.digest}"
+def _offer_import_by_hand(row: DeltaGenerator, source: Source, refused: bool) -> None:
+    digest, data = _contents_digest(source), source.uploads[source.name].data
 
     def use(layout: Layout | None) -> None:
         _forget_place()
-        st.session_state[key] = layout
+        st.session_state[f"layout_{digest}"] = layout
+        st.rerun()
 
-    in_use = st.session_state.get(key)
-    import_by_hand(upload.name, upload.data, upload.digest, in_use, refused, use, row)
+    import_by_hand(source.name, data, digest, source.layout, refused, use, row)
 
 
 def choose_upload() -> Source | None:
@@ -255,23 +231,19 @@ def choose_upload() -> Source | None:
         if not (sources := _sources(_kept_files(row))):
             st.info(WELCOME, icon=":material/upload_file:")
             return None
-        title = (
-            _choose_among([s for s, _ in sources.values()])
-            if len(sources) > 1
-            else next(iter(sources))
-        )
-        source, upload = sources[title]
-        digest, is_read, refused = upload.at_rate(None).digest, False, False
+        title = _choose_among(list(sources.values())) if len(sources) > 1 else next(iter(sources))
+        source, is_read, refused = sources[title], False, False
+        digest = replace(source, fs=None).file_digest
         try:
             _settings(row, source.on_best_lead(), digest)
             is_read = True
         except MissingRateError:
-            refused = not _asked_for_rate(upload, digest)
+            refused = not _asked_for_rate(source, digest)
         except AfcoreError as error:
             # Forget a setting that led here, so that the next try can succeed.
             for name in ("rate", "column"):
                 st.session_state.pop(f"{name}_{digest}", None)
             show_error(error)
             refused = True
-        _offer_import_by_hand(row, upload, refused)
+        _offer_import_by_hand(row, source, refused)
     return source if is_read else None

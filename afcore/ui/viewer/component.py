@@ -10,6 +10,7 @@ import streamlit as st
 from afcore.analysis.result import Analysis
 from afcore.export import viewer_code, viewer_data
 from afcore.export.viewer_data import TILE_S, Json
+from afcore.presentation.description import Description
 from afcore.ui.viewer.view import View
 
 
@@ -39,7 +40,7 @@ def live_message(analysis: Analysis, width_s: float) -> Json:
         "view": asdict(View(max(0.0, duration_s - width_s), width_s)),
         "jump": revision,
         "revision": revision,
-        "doc": viewer_data.document(analysis, analysis),
+        "doc": viewer_data.document(Description(analysis)),
         "tiles": {
             f"{level} {start_s} filtered": viewer_data.tile(analysis, level, start_s)
             for start_s in range(0, math.ceil(duration_s), TILE_S[level])

@@ -4,6 +4,7 @@
 /** @import {Doc, Message} from "./types.js" */
 import { pressKey } from "./controls/input.js";
 import { Link } from "./data/link.js";
+import { savePicture } from "./drawing/picture.js";
 import { Viewer } from "./viewer.js";
 
 /** What takes the user away from this recording: the page's links, and the way to other records. */
@@ -45,6 +46,26 @@ class Mounted {
     addEventListener("popstate", () => (this.#isLeaving = false), options);
     if (message.mode === "live")
       addEventListener("afcore:live", (event) => this.#showLive(event), options);
+    this.#serve("afcore:note", ({ id, text }) => id === message.id && this.viewer?.addNote(text));
+    this.#serve("afcore:picture", () => this.#savePicture());
+    this.#serve("afcore:saving", ({ resolve, reject }) => this.link.saved().then(resolve, reject));
+  }
+
+  /**
+   * Answer a request of the Report tab, which learns from the event whether it was taken.
+   * @param {string} name
+   * @param {(detail: any) => unknown} take
+   */
+  #serve(name, take) {
+    const heard = (/** @type {Event} */ event) => {
+      if (take(/** @type {CustomEvent} */ (event).detail)) event.preventDefault();
+    };
+    addEventListener(name, heard, { signal: this.#ending.signal });
+  }
+
+  #savePicture() {
+    if (this.viewer) savePicture(this.viewer, "png");
+    return Boolean(this.viewer);
   }
 
   close() {

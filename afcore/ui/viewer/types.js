@@ -1,8 +1,9 @@
 // What Python sends (viewer_data.py and beat_data.py in afcore/export) and takes back. Times are in seconds.
 
 /**
- * @typedef {{style: string, text: string, edges: number[]}} LanePart  `edges` are start, end, start…
- * @typedef {{name: string, parts: LanePart[]}} Lane
+ * @typedef {{colours: {light: string, dark: string}, tints: boolean, text: string, edges: number[]}} LanePart
+ * `edges` are start, end, start…, and `tints` says that it colours the trace too.
+ * @typedef {{name: string, isOnStrip: boolean, parts: LanePart[]}} Lane
  * @typedef {{name: string, calibrated: boolean}} Lead
  * @typedef {"fine" | "coarse" | "glimpse"} Level
  *
@@ -22,6 +23,7 @@
  * @property {string} kind
  * @property {string} subject  The `kind` of an edit that decides it; empty for AF.
  * @property {string[]} actions  Those that can decide it.
+ * @property {boolean} isStretch  False for a property of the whole recording.
  * @property {number} start
  * @property {number} end
  * @property {string} text
@@ -32,10 +34,12 @@
  * @property {number} duration
  * @property {number | null} clock  The time of day at its start.
  * @property {Lead[]} leads
+ * @property {number[][]} leadRows  The leads of one row share its time, from left to right.
  * @property {number} main  The lead that was analysed.
  * @property {Record<Level, number>} tileSeconds
  * @property {string} rates  Base64 bytes, in bpm, evenly over the recording; 0 is unknown.
  * @property {boolean} hasFamilies
+ * @property {boolean} hasReferenceBeats
  * @property {boolean} mayRejudge  Beats have changed since AF was judged.
  * @property {Lane[]} lanes
  * @property {{name: string, times: number[]}[]} marks

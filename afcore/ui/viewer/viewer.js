@@ -5,7 +5,7 @@ import { canRun } from "./controls/commands.js";
 import { Controls } from "./controls/controls.js";
 import { make } from "./controls/dom.js";
 import { listenToKeys, listenToPointer } from "./controls/input.js";
-import { isGeneral, newEdit, Review } from "./data/review.js";
+import { newEdit, Review } from "./data/review.js";
 import { bytesOf, Tiles, wantNearby } from "./data/tiles.js";
 import { drawGallery } from "./drawing/gallery.js";
 import {
@@ -30,7 +30,6 @@ import { clamp, indexAfter } from "./text/time.js";
 import { stripText } from "./text/words.js";
 
 const LEAD_IN = 0.3; // of the strip, shown before an onset
-const OWN_LANES = ["AF", "Findings"]; // the empty lane of a compared method says that it found nothing
 const NARROWEST_S = 0.8;
 const AT_REST_MS = 350;
 const SAME_BEAT_S = 0.02;
@@ -191,7 +190,9 @@ export class Viewer {
 
   /** @param {View} view All of it but its start. */
   #arrange({ width, layout = "strip", gain = 0, filtered = true, hidden, calipers = null }) {
-    const others = [...this.doc.leads.keys()].filter((lead) => lead !== this.doc.main);
+    const { leads, leadRows, main } = this.doc;
+    const isTwelveLead = leadRows.some((row) => row.length > 1);
+    const others = isTwelveLead ? [] : [...leads.keys()].filter((lead) => lead !== main);
     Object.assign(this, { view: layout, gain, calipers, width: width || this.usualWidth });
     this.hidden = new Set(hidden ?? (this.isPassive ? others : []));
     this.tiles.filtered = filtered;
@@ -218,13 +219,17 @@ export class Viewer {
   }
 
   get lanes() {
-    if (!this.showsRhythm) return [];
-    return this.doc.lanes.filter(({ name, parts }) => parts.length || !OWN_LANES.includes(name));
+    return this.showsRhythm ? this.doc.lanes : [];
   }
 
   get shownLeads() {
     const shown = this.doc.leads.map((_, lead) => lead).filter((lead) => !this.hidden.has(lead));
     return shown.length ? shown : [this.doc.main];
+  }
+
+  /** The leads of one row share its time. A twelve-lead ECG has its columns while all are shown. */
+  get leadRows() {
+    return this.hidden.size ? this.shownLeads.map((lead) => [lead]) : this.doc.leadRows;
   }
 
   get lackingText() {
@@ -272,7 +277,7 @@ export class Viewer {
       );
     }
     // A key decides what is in view.
-    const seen = review.items.filter((item) => this.shows(item) && !isGeneral(item));
+    const seen = review.items.filter((item) => this.shows(item) && item.isStretch);
     if (seen.length && !(review.item && this.shows(review.item)))
       review.hold(seen.find(({ decision }) => !decision) ?? seen[0]);
     this.draw();
@@ -393,6 +398,17 @@ export class Viewer {
     if (item && start < end)
       this.review.change([newEdit("move", start, end, { was: [item.start, item.end] })], [], item);
     this.draw(Object.assign(this, { dragged: null, beat: null }));
+  }
+
+  /**
+   * @param {string} text
+   * @returns {boolean} Whether notes can be added.
+   */
+  addNote(text) {
+    if (this.mode !== "review") return false;
+    this.review.change([newEdit("note", this.start, this.start, { text })]);
+    this.draw();
+    return true;
   }
 
   togglePlay() {

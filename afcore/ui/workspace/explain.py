@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
-import streamlit as st
 
-from afcore.analysis import explanation
 from afcore.analysis.result import Analysis
 from afcore.base.arrays import Floats, Mask
 from afcore.base.wording import AF_COLOUR
-from afcore.ecg import measures
-from afcore.ecg.trace import Trace, read_trace
+from afcore.ecg.trace import read_trace
+from afcore.presentation import explanation
+from afcore.presentation.average import average_of
+from afcore.presentation.description import Description
 from afcore.recording import Signal
 from afcore.ui.panels import charts, parts
 from afcore.ui.panels.parts import Part
-from afcore.ui.workspace.state import Workspace
+from afcore.ui.workopened import OpenRecording
+from afcore.ui.workspace.opening import follow
 
 LONGEST_S = 120
 LEGEND = {"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"}
@@ -56,31 +56,25 @@ def _rr_figures(
     return [series, poincare]
 
 
-def _average_beats(trace: Trace, beats_s: dict[str, Floats]) -> go.Figure:
+def _average_beats(signal: Signal, beats_s: dict[str, Floats]) -> go.Figure:
     """One curve a rhythm, so that an onset shows the beat before and after."""
-    unit = "mV" if trace.calibrated else ""
-    average = charts.titled(
+    is_calibrated = signal.unit == "mV"
+    chart = charts.titled(
         "Average beat",
         "ms from the R-peak",
-        unit,
-        yaxis_showticklabels=trace.calibrated,
+        "mV" if is_calibrated else "",
+        yaxis_showticklabels=is_calibrated,
         showlegend=True,
         legend=LEGEND,
     )
     for name, times_s in beats_s.items():
-        offsets_s, rows = measures.aligned_beats(trace, times_s)
-        line = (
-            {"color": AF_COLOUR}
-            if name == explanation.IN_AF
-            else {"color": charts.ACCENT, "dash": "dot"}
-        )
-        average.add_scatter(
-            x=1000 * offsets_s, y=pd.DataFrame(rows).median(), mode="lines", line=line, name=name
-        )
-    label = {"text": "P wave", "textposition": "top center"}
-    return average.add_vrect(
-        -280, -70, fillcolor="rgba(31,106,165,0.12)", line_width=0, label=label
-    )
+        if average := average_of([signal], times_s):
+            is_af = name == explanation.IN_AF
+            line = {"color": AF_COLOUR} if is_af else {"color": charts.ACCENT, "dash": "dot"}
+            x_ms = 1000 * average.offsets_s
+            chart.add_scatter(x=x_ms, y=average.values[0], mode="lines", line=line, name=name)
+    label = {"text": "Before the QRS", "textposition": "top center"}
+    return chart.add_vrect(-280, -70, fillcolor="rgba(31,106,165,0.12)", line_width=0, label=label)
 
 
 def _wave_figures(
@@ -92,7 +86,7 @@ def _wave_figures(
         ("Raw", read_trace(signal, start_s, end_s, False), charts.GREY, "dot"),
         ("Filtered", trace, charts.ACCENT, "solid"),
     ):
-        hertz, level = measures.spectrum_db(shown)
+        hertz, level = explanation.spectrum_db(shown)
         spectrum.add_scatter(
             x=hertz,
             y=level.clip(level.max() - 70),
@@ -100,7 +94,7 @@ def _wave_figures(
             name=name,
             line={"color": colour, "dash": dash},
         )
-    return [_average_beats(trace, beats_s), spectrum]
+    return [_average_beats(signal, beats_s), spectrum]
 
 
 def _measured_rows(analysis: Analysis, start_s: float, end_s: float) -> slice | None:
@@ -133,19 +127,9 @@ def evidence(
     yield parts.columns(*drawn)
 
 
-def _variability(space: Workspace) -> Iterator[Part]:
-    analysis, end_s = space.analysis, space.start_s + min(space.width_s, LONGEST_S)
-    if (rows := _measured_rows(analysis, space.start_s, end_s)) is None:
-        return
-    values = measures.hrv_figures(analysis.rr_s[rows], analysis.beat_times_s[rows])
-    texts = {
-        name: f"{values[name]:.0f} {unit}" if unit else f"{values[name]:.3f}"
-        for name, unit in measures.HRV_FIGURES.items()
-    }
-    yield parts.figures(texts, boxed=True)
+def _in_view(opened: OpenRecording, description: Description) -> Iterator[Part]:
+    return evidence(description.analysis, opened.start_s, opened.view.width)
 
 
-def show_why(space: Workspace) -> None:
-    space.follow("why", lambda now: evidence(now.analysis, now.start_s, now.width_s), moves=True)
-    with st.spinner("Loading NeuroKit2"):
-        space.follow("variability", _variability, moves=True)
+def show_why(opened: OpenRecording) -> None:
+    follow(opened, "why", _in_view, moves=True)

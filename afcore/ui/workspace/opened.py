@@ -6,7 +6,7 @@ Routes run outside any Streamlit script, so nothing here may call Streamlit.
 import secrets
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakValueDictionary
 
 from afcore.analysis.result import Analysis
@@ -14,19 +14,21 @@ from afcore.base.arrays import Floats
 from afcore.base.errors import AfcoreError
 from afcore.evaluation.scoring import disagreements
 from afcore.export import viewer_data
-from afcore.export.conclusion import OUTDATED, conclusion_of, draft
 from afcore.export.viewer_data import Json
+from afcore.presentation.description import Description
+from afcore.presentation.lanes import Lane
+from afcore.presentation.strips import INTERVALS_S, STRIP_S
+from afcore.recording import Recording
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
 from afcore.review.family_edits import family_edit
-from afcore.review.queue import Item, review_queue
 from afcore.review.storage import ReviewFile
+from afcore.ui.recordings.sources import Source
 from afcore.ui.viewer.view import View
 
 # Only its session holds an open recording, so a token ends with the session.
 BY_TOKEN: "WeakValueDictionary[str, OpenRecording]" = WeakValueDictionary()
 LEAD_IN = 0.3  # the share of the strip that is shown before an onset
-STRIP_S, INTERVALS_S = 10, 60  # intervals need more time than a waveform to tell anything
 
 
 @dataclass(frozen=True)
@@ -41,61 +43,48 @@ class Change:
     remove: list[str]
 
 
-@dataclass(frozen=True, eq=False)
-class Reviewed:
-    """`analysis` is `model` with the review applied. `revision` is new whenever either is."""
+class OpenRecording:
+    """Its source, its description, and the place in view.
 
-    model: Analysis
-    with_minor: bool
-    review: Review
-    analysis: Analysis
-    items: list[Item]
-    revision: str
+    `owner` is the secret of the browser that uploaded it, and None for a file on disk.
+    """
 
-    @classmethod
-    def of(cls, model: Analysis, with_minor: bool, review: Review) -> "Reviewed":
-        analysis = review.apply(model)
-        items = review_queue(model, review, analysis, with_minor)
-        return cls(model, with_minor, review, analysis, items, secrets.token_hex(4))
+    def __init__(
+        self, source: Source, review_file: ReviewFile, owner: str | None, description: Description
+    ) -> None:
+        self.source, self.review_file, self.owner = source, review_file, owner
+        self.beat_detector = ""
+        self.lanes: Sequence[Lane] = ()  # drawn below the recording's own
+        self.chosen: dict[str, Floats] = {}  # the places behind the number that was last clicked
+        self.review_fault = ""
+        self.was_sent_on = False  # by a click on the page, since the last run
+        self.description, self.revision = description, secrets.token_hex(4)
+        self._saved: set[str] = set()
+        self._lock = threading.Lock()
+        self.refresh()
+        self.view, self.jumps = self.first_view(), 0
+        self.token = secrets.token_urlsafe(24)
+        BY_TOKEN[self.token] = self
 
-    def is_of(self, model: Analysis, with_minor: bool, review: Review) -> bool:
-        same_edits = [e.id for e in self.review.edits] == [e.id for e in review.edits]
-        return self.model is model and self.with_minor == with_minor and same_edits
+    @property
+    def recording(self) -> Recording:
+        return self.description.recording
 
-    def conclusion(self) -> Json:
-        """As the Export tab shows it."""
-        written = self.review.conclusion
-        return {
-            "draft": draft(self.analysis),
-            "written": written.text if written else "",
-            "isOutdated": conclusion_of(self.analysis, self.review).title == OUTDATED,
-        }
+    @property
+    def identity(self) -> str:
+        """The same in every session, unlike the token."""
+        return f"{self.review_file.path.stem[:24]} {self.source.channel or ''}".strip()
+
+    @property
+    def start_s(self) -> float:
+        return max(0.0, min(self.view.start, self.recording.duration_s - self.view.width))
 
     def first_view(self) -> View:
         """On the first thing to decide, or else on the first readable beat."""
-        width_s = STRIP_S if self.model.recording.signal else INTERVALS_S
-        readable_s = self.model.beat_times_s[self.model.readable][:1]
-        onsets_s = [*(item.start_s for item in self.items[:1]), *readable_s, 0]
+        model, items = self.description.model, self.description.items
+        width_s = STRIP_S if model.has_waveform else INTERVALS_S
+        onsets_s = [*(i.start_s for i in items[:1]), *model.beat_times_s[model.readable][:1], 0]
         return View(max(0.0, round(float(onsets_s[0]) - LEAD_IN * width_s, 1)), width_s)
-
-
-class OpenRecording:
-    """`owner` is the secret of the browser that uploaded it, and None for a file on disk."""
-
-    def __init__(
-        self, review_file: ReviewFile, owner: str | None, model: Analysis, with_minor: bool
-    ) -> None:
-        self.review_file, self.owner = review_file, owner
-        self.model, self.with_minor = model, with_minor
-        self.lanes: Sequence[Json] = ()  # drawn below the recording's own
-        self.chosen: dict[str, Floats] = {}  # the places behind the number that was last clicked
-        self.review_fault = ""
-        self.reviewed = Reviewed.of(model, with_minor, self._load())
-        self.view, self.jumps = self.reviewed.first_view(), 0
-        self._saved: set[str] = set()
-        self._lock = threading.Lock()
-        self.token = secrets.token_urlsafe(24)
-        BY_TOKEN[self.token] = self
 
     def _load(self) -> Review:
         try:
@@ -104,34 +93,44 @@ class OpenRecording:
             review, self.review_fault = Review(self.review_file.digest), str(error)
         return review
 
-    def refresh(self) -> Reviewed:
+    def _renew(self, description: Description) -> None:
+        self.description, self.revision = description, secrets.token_hex(4)
+
+    def use(self, model: Analysis, with_minor: bool) -> None:
+        """Follow the page's choice of detector, and of minor findings."""
+        with self._lock:
+            if model is not self.description.model or with_minor != self.description.with_minor:
+                self._renew(replace(self.description, model=model, with_minor=with_minor))
+
+    def refresh(self) -> Description:
         """Follow the review on disk, which other tabs change too."""
         with self._lock:
-            wanted = (self.model, self.with_minor, self._load())
-            if not self.reviewed.is_of(*wanted):
-                self.reviewed = Reviewed.of(*wanted)
-            return self.reviewed
+            review = self._load()
+            if [e.id for e in review.edits] != [e.id for e in self.description.review.edits]:
+                self._renew(replace(self.description, review=review))
+            return self.description
 
-    def revision(self, reviewed: Reviewed) -> str:
+    @property
+    def document_revision(self) -> str:
         """Changes whenever the viewer's document would."""
-        return f"{reviewed.revision} {len(self.lanes)} {self.jumps if self.chosen else 0}"
+        return f"{self.revision} {len(self.lanes)} {self.jumps if self.chosen else 0}"
 
     def document(self) -> Json:
         """The viewer's document, with its revision."""
-        now = self.refresh()
-        revision, reference = self.revision(now), now.model.recording.reference
-        marks = dict(self.chosen)
+        self.refresh()
+        with self._lock:
+            description, revision = self.description, self.document_revision
+        reference, marks = description.recording.reference, dict(self.chosen)
         if reference and reference.rhythms:
-            marks["Disagreement"] = disagreements(now.analysis, reference)[:, 0]
-        document = viewer_data.document(now.analysis, now.model, now.items, self.lanes, marks)
-        return {"revision": revision, "doc": document}
+            marks["Disagreement"] = disagreements(description.analysis, reference)[:, 0]
+        return {"revision": revision, "doc": viewer_data.document(description, self.lanes, marks)}
 
     def save(self, changes: Sequence[Change]) -> None:
         """A change that arrives twice is made once."""
 
         def edit_of(row: Json, review: Review) -> Edit | None:
             if "family" in row:
-                return family_edit(review.apply(self.model), row)
+                return family_edit(review.apply(self.description.model), row)
             return Edit.from_row(row)
 
         def step(review: Review) -> Review:
@@ -144,3 +143,21 @@ class OpenRecording:
         with self._lock:
             self.review_file.change(step)
             self._saved.update(change.id for change in changes)
+
+    def show(self, onset_s: float) -> None:
+        """Send the viewer to an onset."""
+        start_s = max(0.0, round(float(onset_s) - LEAD_IN * self.view.width, 1))
+        layout = self.view.layout if self.view.layout in ("rows", "gallery") else "strip"
+        self.jumps += 1
+        self.view = replace(self.view, start=start_s, layout=layout)
+        self.chosen, self.was_sent_on = {}, True
+
+    def show_all(self, name: str, times_s: Floats) -> None:
+        """Send the strip to the first of some places, and have Next go to the others."""
+        if len(times_s):
+            self.show(times_s[0])
+            self.chosen, self.view = {name: times_s}, replace(self.view, layout="strip")
+
+    def show_average_beat(self) -> None:
+        self.jumps += 1
+        self.view = replace(self.view, layout="average")

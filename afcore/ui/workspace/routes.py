@@ -21,7 +21,7 @@ from starlette.routing import Route
 from afcore.base.errors import AfcoreError
 from afcore.export import ReportOptions, beat_data, export_files, viewer_data
 from afcore.export.viewer_data import TILE_S, Json
-from afcore.review.edit import Edit
+from afcore.presentation.description import Description
 from afcore.review.edits import Review
 from afcore.ui.frame.visitor import COOKIE
 from afcore.ui.panels.panel import PANELS, Panel
@@ -30,6 +30,7 @@ from afcore.ui.workspace.opened import BY_TOKEN, Change, OpenRecording
 
 MAX_BODY_BYTES = 1024**2
 MAX_NAME = 120
+REVIEW_ENDING = "review.json"
 # The kind of export, by how its file's name ends. Any other is a table.
 EXPORT_KINDS = {"pdf": "pdf", "html": "html", "analysis.json": "json", "af": "wfdb"}
 Named = TypeVar("Named", OpenRecording, Panel)
@@ -41,38 +42,49 @@ def _document(opened: OpenRecording, asked: Json) -> Json:
 
 def _tile(opened: OpenRecording, asked: Json) -> Json:
     level, start, trace = asked["key"].split()
-    analysis = opened.reviewed.analysis
+    analysis = opened.description.analysis
     if level not in TILE_S or not 0 <= float(start) <= analysis.recording.duration_s:
         raise ValueError("there is no such tile")
     return viewer_data.tile(analysis, level, float(start), filtered=trace != "raw")
 
 
 def _families(opened: OpenRecording, asked: Json) -> Json:
-    return beat_data.families_document(opened.reviewed.analysis)
+    return beat_data.families_document(opened.description.analysis)
 
 
 def _members(opened: OpenRecording, asked: Json) -> Json:
-    return beat_data.members_document(opened.reviewed.analysis, int(asked["family"]))
+    return beat_data.members_document(opened.description.analysis, int(asked["family"]))
 
 
 def _average(opened: OpenRecording, asked: Json) -> Json:
-    return beat_data.average_document(opened.reviewed.analysis)
+    return beat_data.average_document(opened.description.analysis)
+
+
+def conclusion_state(description: Description) -> Json:
+    """`id` names the reviewer's own conclusion, and is empty while the draft stands."""
+    conclusion, edit = description.conclusion, description.review.conclusion
+    return {
+        "draft": conclusion.draft,
+        "written": conclusion.written,
+        "isCurrent": conclusion.is_current,
+        "id": edit.id if edit else "",
+    }
 
 
 def _conclusion(opened: OpenRecording, asked: Json) -> Json:
-    return opened.refresh().conclusion()
+    return conclusion_state(opened.refresh())
 
 
 def _conclude(opened: OpenRecording, asked: Json) -> Json:
-    """An empty text brings the draft back."""
+    """An empty text brings the draft back. One that another tab wrote meanwhile is left alone."""
     text = str(asked["text"]).strip()
-    new = [Edit("conclusion", 0, 0, text)] if text else []
 
     def step(review: Review) -> Review:
-        return review.changed(new, [e.id for e in review.edits if e.action == "conclusion"])
+        is_unseen = review.conclusion is not None and review.conclusion.id != asked["replaces"]
+        return review if is_unseen else review.concluded(text)
 
     opened.review_file.change(step)
-    return {}
+    return conclusion_state(opened.refresh())
 
 
 def _changes(opened: OpenRecording, asked: Json) -> Json:
@@ -94,6 +106,8 @@ def _export(opened: OpenRecording, asked: Json) -> bytes:
     patient, reviewer = (str(asked[name])[:MAX_NAME] for name in ("patient", "reviewer"))
     options = ReportOptions(patient, reviewer, bool(asked["disclosure"]))
     now, ending = opened.refresh(), asked["ending"]
+    if ending == REVIEW_ENDING:
+        return now.review.to_bytes()
     files = export_files(now.model, "ecg", [EXPORT_KINDS.get(ending, "csv")], now.review, options)
     return files[f"ecg.{ending}"]
 

@@ -5,76 +5,57 @@ from collections.abc import Iterator
 import numpy as np
 import plotly.graph_objects as go
 
-from afcore.analysis import holter
-from afcore.analysis.findings import MINOR
-from afcore.analysis.measurements import af_profile, trends
-from afcore.analysis.result import Analysis
+from afcore.analysis.measurements import trends
 from afcore.base import arrays
 from afcore.base.arrays import Spans
-from afcore.base.wording import AF_COLOUR, AF_LIKE, BANNER_COLOURS, PURPLE, UNKNOWN
+from afcore.base.wording import AF_COLOUR
 from afcore.export.viewer_data import Json
+from afcore.presentation.bar_charts import BarChart, bar_charts
+from afcore.presentation.description import Description
+from afcore.presentation.hours import hourly_table
+from afcore.presentation.lanes import STYLES, Style, legend
+from afcore.presentation.table import Column, Table
 from afcore.ui.panels import charts, grids, parts
 from afcore.ui.panels.parts import Part
-from afcore.ui.workspace.state import Workspace
+from afcore.ui.workopened import OpenRecording
+from afcore.ui.workspace.opening import follow
 
 TREND_POINTS, TREND_PX, BARS_PX = 720, 300, 230
-MOST_MARKS = 500
 CHARTS_A_ROW = 3
 FEW = 5  # below it, an axis of counts would show halves
 
 
-def measurements(space: Workspace) -> Part:
+def measurements(opened: OpenRecording, description: Description) -> Part:
     """With the way to the average beat that the intervals are measured on."""
-    usual = space.analysis.usual_beat
-    row = [parts.text("\n".join(holter.measurement_lines(space.analysis)))]
+    usual = description.analysis.usual_beat
+    row = [parts.text("\n".join(description.measurement_lines))]
     if usual and len(usual.times_s):
-        row.append(parts.button("Average beat", space.show_average_beat))
+        row.append(parts.button("Average beat", opened.show_average_beat))
     return parts.row(*row, name="measurements")
 
 
-def _band(spans: Spans, top: float, name: str, colour: str, gap_s: float) -> go.Scatter:
+def _band(spans: Spans, top: float, style: Style) -> go.Scatter:
     """Stretches of time as one filled trace, which draws far quicker than a shape each."""
-    x = arrays.merge(spans, gap_s).repeat(2, axis=1).ravel()
+    x = spans.repeat(2, axis=1).ravel()
     y = np.tile([0, top, top, 0], len(x) // 4)
-    style = {"fill": "tozeroy", "fillcolor": colour, "line": {"width": 0}, "mode": "lines"}
-    return go.Scatter(x=x, y=y, name=name, hoverinfo="skip", **style)
+    look = {"fill": "tozeroy", "fillcolor": style.light, "line": {"width": 0}, "mode": "lines"}
+    return go.Scatter(x=x, y=y, name=style.meaning, hoverinfo="skip", opacity=0.35, **look)
 
 
-def _finding_marks(analysis: Analysis, top: float) -> list[go.Scatter]:
-    shown = [f for f in analysis.findings if f.level != MINOR and f.kind not in AF_LIKE]
-    marks = []
-    for level, colour in (("notable", charts.INK), ("urgent", BANNER_COLOURS[PURPLE])):
-        if own := [finding for finding in shown if finding.level == level][:MOST_MARKS]:
-            marks.append(
-                go.Scatter(
-                    x=[finding.start_s for finding in own],
-                    y=[0.96 * top] * len(own),
-                    name=f"{level.capitalize()} finding",
-                    mode="markers",
-                    marker={"symbol": "triangle-down", "size": 11, "color": colour},
-                    hovertext=[finding.summary for finding in own],
-                    hoverinfo="text",
-                )
-            )
-    return marks
-
-
-def trend_figure(analysis: Analysis) -> go.Figure:
-    """The heart rate over the whole recording, with AF, noise and the findings on it."""
-    recording = analysis.recording
-    times_s, rates = trends.rate_trend(analysis, TREND_POINTS)
+def trend_figure(description: Description) -> go.Figure:
+    """The heart rate over the whole recording, tinted as the strip is."""
+    recording = description.recording
+    times_s, rates = trends.rate_trend(description.analysis, TREND_POINTS)
     top = 20 * np.ceil(np.nanmax(np.r_[rates, 100]) / 20) + 20
-    legend = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"}
-    chart = charts.titled("Heart rate", "", "bpm", TREND_PX, showlegend=True, legend=legend)
+    place = {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"}
+    chart = charts.titled("Heart rate", "", "bpm", TREND_PX, showlegend=True, legend=place)
     chart.update_xaxes(charts.clock_ticks(0, recording.duration_s, 12, recording.start_time))
     chart.update_layout(xaxis_range=[0, recording.duration_s], yaxis_range=[20, top])
-    for name, spans, colour in (
-        ("Unreadable", analysis.quality.unreadable, "rgba(124,135,148,0.35)"),
-        ("AF", analysis.af_spans, "rgba(198,47,62,0.28)"),
-    ):
-        if len(spans):
-            chart.add_trace(_band(spans, top, name, colour, recording.duration_s / 2000))
-    chart.add_scatter(
+    least_s = recording.duration_s / TREND_POINTS / 2  # so that the shortest stretch can be seen
+    for style, spans in reversed(legend(description.lanes).items()):
+        widened = np.column_stack([spans[:, 0], np.maximum(spans[:, 1], spans[:, 0] + least_s)])
+        chart.add_trace(_band(arrays.merge(widened), top, STYLES[style]))
+    return chart.add_scatter(
         x=times_s,
         y=rates.round(),
         mode="lines+markers",
@@ -84,10 +65,9 @@ def trend_figure(analysis: Analysis) -> go.Figure:
         hovertemplate="%{y} bpm at %{hovertext}<extra></extra>",
         showlegend=False,
     )
-    return chart.add_traces(_finding_marks(analysis, top))
 
 
-def bar_figure(data: holter.BarChart) -> go.Figure:
+def bar_figure(data: BarChart) -> go.Figure:
     chart = charts.titled(data.title, data.across, data.up, BARS_PX, bargap=0.08)
     names = [bar.name for bar in data.bars]
     chart.add_bar(
@@ -98,48 +78,48 @@ def bar_figure(data: holter.BarChart) -> go.Figure:
         hovertext=names,
         hovertemplate=f"%{{hovertext}}: %{{y:,.3~r}} {data.up}<extra></extra>",
     )
-    if data.up == "Number" and max(bar.height for bar in data.bars) < FEW:
+    if data.is_count and all(bar.height < FEW for bar in data.bars):
         chart.update_yaxes(dtick=1)
-    if data.across == "bpm":
-        chart.add_vline(af_profile.FAST_BPM, line_dash="dot", line_color=charts.GREY)
+    if data.limit:
+        chart.add_vline(data.limit, line_dash="dot", line_color=charts.GREY)
     return chart if data.step else chart.update_xaxes(type="category", nticks=8)
 
 
-def _counts(space: Workspace) -> Part:
-    table = holter.hourly_table(space.analysis)
-    titles, rows = list(table), list(zip(*table.values(), strict=True))
+def _counts(opened: OpenRecording, description: Description) -> Part:
+    columns = hourly_table(description.analysis)
 
     def go_to(row: int, column: int) -> None:
-        period = f" from {rows[row][0].text}" if row else ""
-        space.show_all(f"{titles[column]}{period}", rows[row][column].times_s)
+        period = f" from {columns[0].cells[row].text}" if row else ""
+        opened.show_all(f"{columns[column].title}{period}", columns[column].cells[row].times_s)
 
-    cells = [
-        [(f.text, f.value, len(f.times_s) > 0 and f.text != UNKNOWN) for f in row] for row in rows
+    rows = [
+        [(cell.text, cell.value, len(cell.times_s) > 0 and cell.value is not None) for cell in row]
+        for row in zip(*(column.cells for column in columns), strict=True)
     ]
-    columns = [grids.Column(title, kind="link") for title in titles]
-    return grids.grid("hours", columns, cells, height="420px", on_cell=go_to)
+    table = Table([Column(column.title, kind="link") for column in columns], rows)
+    return grids.grid("hours", table, height="420px", on_cell=go_to)
 
 
-def _bars(space: Workspace, data: holter.BarChart) -> Part:
+def _bars(opened: OpenRecording, data: BarChart) -> Part:
     def go_to(point: Json) -> None:
         bar = data.bars[point["index"]]
-        space.show_all(bar.name if data.step else f"AF: {bar.name}", bar.times_s)
+        opened.show_all(bar.name if data.step else f"AF: {bar.name}", bar.times_s)
 
     return charts.part(bar_figure(data), data.title.lower().replace(" ", "-"), go_to)
 
 
-def _summary(space: Workspace) -> Iterator[Part]:
-    trend = trend_figure(space.analysis)
-    yield charts.part(trend, "heart-rate", lambda point: space.show(point["x"]))
-    yield measurements(space)
-    yield _counts(space)
+def _summary(opened: OpenRecording, description: Description) -> Iterator[Part]:
+    trend = trend_figure(description)
+    yield charts.part(trend, "heart-rate", lambda point: opened.show(point["x"]))
+    yield measurements(opened, description)
+    yield _counts(opened, description)
     hint = "Click a number, a bar or the trend to see it. Next goes on to the others."
     yield parts.text(hint, "caption")
-    drawn = [_bars(space, data) for data in holter.bar_charts(space.analysis)]
+    drawn = [_bars(opened, data) for data in bar_charts(description.analysis)]
     for first in range(0, len(drawn), CHARTS_A_ROW):
         row = drawn[first : first + CHARTS_A_ROW]
         yield parts.columns(*row, shares=(1,) * max(2, len(row)))
 
 
-def show_summary(space: Workspace) -> None:
-    space.follow("summary", _summary)
+def show_summary(opened: OpenRecording) -> None:
+    follow(opened, "summary", _summary)

@@ -1,110 +1,84 @@
-"""Episodes, findings and segments; a click on a row goes there."""
+"""The Findings and Segments tabs; a click on a row goes there."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-import streamlit as st
 
-from afcore.analysis import holter, summary
 from afcore.analysis.findings import MINOR
-from afcore.base import arrays
-from afcore.base.wording import VERDICT_TITLES, counted, duration_text
+from afcore.analysis.result import Analysis
+from afcore.base.wording import counted
 from afcore.evaluation import scoring
-from afcore.review.queue import EPISODE
-from afcore.ui.evaluation.scores import confusion_figure, show_metrics
-from afcore.ui.panels import charts, grids, parts
-from afcore.ui.panels.grids import Column
+from afcore.evaluation.report import HEADLINE, LABELS, value_text
+from afcore.presentation.description import Description
+from afcore.presentation.lists import rate_rows, segment_table, segment_totals
+from afcore.presentation.table import Table
+from afcore.ui.evaluation.scores import confusion_figure
+from afcore.ui.panels import charts, parts
+from afcore.ui.panels.grids import grid
 from afcore.ui.panels.parts import Part
-from afcore.ui.workspace.state import WITH_MINOR, Workspace
+from afcore.ui.workspace.opened import OpenRecording
+from afcore.ui.workspace.opening import WITH_MINOR, change_address, follow
 from afcore.ui.workspace.summary import measurements
 
 MOST_ROWS = 3000  # a day of segments
-PROBABILITY = Column("AF probability", grids.whole_share)
 
 
-def _jump_table(
-    space: Workspace, name: str, columns: list[Column], rows: list[tuple[Any, ...]]
-) -> Iterator[Part]:
+def _jump_table(opened: OpenRecording, name: str, table: Table) -> Iterator[Part]:
     """Each row opens with its onset. Of a very long table, only the rows near the strip."""
-    distances_s = np.abs([row[0] - space.start_s for row in rows])
-    shown = [rows[at] for at in np.sort(np.argsort(distances_s)[:MOST_ROWS])]
-    columns = [Column("Onset", space.recording.time_text, rising=True), *columns]
-    yield grids.grid(name, columns, shown, lambda row, _: space.show(shown[row][0]))
-    if len(shown) < len(rows):
-        count = f"{len(shown):,} of {len(rows):,} rows"
+    distances_s = np.abs([row[0] - opened.start_s for row in table.rows])
+    shown = [table.rows[at] for at in np.sort(np.argsort(distances_s)[:MOST_ROWS])]
+    if shown:
+        yield grid(name, replace(table, rows=shown), lambda row, _: opened.show(shown[row][0]))
+    if len(shown) < len(table.rows):
+        count = f"{len(shown):,} of {len(table.rows):,} rows"
         yield parts.text(f"{count}, around the strip. The CSV export has them all.", "caption")
 
 
-def _minor_switch(space: Workspace) -> Iterator[Part]:
+def _minor_switch(opened: OpenRecording, description: Description) -> Iterator[Part]:
     """It adds the minor findings to the queue, if there are any."""
 
     def switched(is_on: bool) -> None:
-        space.change_address(**{WITH_MINOR: "1" if is_on else None})
+        change_address(opened, **{WITH_MINOR: "1" if is_on else None})
 
-    if count := sum(finding.level == MINOR for finding in space.analysis.findings):
+    if count := sum(finding.level == MINOR for finding in description.analysis.findings):
         label = f"Include {counted(count, 'minor finding')}"
-        yield parts.switch("minor", label, space.reviewed.with_minor, switched)
+        yield parts.switch("minor", label, description.with_minor, switched)
 
 
-def _findings(space: Workspace) -> Iterator[Part]:
+def _findings(opened: OpenRecording, description: Description) -> Iterator[Part]:
     """All that is or was in the queue, rejected or not, and the extremes of the rate."""
-    analysis = space.analysis
-    if not holter.has_summary(analysis):
-        yield measurements(space)
-    yield from _minor_switch(space)
-    spans = arrays.as_spans([(item.start_s, item.end_s) for item in space.items])
-    figures = zip(
-        space.items, analysis.rates_bpm(spans + 0.002), analysis.probabilities(spans), strict=True
+    if not description.analysis.is_holter:
+        yield measurements(opened, description)
+    yield from _minor_switch(opened, description)
+    table = description.item_table
+    rows = [*table.rows, *rate_rows(description.analysis)]
+    yield from _jump_table(opened, "findings", replace(table, rows=rows))
+
+
+def show_findings(opened: OpenRecording) -> None:
+    follow(opened, "findings", _findings)
+
+
+def record_scores(model: Analysis) -> Iterator[Part]:
+    """Nothing for a recording without reference rhythms."""
+    if not (reference := model.recording.reference) or not reference.rhythms:
+        return
+    counts = scoring.score_beats(model, reference).counts
+    values = scoring.metrics(counts)
+    figures = {LABELS[name]: value_text(name, values.get(name)) for name in HEADLINE}
+    yield parts.text(
+        "The model's own result for AF against the reference, beat by beat.", "caption"
     )
-    rows = [
-        (
-            i.start_s,
-            i.text,
-            "" if i.kind == EPISODE else i.level,
-            i.end_s - i.start_s,
-            rate,
-            None if i.subject else p,
-            i.decision or "to decide",
-        )
-        for i, rate, p in figures
-    ]
-    extremes = zip(("Lowest rate", "Highest rate"), summary.rate_extremes(analysis), strict=False)
-    columns = [
-        Column("What"),
-        Column("Level"),
-        Column("Length", duration_text),
-        Column("Rate", grids.bpm),
-    ]
-    columns += [PROBABILITY, Column("Review")]
-    rates = [(at_s, name, "", None, bpm, None, "") for name, (bpm, at_s) in extremes]
-    yield from _jump_table(space, "findings", columns, [*rows, *rates])
+    matrix = charts.part(confusion_figure(counts, "beat"), "confusion-matrix")
+    yield parts.columns(parts.figures(figures, boxed=True), matrix, shares=(3, 2))
 
 
-def show_findings(space: Workspace) -> None:
-    space.follow("findings", _findings)
+def _segments(opened: OpenRecording, description: Description) -> Iterator[Part]:
+    yield parts.figures(segment_totals(description.analysis))
+    yield from _jump_table(opened, "segments", segment_table(description.analysis))
+    yield from record_scores(description.model)
 
 
-def _segments(space: Workspace) -> Iterator[Part]:
-    rows = [
-        (s.start_s, s.end_s - s.start_s, VERDICT_TITLES[s.verdict], s.probability)
-        for s in space.analysis.segments
-    ]
-    yield from _jump_table(
-        space, "segments", [Column("Length", duration_text), Column("Verdict"), PROBABILITY], rows
-    )
-
-
-def show_segments(space: Workspace) -> None:
-    space.follow("segments", _segments)
-
-
-def show_record_scores(space: Workspace) -> None:
-    assert space.recording.reference is not None
-    counts = scoring.score_beats(space.model, space.recording.reference).counts
-    st.caption("The model's own result against this record's reference labels, beat by beat.")
-    left, right = st.columns([3, 2], gap="medium")
-    with left:
-        show_metrics(scoring.metrics(counts), {})
-    with right:
-        charts.draw(confusion_figure(counts, "beat"), "confusion-matrix")
+def show_segments(opened: OpenRecording) -> None:
+    follow(opened, "segments", _segments)

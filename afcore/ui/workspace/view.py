@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from afcore.analysis import holter
 from afcore.detectors import DETECTORS
 from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.ui import alerts
@@ -17,23 +16,22 @@ from afcore.ui.recordings.sources import Source
 from afcore.ui.talk.clicker import show_clicker
 from afcore.ui.talk.pinning import show_pin
 from afcore.ui.talk.slides import VIEWS, Slide
-from afcore.ui.workspace import compare, correcting, explain, summary, tables
-from afcore.ui.workspace.exports import show_exports
+from afcore.ui.workopened import LEAD_IN, OpenRecording
+from afcore.ui.workspace import compare, explain, summary, tables
 from afcore.ui.workspace.head import show_head
-from afcore.ui.workspace.opened import LEAD_IN
-from afcore.ui.workspace.state import Workspace
+from afcore.ui.workspace.opening import change_address, open_recording
+from afcore.ui.workspace.report import show_report
 from afcore.ui.workspace.viewing import show_signal
 
 RECORD_VIEWS = ("strip", "why", "compare", "mask", "beats", "signal")
-COMPARE, WHY, REFERENCE = VIEWS["compare"], VIEWS["why"], VIEWS["reference"]
+COMPARE, WHY, SEGMENTS = VIEWS["compare"], VIEWS["why"], "Segments"
 
 
-def _options(space: Workspace) -> None:
+def _options(opened: OpenRecording) -> None:
+    go, detector = partial(change_address, opened), opened.description.model.detector
     with st.popover("Options", icon=":material/tune:", type="tertiary"):
-        url_choice("AF detector", "detector", DETECTORS, space.model.detector, space.change_address)
-        url_choice(
-            "Beat detector", "beats", BEAT_DETECTORS, space.beat_detector, space.change_address
-        )
+        url_choice("AF detector", "detector", DETECTORS, detector, go)
+        url_choice("Beat detector", "beats", BEAT_DETECTORS, opened.beat_detector, go)
         st.segmented_control(
             "Save charts as",
             ["SVG", "PNG"],
@@ -41,105 +39,116 @@ def _options(space: Workspace) -> None:
             required=True,
             key="image_format",
             persist_state="session",
-            help="Point at a chart and press its camera. The strip saves itself: press ? there.",
+            help="Point at a chart and press its camera. The strip's picture is under Report.",
         )
 
 
-def _has_reference(space: Workspace) -> bool:
-    return bool(space.recording.reference and space.recording.reference.rhythms)
+def _has_reference(opened: OpenRecording) -> bool:
+    return bool(opened.recording.reference and opened.recording.reference.rhythms)
 
 
-def _tabs(space: Workspace) -> None:
-    parts: dict[str, Callable[[Workspace], None]] = {
+def _is_comparing() -> bool:
+    return st.session_state.get("tab") == WHY and st.session_state.get("compare", False)
+
+
+def _why(opened: OpenRecording) -> None:
+    if st.toggle(COMPARE, key="compare"):
+        compare.show_comparison(opened)
+    else:
+        explain.show_why(opened)
+
+
+def _tabs(opened: OpenRecording) -> None:
+    parts: dict[str, Callable[[OpenRecording], None]] = {
         "Findings": tables.show_findings,
-        **({"Summary": summary.show_summary} if holter.has_summary(space.model) else {}),
-        "Segments": tables.show_segments,
-        WHY: explain.show_why,
-        **({REFERENCE: tables.show_record_scores} if _has_reference(space) else {}),
-        COMPARE: compare.show_comparison,
-        "Review": correcting.show_review,
-        "Export": show_exports,
+        SEGMENTS: tables.show_segments,
+        **({"Summary": summary.show_summary} if opened.description.model.is_holter else {}),
+        WHY: _why,
+        "Report": show_report,
     }
     with st.container(key="tabs"):
         tabs = st.tabs(list(parts), key="tab", on_change="rerun")
     for tab, show in zip(tabs, parts.values(), strict=True):
         if tab.open:
             with tab:
-                show(space)
+                show(opened)
 
 
-def _pin(space: Workspace, database: str, record: str) -> None:
+def _pin(opened: OpenRecording, database: str, record: str) -> None:
     """The open tab's view is offered first."""
 
     def shown() -> dict[str, Any]:
-        settings = asdict(space.opened.view)
+        settings = asdict(opened.view)
         del settings["start"], settings["width"]
-        return {"start_s": space.start_s, "width_s": space.width_s, "settings": settings}
+        return {"start_s": opened.start_s, "width_s": opened.view.width, "settings": settings}
 
-    offered = [*RECORD_VIEWS, "reference"] if _has_reference(space) else RECORD_VIEWS
+    offered = [*RECORD_VIEWS, "reference"] if _has_reference(opened) else RECORD_VIEWS
     slides = [
         Slide(
             view,
             "",
             database,
             record,
-            detector=space.model.detector,
-            beat_detector=space.beat_detector,
+            detector=opened.description.model.detector,
+            beat_detector=opened.beat_detector,
         )
         for view in offered
     ]
-    slides.sort(key=lambda slide: VIEWS[slide.view] != st.session_state.get("tab"))
+    tab = st.session_state.get("tab")
+    in_view = "compare" if _is_comparing() else {WHY: "why", SEGMENTS: "reference"}.get(str(tab))
+    slides.sort(key=lambda slide: slide.view != in_view)
     show_pin({VIEWS[slide.view]: slide for slide in slides}, shown)
 
 
-def _buttons(space: Workspace, database: str, record: str) -> None:
-    _options(space)
-    _pin(space, database, record)
+def _buttons(opened: OpenRecording, database: str, record: str) -> None:
+    _options(opened)
+    _pin(opened, database, record)
     st.button(
         "Present",
         icon=":material/co_present:",
         type="tertiary",
-        on_click=space.change_address,
+        on_click=change_address,
+        args=(opened,),
         kwargs={"present": "1"},
     )
 
 
-def _present(space: Workspace) -> None:
+def _present(opened: OpenRecording) -> None:
     """The clicker steps through the episodes and findings, or else strip by strip."""
-    lead_in_s = LEAD_IN * space.width_s
-    onsets_s = np.unique([item.start_s for item in space.items])
+    lead_in_s = LEAD_IN * opened.view.width
+    onsets_s = np.unique([item.start_s for item in opened.description.items])
     if len(onsets_s) < 2:
-        onsets_s = np.arange(0, max(1, space.recording.duration_s), space.width_s) + lead_in_s
-    step = int(np.abs((onsets_s - lead_in_s).clip(0) - space.start_s).argmin())
+        onsets_s = np.arange(0, max(1, opened.recording.duration_s), opened.view.width) + lead_in_s
+    step = int(np.abs((onsets_s - lead_in_s).clip(0) - opened.start_s).argmin())
 
     def go(to: int | None) -> None:
         if to is None:
-            space.change_address(present=None)
-        space.show(onsets_s[to])
+            change_address(opened, present=None)
+        opened.show(onsets_s[to])
 
     show_clicker(step, len(onsets_s), go)
     with st.container(key="workspace"):
-        show_head(space)
-        show_signal(space, presents=True)
+        show_head(opened)
+        show_signal(opened, presents=True)
 
 
-def _workspace(space: Workspace, database: str, record: str) -> None:
+def _workspace(opened: OpenRecording, database: str, record: str) -> None:
     with st.container(key="workspace"):
         with st.container(key="head"):
-            show_head(space, partial(_buttons, space, database, record))
-            lanes = compare.method_lanes(space) if st.session_state.get("tab") == COMPARE else []
-        show_signal(space, lanes)
-        _tabs(space)
+            show_head(opened, partial(_buttons, opened, database, record))
+            lanes = compare.method_lanes(opened) if _is_comparing() else []
+        show_signal(opened, lanes)
+        _tabs(opened)
 
 
 def show_recording(source: Source, database: str, record: str, alert: bool = False) -> None:
     """`database` and `record` name it in a talk. With `alert`, the board gets its verdict."""
     st.html("<style>:root { --page-gap: 3px; }</style>")
-    space = Workspace.open(source)
+    opened = open_recording(source)
     if "present" in st.query_params:
-        _present(space)
+        _present(opened)
         return
     with st.container():
         if alert:
-            alerts.announce(space.model)
-    _workspace(space, database, record)
+            alerts.announce(opened.description.model)
+    _workspace(opened, database, record)

@@ -88,9 +88,8 @@ function stripGesture(viewer, { offsetX, offsetY, shiftKey }) {
   const click = (/** @type {number} */ x) =>
     viewer.draw(Object.assign(viewer, { beat: beatNear(layout, x, 16) ?? null, calipers: null }));
   if (shiftKey || viewer.measuring) {
-    const lead =
-      layout.rows[Math.floor(((offsetY - layout.paper.y) / layout.paper.h) * layout.rows.length)]
-        ?.lead ?? viewer.doc.main;
+    const cell = layout.cells.findLast(({ box }) => box.x <= offsetX && box.y <= offsetY);
+    const lead = cell?.lead ?? viewer.doc.main;
     const from = timeOf(offsetX);
     return {
       click,

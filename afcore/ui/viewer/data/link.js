@@ -2,34 +2,11 @@
 // reload, until it is saved.
 
 /** @import {Change, Doc, PackedTile, View} from "../types.js" */
+import { recalled, remember } from "./storage.js";
 
 const RETRY_MS = 1500;
 const TILES_AT_ONCE = 4;
 const CHANGES_AT_ONCE = 50;
-
-/**
- * Something that this tab remembers over a reload.
- * @template T
- * @param {string} key
- * @param {T} fallback
- * @returns {T}
- */
-export function recalled(key, fallback) {
-  try {
-    return JSON.parse(sessionStorage.getItem(`afcore ${key}`) ?? "null") ?? fallback;
-  } catch {
-    return fallback;
-  }
-}
-
-/** @type {(key: string, value: unknown) => void} */
-export function remember(key, value) {
-  try {
-    sessionStorage.setItem(`afcore ${key}`, JSON.stringify(value));
-  } catch {
-    // Without storage, the warning before a reload is all that is left.
-  }
-}
 
 export class Link {
   /** Where the routes are; empty if there is no server. */
@@ -45,7 +22,8 @@ export class Link {
   /** Called when a request has failed, and when an `answer` has come. */
   onNews = () => {};
   #isStale = false;
-  #isSyncing = false;
+  /** @type {Promise<void> | null} */
+  #syncing = null;
   #isClosed = false;
   #retry = 0;
   /** @type {Set<string>} The tiles and the paths that have been asked for. */
@@ -114,11 +92,27 @@ export class Link {
     this.#sync();
   }
 
+  /** Resolves when the outbox is saved, and rejects if it cannot be now. */
+  async saved() {
+    await this.#sync();
+    if (this.outbox.length) throw new Error(this.fault || "The connection to afcore is lost.");
+  }
+
+  #sync() {
+    this.#syncing ??= this.#exchange().finally(() => {
+      this.#syncing = null;
+      if (this.#hasWork && !this.#retry) this.#sync(); // it came just as the exchange ended
+    });
+    return this.#syncing;
+  }
+
+  get #hasWork() {
+    return this.outbox.length > 0 || this.#isStale;
+  }
+
   /** Save the outbox in its order, and fetch the document that results. */
-  async #sync() {
-    if (this.#isSyncing) return;
-    this.#isSyncing = true;
-    while (this.outbox.length || this.#isStale) {
+  async #exchange() {
+    while (this.#hasWork) {
       const changes = this.outbox.slice(0, CHANGES_AT_ONCE);
       this.#isStale = false;
       const answer = await (changes.length
@@ -129,7 +123,6 @@ export class Link {
       [this.revision, this.fault] = [answer.revision, ""];
       if (!this.#isClosed) this.onDocument(answer.doc);
     }
-    this.#isSyncing = false;
   }
 
   /** @param {Change[]} saved A later viewer of this recording may have stored more by now. */

@@ -2,7 +2,7 @@
 
 /** @import {Edit, Item} from "../types.js" */
 /** @import {Link} from "./link.js" */
-import { recalled, remember } from "./link.js";
+import { recalled, remember } from "./storage.js";
 
 /** @typedef {{add: Edit[], remove: Edit[], item: Item | null}} Step */
 
@@ -30,9 +30,6 @@ export const newEdit = (action, start, end, more = {}) => ({
   end_s: Math.max(0, end),
   ...more,
 });
-
-/** @type {(item: Item) => boolean} It is about the whole recording, and no stretch to rename. */
-export const isGeneral = (item) => !item.actions.includes("unreadable");
 
 /** @type {(item: Item, edit: Edit) => boolean} */
 const decides = (item, edit) =>

@@ -14,7 +14,9 @@ const GLIMPSE_LEAD_IN_S = 2;
 
 /** @type {(viewer: Viewer, item: Item) => string} */
 export const itemText = ({ doc }, item) =>
-  `${item.text}, ${timeText(item.start, doc.clock)}, ${lengthText(item.end - item.start)}`;
+  item.isStretch
+    ? `${item.text}, ${timeText(item.start, doc.clock)}, ${lengthText(item.end - item.start)}`
+    : item.text;
 
 /**
  * The items on the page that holds the one in hand, and the first one's index.

@@ -18,9 +18,9 @@ import {
 export const ROW_S = 60;
 const ROW_PX = 34;
 
-/** @type {(size: number, lanes: number) => number} Up to three lanes take their room from the rate. */
+/** @type {(size: number, lanes: number) => number} Up to four lanes take their room from the rate. */
 export const timelineHeight = (size, lanes) =>
-  Math.round(size * (2.7 + 0.9 * Math.max(3, lanes)) + 5);
+  Math.round(size * (1.8 + 0.9 * Math.max(4, lanes)) + 5);
 
 /** @type {(height: number) => number} */
 export const disclosureRows = (height) => Math.max(3, Math.floor(height / ROW_PX));

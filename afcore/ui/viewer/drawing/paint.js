@@ -14,6 +14,7 @@
 
 const FONT = '"Source Sans", system-ui, sans-serif';
 const LIGHT = {
+  isDark: false,
   ground: "#ffffff",
   ink: "#1b2430",
   soft: "#5f6b78",
@@ -25,12 +26,11 @@ const LIGHT = {
   possible: "#9a6200",
   flutter: "#0f7d74",
   danger: "#6f3fb5",
-  other: "#44566c",
-  normal: "#7f9a8c",
   unreadable: "#7c8794",
 };
 const DARK = {
   ...LIGHT,
+  isDark: true,
   ground: "#10161e",
   ink: "#e8edf2",
   soft: "#a0abb8",
@@ -41,8 +41,6 @@ const DARK = {
   possible: "#b97a0c",
   flutter: "#1c9c90",
   danger: "#9268d6",
-  other: "#647b98",
-  normal: "#4d6a5c",
 };
 
 /** @param {Element} element */

@@ -12,7 +12,7 @@ import { clamp, indexAfter, ticks, timeText, xOf } from "../text/time.js";
  */
 
 /** @type {(look: Look, part: LanePart) => string} */
-const colourOf = ({ theme }, part) => theme[/** @type {keyof Theme} */ (part.style)];
+const colourOf = ({ theme }, { colours }) => (theme.isDark ? colours.dark : colours.light);
 
 /** @type {(look: Look, frame: Frame, y: number, name: string) => void} */
 export const drawName = ({ paint, theme, size }, frame, y, name) =>
@@ -66,15 +66,15 @@ export function drawLanes(look, frame, lanes) {
 }
 
 /**
- * Tint the signal by its rhythm, from the first two lanes: AF and the findings.
+ * Tint the signal by its rhythm.
  * @param {Look} look
  * @param {Frame} frame
  * @param {Lane[]} lanes
  * @param {number} opacity
  */
 export function drawWash(look, frame, lanes, opacity) {
-  for (const part of lanes.slice(0, 2).flatMap(({ parts }) => parts)) {
-    for (const [left, right] of part.style === "normal" ? [] : spansInView(frame, part)) {
+  for (const part of lanes.flatMap(({ parts }) => parts).filter(({ tints }) => tints)) {
+    for (const [left, right] of spansInView(frame, part)) {
       look.paint.fill({ ...frame, x: left, w: right - left }, colourOf(look, part), opacity);
     }
   }

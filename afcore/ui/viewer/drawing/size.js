@@ -31,8 +31,8 @@ function topOf(element) {
  * @param {Viewer} viewer
  * @param {Element} element
  */
-export function fittingHeight({ mode, view, shownLeads, root }, element) {
-  const leads = Math.max(1.7, shownLeads.length);
+export function fittingHeight({ mode, view, leadRows, root }, element) {
+  const leads = Math.max(1.7, leadRows.length);
   /** @type {Record<string, number>} */
   const own = { strip: 110 + (leads * root.clientWidth) / 6, average: root.clientWidth / 2.4 };
   const useful = (mode !== "present" && own[view]) || innerHeight;

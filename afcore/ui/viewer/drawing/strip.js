@@ -1,8 +1,8 @@
 // The strip: the leads on ECG paper, with each beat's label and AF probability, and the lanes.
 
 import { valueAt } from "../data/tiles.js";
-import { ticks, xOf } from "../text/time.js";
-/** @import {Beat, Frame, Tile} from "../types.js" */
+import { clamp, ticks, xOf } from "../text/time.js";
+/** @import {Beat, Box, Frame, Tile} from "../types.js" */
 /** @import {Look} from "./parts.js" */
 /** @import {Viewer} from "../viewer.js" */
 import { drawCalipers } from "./calipers.js";
@@ -23,9 +23,11 @@ const FINE_UP_TO_S = 90;
 const COARSE_UP_TO_S = 1800;
 
 /**
+ * @typedef {{lead: number, box: Box, zero: number}} Cell  A lead's place; `zero` is the height of 0 mV.
+ *
  * @typedef {object} StripLayout
  * @property {Frame} paper
- * @property {{lead: number, zero: number}[]} rows  `zero` is the height of 0 mV.
+ * @property {Cell[]} cells
  * @property {number} pxPerMv
  * @property {Tile[]} tiles
  * @property {Beat[]} beats
@@ -87,50 +89,53 @@ function drawMask(look, frame, beats) {
 }
 
 /**
+ * A lead's name: in the margin with a pulse of 1 mV, or on the paper for a later column.
+ * @param {Look} look
+ * @param {StripLayout} layout
+ * @param {Cell} cell
+ * @param {Viewer} viewer
+ */
+function drawLeadName({ paint, theme, size }, { paper, pxPerMv }, { lead, box, zero }, { doc }) {
+  const { name, calibrated } = doc.leads[lead];
+  const type = { colour: theme.ink, size, bold: lead === doc.main };
+  if (box.x > paper.x) {
+    paint.fill({ x: box.x, y: zero - size, w: 1, h: 2 * size }, theme.soft);
+    paint.text(box.x + 4, box.y + 0.7 * size, name, type);
+    return;
+  }
+  const [edge, top] = [paper.x - 6, zero - pxPerMv];
+  paint.text(edge - 16, zero, name.slice(0, 10), { ...type, align: "right" });
+  const pulse = [
+    [edge - 12, zero, edge - 9, zero],
+    [edge - 9, top, edge - 3, top],
+    [edge - 3, zero, edge, zero],
+  ];
+  if (calibrated) paint.line(pulse.flat(), theme.soft);
+}
+
+/**
  * @param {Look} look
  * @param {StripLayout} layout
  * @param {Viewer} viewer
  */
-function drawLeads(look, { paper, rows, pxPerMv, tiles, beats }, viewer) {
+function drawLeads(look, layout, viewer) {
   const { paint, theme, size } = look;
-  const swept = viewer.playhead === null ? paper.w : xOf(paper, viewer.playhead) - paper.x;
-  for (const { lead, zero } of rows) {
-    const { name, calibrated } = viewer.doc.leads[lead];
+  const { paper, cells, pxPerMv, tiles, beats } = layout;
+  const swept = viewer.playhead === null ? paper.x + paper.w : xOf(paper, viewer.playhead);
+  // The R-peaks are marked on the analysed lead, or else on the rhythm strip of twelve leads.
+  const whole = cells.filter(({ box }) => box.w === paper.w);
+  const marked = cells.find((c) => c.lead === viewer.doc.main && whole.includes(c));
+  const withPeaks = marked ?? (whole.length < cells.length ? whole[0] : undefined);
+  for (const cell of cells) {
+    const { lead, box, zero } = cell;
     const yOf = (/** @type {number} */ value) => zero - value * pxPerMv;
-    const edge = paper.x - 6;
-    paint.text(edge - 16, zero, name.slice(0, 10), {
-      colour: theme.ink,
-      size,
-      align: "right",
-      bold: lead === viewer.doc.main,
-    });
-    if (calibrated)
-      paint.line(
-        [
-          edge - 12,
-          zero,
-          edge - 9,
-          zero,
-          edge - 9,
-          yOf(1),
-          edge - 3,
-          yOf(1),
-          edge - 3,
-          zero,
-          edge,
-          zero,
-        ],
-        theme.soft,
-      );
-    paint.within({ ...paper, w: swept }, () => {
+    drawLeadName(look, layout, cell, viewer);
+    paint.within({ ...paper, x: box.x, w: clamp(swept - box.x, 0, box.w) }, () => {
       for (const { waves } of tiles)
         if (waves[lead]) paint.line(wavePoints(paper, waves[lead], yOf), theme.ink, size / 10);
-      for (const beat of lead === viewer.doc.main && paper.width <= FINE_UP_TO_S ? beats : []) {
-        const [x, y, r] = [
-          xOf(paper, beat.peak),
-          yOf(valueAt(tiles, lead, beat.peak) || 0),
-          size / 4.5,
-        ];
+      for (const beat of cell === withPeaks && paper.width <= FINE_UP_TO_S ? beats : []) {
+        const [x, y] = [xOf(paper, beat.peak), yOf(valueAt(tiles, lead, beat.peak) || 0)];
+        const r = size / 4.5;
         paint.fill({ x: x - r, y: y - r, w: 2 * r, h: 2 * r }, beatColour(look, beat));
       }
     });
@@ -217,23 +222,24 @@ function layOut(viewer, paper) {
     paper.width <= COARSE_UP_TO_S
       ? viewer.tiles.over(fine ? "fine" : "coarse", from, to)
       : { tiles: [], beats: [], whole: true };
-  const leads = fine
-    ? viewer.shownLeads
-    : doc.leads.length && paper.width <= COARSE_UP_TO_S
-      ? [doc.main]
-      : [];
-  const [mm, height] = [paper.w / PAPER_MM, paper.h / leads.length];
+  const outlined = doc.leads.length && paper.width <= COARSE_UP_TO_S ? [[doc.main]] : [];
+  const rows = fine ? viewer.leadRows : outlined;
+  const [mm, h] = [paper.w / PAPER_MM, paper.h / rows.length];
   // Measured once, so that a lead does not jump as the strip moves.
-  const scales = leads.map((lead) => (viewer.scales[lead] ??= rangeOf(found.tiles, lead)));
-  const tallest = Math.max(0, ...scales.map((scale) => scale?.range ?? 1));
+  const scaleOf = (/** @type {number} */ lead) =>
+    (viewer.scales[lead] ??= rangeOf(found.tiles, lead));
+  const tallest = Math.max(0, ...rows.flat().map((lead) => scaleOf(lead)?.range ?? 1));
+  // As on paper, the leads of a twelve-lead ECG may reach into the next row.
+  const room = rows.some((row) => row.length > 1) ? 1.6 * h : h;
   const gain =
-    viewer.gain ||
-    ([20, 10, 5].find((g) => g * mm * tallest < (g > 10 ? 0.45 : 1) * height) ?? 2.5);
-  const rows = leads.map((lead, row) => ({
-    lead,
-    zero: paper.y + (row + 0.5) * height + (scales[row]?.middle ?? 0) * gain * mm,
-  }));
-  return { paper, rows, pxPerMv: gain * mm, ...found, scale: "" };
+    viewer.gain || ([20, 10, 5].find((g) => g * mm * tallest < (g > 10 ? 0.45 * h : room)) ?? 2.5);
+  const cells = rows.flatMap((row, at) => {
+    const middle = row.reduce((sum, lead) => sum + (scaleOf(lead)?.middle ?? 0), 0) / row.length;
+    const [y, w] = [paper.y + at * h, paper.w / row.length];
+    const zero = y + h / 2 + middle * gain * mm;
+    return row.map((lead, column) => ({ lead, zero, box: { x: paper.x + column * w, y, w, h } }));
+  });
+  return { paper, cells, pxPerMv: gain * mm, ...found, scale: "" };
 }
 
 /**
@@ -243,23 +249,22 @@ function layOut(viewer, paper) {
  */
 export function drawStrip(look, viewer, frame) {
   const { paint, theme, size } = look;
-  const { doc, lanes } = viewer;
-  const top =
-    size *
-    (doc.marks.some(({ name }) => name.startsWith("Reference")) && doc.leads.length ? 2.5 : 1.4);
+  const { doc } = viewer;
+  const lanes = viewer.lanes.filter(({ isOnStrip }) => isOnStrip);
+  const top = size * (doc.hasReferenceBeats && doc.leads.length ? 2.5 : 1.4);
   const [band, lanesHeight, axis] = [size, 1.1 * size * lanes.length, size + 5];
   const paper = { ...frame, y: top, h: frame.h - top - band - lanesHeight - axis - 4 };
   const layout = layOut(viewer, paper);
   if (viewer.layers === "signal") layout.beats = [];
   const until = viewer.playhead ?? paper.start + paper.width;
-  if (layout.rows.length) {
+  if (layout.cells.length) {
     const square = drawPaper(look, paper, paper.w / PAPER_MM);
     const mv = Number(((5 * paper.w) / PAPER_MM / layout.pxPerMv).toFixed(2));
     const height = doc.leads[doc.main].calibrated ? `${mv} mV` : "an uncalibrated height";
     layout.scale = `${square ? `Large square ${square} s by ${height}, ` : ""}${viewer.tiles.filtered ? "0.5–35 Hz" : "raw"}`;
   }
   if (viewer.showsRhythm) drawWash(look, paper, doc.lanes, 0.11);
-  if (layout.rows.length) drawLeads(look, layout, viewer);
+  if (layout.cells.length) drawLeads(look, layout, viewer);
   else if (paper.width <= COARSE_UP_TO_S)
     drawIntervals(
       look,

@@ -54,6 +54,8 @@ export class Families {
   doc;
   /** Of the family in hand; -1 is the largest. */
   #number = -1;
+  /** Where its card was when it was taken. */
+  #place = 0;
   /** @type {Set<number>} The numbers of other families that are relabelled with it. */
   #marked = new Set();
   /** @type {number | null} Only the beats up to this percentage of the usual interval are picked. */
@@ -85,7 +87,10 @@ export class Families {
 
   /** @returns {Family | undefined} */
   get family() {
-    return this.#all.find(({ number }) => number === this.#number) ?? this.#all[0];
+    // Once the family in hand is gone, none is: a repeated key must not reach another one.
+    return this.#number < 0
+      ? this.#all[0]
+      : this.#all.find(({ number }) => number === this.#number);
   }
 
   /** The families that a label would go to. Early beats are picked in one family at a time. */
@@ -107,7 +112,8 @@ export class Families {
 
   get statusText() {
     const { family, limit, chosen } = this;
-    if (!family) return this.doc ? "There are no beats." : "Loading…";
+    if (!this.doc) return "Loading…";
+    if (!family) return this.#all.length ? "Choose a family." : "There are no beats.";
     if (chosen.length > 1) return `${chosen.length} families · ${beatsText(countOf(chosen))}`;
     if (limit !== null)
       return `${beatsText(countOf(this.picked))} of ${family.count.toLocaleString("en")}, up to ${limit}% of the usual interval`;
@@ -116,7 +122,7 @@ export class Families {
 
   /** @param {number} index In the order of the cards. */
   #take(index) {
-    [this.#number, this.limit] = [this.#all[index].number, null];
+    [this.#number, this.#place, this.limit] = [this.#all[index].number, index, null];
     this.#cards.children[index]?.scrollIntoView({ block: "nearest" });
     this.viewer.draw();
   }
@@ -142,8 +148,8 @@ export class Families {
 
   /** @param {number} cards */
   move(cards) {
-    if (this.family)
-      this.#take(clamp(this.#all.indexOf(this.family) + cards, 0, this.#all.length - 1));
+    const index = this.family ? this.#all.indexOf(this.family) + cards : this.#place;
+    if (this.#all.length) this.#take(clamp(index, 0, this.#all.length - 1));
   }
 
   /** @param {number} percent */

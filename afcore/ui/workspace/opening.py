@@ -1,0 +1,93 @@
+"""Open a recording in a run of the page, and keep its panels and its address up to date."""
+
+import hashlib
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, NoReturn
+
+import streamlit as st
+
+from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
+from afcore.ecg.detection.beats import BEAT_DETECTORS
+from afcore.presentation.description import Description
+from afcore.review.edits import Review
+from afcore.review.storage import ReviewFile, stored_review
+from afcore.ui.frame.address import from_url, go_to
+from afcore.ui.frame.page import VISIT
+from afcore.ui.frame.visitor import known_visitor
+from afcore.ui.panels.panel import EDITED, MOVED, Panel, show_panel
+from afcore.ui.panels.parts import Part
+from afcore.ui.recordings.sources import Source, own_memory
+from afcore.ui.viewer.view import View
+from afcore.ui.workspace.opened import OpenRecording
+
+WITH_MINOR = "minor"  # in the address, when minor findings are in the queue too
+MOST_OPEN = 6  # the last few stay open, to keep their place and take edits that are under way
+
+
+def review_file_of(source: Source) -> ReviewFile:
+    """An upload's review is kept under a secret of the browser."""
+    if not source.private:
+        return stored_review(source.digest, source.digest)
+    if (visitor := known_visitor()) is None:
+        st.stop()  # the page runs again when the browser has answered
+    name = hashlib.sha256(f"{visitor}{source.digest}".encode()).hexdigest()
+    return stored_review(name, source.digest)
+
+
+def _go_to_address(opened: OpenRecording) -> None:
+    """Once for each arrival: Streamlit repeats an address that the viewer has moved on from."""
+    start = st.query_params.get("t", "")
+    arrival = (st.session_state[VISIT], opened.token, start)
+    is_new = st.session_state.get("arrival") != arrival
+    st.session_state["arrival"] = arrival
+    # The click that sends the viewer somewhere may come with the address of where it was.
+    was_sent_on, opened.was_sent_on = opened.was_sent_on, False
+    if is_new and not was_sent_on:
+        with suppress(ValueError):
+            opened.view = View.from_json(vars(opened.view) | {"start": max(float(start), 0)})
+
+
+def open_recording(
+    source: Source, detector: str = "", beat_detector: str = "", unreviewed: bool = False
+) -> OpenRecording:
+    """A detector that is not given comes from the address."""
+    beat_detector = beat_detector or from_url("beats", BEAT_DETECTORS)
+    detector = detector or from_url("detector", DETECTORS, DEFAULT_DETECTOR)
+    model, file = source.timed_analysis(detector, beat_detector)[0], review_file_of(source)
+    if unreviewed:  # a review that nobody writes
+        file = stored_review(f"unreviewed-{source.digest}", source.digest)
+    owner, with_minor = known_visitor() if source.private else None, WITH_MINOR in st.query_params
+    first = Description(model, Review(file.digest), with_minor)
+    opened = own_memory("opened", MOST_OPEN).get(
+        (file.path, source.channel), lambda: OpenRecording(source, file, owner, first)
+    )
+    opened.source, opened.beat_detector = source, beat_detector
+    opened.use(model, with_minor)
+    opened.refresh()
+    _go_to_address(opened)
+    return opened
+
+
+def follow(
+    opened: OpenRecording,
+    key: str,
+    describe: Callable[[OpenRecording, Description], Iterable[Part]],
+    moves: bool = False,
+    **layout: Any,
+) -> None:
+    """Show parts that follow the review, and with `moves` the strip's place too."""
+
+    def stamp() -> str:
+        opened.refresh()
+        place = f"{opened.start_s} {opened.view.width}" if moves else ""
+        return f"{opened.revision} {bool(opened.review_fault)} {place}"
+
+    events = [EDITED, MOVED] if moves else [EDITED]
+    panel = Panel(lambda: describe(opened, opened.description), stamp, events, opened.owner)
+    show_panel(key, panel, **layout)
+
+
+def change_address(opened: OpenRecording, **changes: str | None) -> NoReturn:
+    """End a callback. Streamlit has not seen the viewer's moves, so the place is added."""
+    go_to(t=f"{opened.start_s:.1f}".removesuffix(".0"), **changes)

@@ -1,0 +1,74 @@
+"""What is on the screen is what counts, and nothing that was typed is lost or misplaced."""
+
+import json
+import re
+
+from playwright.sync_api import expect
+
+from afcore.ui.talk.slides import TOUR
+from tests.browser.actions import click_row, drawn, keys, open_tab, press, settle
+from tests.browser.conftest import NIGHT
+from tests.browser.test_workspace import saved_edits
+from tests.support import ecg, write_record
+
+
+def test_a_note_stays_with_its_record_and_is_added_once(page, fresh, home):
+    page.goto(f"{fresh}/Records?db=samples")
+    click_row(page, "library", 0)
+    open_tab(page, "Report")
+    note = page.get_by_label("Note on the strip")
+    note.fill("Dizzy")
+    page.get_by_label("Patient").fill("First")
+    press(page, "Next record")
+    expect(note).to_have_value("")
+    expect(page.get_by_label("Patient")).to_have_value("")
+    press(page, "Previous record")
+    expect(note).to_have_value("Dizzy")
+    drawn(page)
+    page.get_by_role("button", name="Add note").dblclick()
+    drawn(page)
+    assert [edit["text"] for edit in saved_edits(home)] == ["Dizzy"]
+
+
+def test_a_conclusion_outlives_a_reload_and_a_second_tab(page, fresh, home):
+    other = page.context.new_page()
+    for tab in (other, page):
+        tab.goto(fresh + NIGHT)
+        open_tab(tab, "Report")
+    keys(page, "x")
+    page.route("**/conclusion", lambda route: route.abort())
+    page.get_by_label("Conclusion").fill("One episode.")
+    page.reload()
+    page.unroute("**/conclusion")
+    open_tab(page, "Report")
+    expect(page.get_by_label("Conclusion (yours)")).to_have_value("One episode.")
+    field = other.get_by_label("Conclusion")
+    field.fill("Call me.")
+    field.blur()
+    expect(field).to_have_value("One episode.\n\nCall me.")
+    assert saved_edits(home)[-1]["text"] == "One episode."
+    keys(page, "u")
+    expect(page.get_by_text("written before the corrections last changed")).to_be_visible()
+
+
+def test_a_talk_is_downloaded_with_the_caption_just_typed(page, site):
+    page.goto(f"{site}/Talk")
+    press(page, "Load a talk")
+    page.locator("input[type=file]").set_input_files(TOUR)
+    expect(page.get_by_role("textbox").first).to_be_visible()
+    page.keyboard.press("Escape")
+    settle(page)
+    page.get_by_role("textbox").first.fill("Just typed")
+    with page.expect_download() as event:
+        page.get_by_role("button", name="Download the talk").click()
+    assert json.loads(event.value.path().read_bytes())["slides"][0]["caption"] == "Just typed"
+
+
+def test_twelve_leads_are_shown_on_a_slide_that_they_fit(page, site, data):
+    names = ["I", "II", "III", "aVR", "aVL", "aVF", *(f"V{number}" for number in range(1, 7))]
+    write_record(data, "twelve", dict.fromkeys(names, ecg(seconds=10)))
+    page.goto(f"{site}/Records?db=local&record=twelve&present=1")
+    drawn(page)
+    strip = page.locator("canvas.strip")
+    expect(strip).to_have_attribute("aria-label", re.compile(", ".join(names)))
+    expect(strip).to_be_in_viewport(ratio=1)
