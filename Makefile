@@ -9,13 +9,15 @@ run: install
 
 install: .venv/.run
 
-test: .venv/.all node_modules/.installed
+# Only CI runs the trainings and builds the wheel, and so needs TensorFlow: CI=true make test
+test: $(if $(CI),.venv/.all,.venv/.test) node_modules/.installed
 	npm run --silent check
+	npm test --silent
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder $(if $(CI),,-m "not ci_only") $(ARGS)
 
 # Scores every detector on DATA, times the default one, and rewrites the figures in the docs.
 figures: .venv/.all
@@ -37,9 +39,13 @@ $(BIN)/python:
 	$(BIN)/pip install --constraint requirements.txt --editable .
 	touch $@
 
+.venv/.test: pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/pip install --constraint requirements.txt --editable ".[dev,cluster]"
+	touch $@ .venv/.run
+
 .venv/.all: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/pip install --requirement requirements.txt --editable .
-	touch $@ .venv/.run
+	touch $@ .venv/.run .venv/.test
 
 node_modules/.installed: package.json package-lock.json
 	npm ci --no-audit --no-fund --no-update-notifier

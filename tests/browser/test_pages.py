@@ -39,7 +39,8 @@ from tests.support import (
 )
 
 SHOWS_ALL = """banner => [banner, ...banner.querySelectorAll("*")].every(
-    (part) => part.scrollWidth <= part.clientWidth + 1 && part.scrollHeight <= part.clientHeight + 3)"""
+    (part) => part.scrollWidth <= part.clientWidth + 1
+        && part.scrollHeight <= part.clientHeight + 3)"""
 
 
 def test_plain_streamlit_run_is_local_and_works_under_a_path_prefix(page):

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-import afcore
 from afcore.base.files import file_digest
 from afcore.base.locations import ROOT
 from afcore.commands.models import DEFAULT_PATH, FORMER_NAMES, TRAINABLE
+from afcore.detectors import weight_digests
 from afcore.ecg.networks import (
     LEARNED_FROM,
     PRODUCT_NETWORKS,
@@ -20,7 +20,8 @@ from afcore.ecg.networks import (
 from afcore.training.reference_methods.board_header import header_text
 from tests.support import SHARED, analysed, ecg, needs_shared
 
-keras = pytest.importorskip("keras", reason="TensorFlow has no wheel for this platform or Python")
+pytestmark = pytest.mark.ci_only
+keras = pytest.importorskip("keras", reason="needs TensorFlow")
 corpus, dash_dbn, mixer, fitting, run, calibration = (
     import_module(f"afcore.training.{name}")
     for name in (
@@ -182,7 +183,9 @@ def assert_usable(folder):
 
 
 @needs_shared
-def test_train_all_resumes_and_replaces_no_weights_until_it_is_done(trained, tmp_path, monkeypatch):
+def test_train_all_resumes_and_replaces_no_weights_until_it_is_done(
+    trained, cli, small_data, tmp_path, monkeypatch
+):
     models, started, train = tmp_path / ".models", [], run._train
     with_older_weights(models)
 
@@ -193,8 +196,8 @@ def test_train_all_resumes_and_replaces_no_weights_until_it_is_done(trained, tmp
         train(request, name)
 
     monkeypatch.setattr(run, "_train", killed_once)
-    with pytest.raises(AssertionError):
-        trained("all", models)
+    status, _, _ = cli("train", "all", "--data", small_data, "--steps", 2, "--out", models)
+    assert (status, started) == (130, ["signal-unet", "beat-judge"])
     assert network_path("signal-unet").is_relative_to(ROOT)
     trained("all", models)
     assert started == ["signal-unet", "beat-judge", "beat-judge", "rhythm-unet"]
@@ -213,7 +216,23 @@ def test_training_gives_a_reference_method_that_analysis_can_use(name, trained, 
     folder = trained(name, tmp_path / ".models")
     assert_usable(folder)
     assert (folder / "weights.h").exists() == (name == "hrv-ann")
-    assert isinstance(analysed(ecg(), detector=name), afcore.Analysis)
+    analysis = analysed(ecg(), detector=name)
+    assert (analysis.refusal, analysis.readable.all()) == ("", True)
+    assert len(analysis.af_probability) > 40
+    assert np.all((analysis.af_probability >= 0) & (analysis.af_probability <= 1))
+    if name in NETWORKS:
+        assert weight_digests(name)[name] == file_digest(folder / "model.onnx")
+
+
+@needs_shared
+def test_a_warm_start_goes_on_from_the_weights_in_use(trained, cli, small_data, tmp_path):
+    out = tmp_path / "warm"
+    cli("train", "beat-judge", "--data", small_data, "--steps", 2, "--out", out, "--warm-start")
+    shipped, warm = (
+        keras.saving.load_model(folder / "beat-judge/model.keras").trainable_weights[0].numpy()
+        for folder in (ROOT / "models", out)
+    )
+    assert np.corrcoef(shipped.ravel(), warm.ravel())[0, 1] > 0.99
 
 
 @needs_shared
