@@ -15,7 +15,7 @@ from afcore.presentation.description import Description
 from afcore.recording import Signal
 from afcore.ui.panels import charts, parts
 from afcore.ui.panels.parts import Part
-from afcore.ui.workopened import OpenRecording
+from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.opening import follow
 
 LONGEST_S = 120

@@ -10,7 +10,7 @@ from afcore.presentation.figures import ON_A_SLIDE
 from afcore.presentation.names import facts
 from afcore.ui.panels import parts
 from afcore.ui.panels.parts import Part
-from afcore.ui.workopened import OpenRecording
+from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.opening import follow
 
 

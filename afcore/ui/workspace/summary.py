@@ -17,7 +17,7 @@ from afcore.presentation.lanes import STYLES, Style, legend
 from afcore.presentation.table import Column, Table
 from afcore.ui.panels import charts, grids, parts
 from afcore.ui.panels.parts import Part
-from afcore.ui.workopened import OpenRecording
+from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.opening import follow
 
 TREND_POINTS, TREND_PX, BARS_PX = 720, 300, 230

@@ -16,9 +16,9 @@ from afcore.ui.recordings.sources import Source
 from afcore.ui.talk.clicker import show_clicker
 from afcore.ui.talk.pinning import show_pin
 from afcore.ui.talk.slides import VIEWS, Slide
-from afcore.ui.workopened import LEAD_IN, OpenRecording
 from afcore.ui.workspace import compare, explain, summary, tables
 from afcore.ui.workspace.head import show_head
+from afcore.ui.workspace.opened import LEAD_IN, OpenRecording
 from afcore.ui.workspace.opening import change_address, open_recording
 from afcore.ui.workspace.report import show_report
 from afcore.ui.workspace.viewing import show_signal

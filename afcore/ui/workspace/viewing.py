@@ -9,7 +9,7 @@ from afcore.base.files import safe_stem
 from afcore.presentation.lanes import Lane
 from afcore.ui.viewer.component import show_viewer
 from afcore.ui.viewer.view import View
-from afcore.ui.workopened import OpenRecording
+from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.routes import route_of
 
 
