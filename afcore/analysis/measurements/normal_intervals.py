@@ -17,7 +17,7 @@ FAR, FAR_STEPS, TWICE = 0.35, 7.0, 0.55
 SUDDEN, SUDDEN_STEPS = 0.18, 3.8  # a step that is taken back at once
 CALM_STEPS = 3.5  # in sinus rhythm, the usual step is less than this many calm ones
 LEAP, LEAP_STEPS = 0.2, 5.0  # beside the usual step of the whole recording
-NOISY_SHARE, NOISY_AMONG = 0.2, 15  # of the intervals leap: then the rest are no better
+NOISY_SHARE, NOISY_AMONG = 0.3, 15  # of the intervals leap: then the rest are no better
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ def _in_noise(rr_s: Floats) -> Mask:
     if not np.isfinite(steps).any():
         return np.zeros(len(rr_s), bool)
     leaps = steps > max(LEAP, LEAP_STEPS * np.nanmedian(steps))
-    return running_max(running_mean(leaps * 1.0, NOISY_AMONG), NOISY_AMONG) > NOISY_SHARE + 1e-6
+    return running_max(running_mean(leaps * 1.0, NOISY_AMONG), NOISY_AMONG) > NOISY_SHARE
 
 
 def _sinus_beats(evidence: Evidence) -> Mask:
