@@ -39,6 +39,7 @@ DRIFT_HZ, FIBRILLATION_HZ = 0.95, (2.2, 10.0)
 # The share of the power that lies in FIBRILLATION_HZ: with drift counted, and without.
 LEAST_OF_ALL, LEAST_ABOVE_DRIFT = 0.005, 0.2
 PULSE_HZ, PULSE_OVERTONES = 1.9, 0.4  # a pulse wave peaks below the one, and has under the other
+SHARP_HZ, LEAST_SHARP = 10.0, 0.002  # an ECG has at least this share of its power above that
 
 
 class Cause(StrEnum):
@@ -256,6 +257,13 @@ def _are_slow_waves(signal: Signal, spans: Spans) -> bool:
     return bool(share < LEAST_ABOVE_DRIFT or like_a_pulse)
 
 
+def _is_smooth(signal: Signal, spans: Spans) -> bool:
+    """Whether `spans` (s) lack the fast part that a QRS has even under large artefact."""
+    hertz, power = _spectra(signal, spans)
+    fast, whole = (power[:, hertz >= low_hz].sum(axis=1) for low_hz in (SHARP_HZ, DRIFT_HZ))
+    return bool(np.median(fast / whole) < LEAST_SHARP)
+
+
 def is_other_signal(signal: Signal, quality: Quality) -> bool:
     """Whether a signal is no ECG at all: it shows no heartbeat anywhere, and is slow or smooth."""
     seconds = {cause: arrays.lengths(quality.spans_of(cause)).sum() for cause in Cause}
@@ -265,8 +273,12 @@ def is_other_signal(signal: Signal, quality: Quality) -> bool:
         return False
     waves = quality.spans_of(Cause.UNCLASSIFIED)
     if not len(waves):
-        mostly_noise = seconds[Cause.NOISE] > signal.duration_s / 2
-        return bool(mostly_noise) and _is_drift(signal, quality.spans_of(Cause.NOISE))
+        if seconds[Cause.NOISE] <= signal.duration_s / 2:
+            return False
+        noise = quality.spans_of(Cause.NOISE)
+        return _is_drift(signal, noise) or (
+            _are_slow_waves(signal, noise) and _is_smooth(signal, noise)
+        )
     mostly_smooth = seconds[Cause.SMOOTH] > 2 * seconds[Cause.UNCLASSIFIED]
     return bool(mostly_smooth) or _is_drift(signal, waves) or _are_slow_waves(signal, waves)
 
