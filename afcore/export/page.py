@@ -15,6 +15,7 @@ from afcore.export import ReportOptions, viewer_code, viewer_data
 from afcore.export.viewer_data import TILE_S, Json
 from afcore.presentation.description import Description
 from afcore.presentation.hours import hourly_table, hourly_texts
+from afcore.presentation.leads import shown_leads
 from afcore.presentation.names import facts, record_name
 from afcore.presentation.strips import LEAD_IN_S
 
@@ -27,7 +28,7 @@ AROUND_S = (-6, 0, 12)
 def _tile_starts(analysis: Analysis, onsets_s: list[float]) -> dict[str, list[int]]:
     """Around each onset, the most serious first; and all the rest, if there is room for it."""
     duration_s, starts = analysis.recording.duration_s, {}
-    leads = len(analysis.recording.leads)
+    leads = len(shown_leads(analysis.recording))
     limits = (
         MOST_TILES | {"fine": MOST_TILES["fine"] * 2 // max(2, leads)}
         if leads

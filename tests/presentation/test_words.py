@@ -12,7 +12,7 @@ from afcore.cohort.library_row import library_row
 from afcore.evaluation import leaderboard
 from afcore.export import export_files
 from afcore.presentation.description import Description
-from afcore.presentation.leads import lead_rows
+from afcore.presentation.leads import lead_rows, shown_leads
 from afcore.presentation.lists import segment_table, segment_totals
 from afcore.presentation.names import rhythm_name
 from afcore.presentation.strips import strips_of
@@ -53,7 +53,7 @@ def test_a_result_opens_with_its_rhythm_and_any_long_interval(limits, statement)
         (made_up(60, [0, 60]), "Atrial fibrillation, 60 bpm."),
         (made_up(60, waveform=False), "Regular pulse (beat times only), 60 bpm."),
         (made_up(60, [], [0, 45]), "The rhythm cannot be judged."),
-        (rhythm((1, 60, "P")), "Possible paced rhythm, 60 bpm."),
+        (rhythm((1, 60, "P")), "Possible paced rhythm (100% of beats), 60 bpm."),
     ],
 )
 def test_no_rhythm_is_called_sinus_without_p_waves(analysis, statement):
@@ -159,6 +159,15 @@ def test_twelve_leads_stand_in_the_usual_four_columns():
     pdf = export_files(replace(made_up(10), recording=recording), "r", ["pdf"])["r.pdf"]
     text = "".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages)
     assert text.index("V4") < text.index("III")
+
+
+def test_eight_stored_leads_are_shown_as_twelve():
+    names = ["I", "II", *TWELVE[6:]]
+    leads = [Signal.from_array(np.full(FS, 2.0 * n), FS, name) for n, name in enumerate(names, 1)]
+    recording = afcore.Recording.of_leads(leads, "given", channels=tuple(names))
+    derived = {lead.name: lead.read(0, 1)[0] for lead in shown_leads(recording)[8:]}
+    assert derived == {"III": 2, "aVR": -3, "aVL": 0, "aVF": 3}
+    assert [len(row) for row in lead_rows(recording)] == [4, 4, 4, 1]
 
 
 def test_a_conclusion_is_outdated_once_a_correction_before_it_is_undone():
