@@ -81,7 +81,9 @@ def _why(evidence: Evidence) -> tuple[str, str]:
         return f"No AF {lasting}in {searched}", ""
     if not episodes and evidence.readable_fraction < MIN_READABLE_SHARE:
         return _why_unreadable(evidence)
-    weak = episodes or evidence.af_burden >= 0.5
+    af_like = min(1, evidence.af_like_s / evidence.readable_s)
+    weak = episodes or af_like >= 0.5 or len(evidence.doubted_spans)
+    share = f"{burden_text(af_like)} of {searched}"
     doubt = "on evidence too weak for a verdict" if weak else "in runs under 30 s"
     return f"AF-like rhythm covers {share}, {doubt}", "have it looked at, or record for longer"
 

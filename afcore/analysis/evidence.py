@@ -34,6 +34,7 @@ class Evidence:
     confirmed: Spans = field(default_factory=lambda: arrays.as_spans([]))  # as AF, by a person
     flutter_spans: Spans = field(default_factory=lambda: arrays.as_spans([]))
     af_or_flutter_spans: Spans = field(default_factory=lambda: arrays.as_spans([]))  # taken as AF
+    doubted_spans: Spans = field(default_factory=lambda: arrays.as_spans([]))  # perhaps AF
     flutter_probability: Floats | None = None
     origins: np.ndarray | None = None  # each beat's label as it was given, PACED included
     origin_probability: Floats | None = None  # that the label is right
@@ -121,6 +122,11 @@ class Evidence:
     def af_s(self) -> float:
         """Seconds of AF, brief runs included."""
         return float(arrays.lengths(self.af_spans).sum())
+
+    @property
+    def af_like_s(self) -> float:
+        """Seconds of AF, and of the doubted time that is too close to call."""
+        return self.af_s + float(arrays.lengths(self.doubted_spans).sum())
 
     @property
     def af_burden(self) -> float | None:

@@ -1,13 +1,14 @@
 """Label each beat by its own look and timing, with the help of its family."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from afcore.analysis.lead_reading import Reading
+from afcore.analysis.rhythms import STEADY
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask
-from afcore.base.numerics import expit, logit, running_median
+from afcore.base.numerics import expit, logit
 from afcore.ecg.beat_labels import ORIGIN_LABELS, ORIGINS, PACED, Chance
 from afcore.ecg.leads import MOST_READ
 from afcore.ecg.morphology import pacing
@@ -23,10 +24,8 @@ HAS_P_WAVES = 0.8  # the family's mean probability
 FAST_RR_S, EVEN_S, EVEN_BEATS = 0.62, 0.04, 8
 SVT_SHARE = 0.4  # the mean probability that its beats are atrial
 SPIKED_SHARE, FEWEST_PACED = 0.6, 3
-# Without a spike, pacing is only possible: in a very wide family at a pacemaker's rate.
-PACED_RR_S, SURELY_WIDE, FEW_P_WAVES, POSSIBLE = (0.65, 1.3), 0.9, 0.7, 0.6
-# SVT starts and stops within a beat, as sinus tachycardia never does. Ratios of intervals:
-SUDDEN_START, SUDDEN_STOP, FEWEST_SUDDEN = 0.8, 1.3, 6
+# No validation strip of sinus rhythm is this wide, without P waves and steady, but paced ones are.
+SURELY_WIDE, NO_P_WAVES, POSSIBLE = 0.9, 0.5, 0.6
 
 
 def families_of(reading: Reading, leads: Sequence[Signal]) -> Ints:
@@ -63,12 +62,14 @@ def _as_one_origin(chances: Floats, rows: Mask, origin: Chance) -> None:
     chances[rows, origin] += below
 
 
-def _may_be_paced(chances: Floats, times_s: Floats, rr_s: Floats, leads: Sequence[Signal]) -> bool:
-    """For the beats of one family."""
-    has_rate = len(rr_s) >= ORDINARY_BEATS and PACED_RR_S[0] < np.median(rr_s) < PACED_RR_S[1]
-    wide, p_wave = chances[:, [Chance.WIDE, Chance.P_WAVE]].mean(axis=0)
-    looks_it = has_rate and wide > SURELY_WIDE and p_wave < FEW_P_WAVES
-    return bool(looks_it and pacing.begin_with_an_edge(leads[:MOST_READ], times_s))
+def _may_be_paced(chances: Floats, rr_s: Floats) -> bool:
+    """For the beats of one family without a spike, which a tape or a filter may have smeared."""
+    rr_s = rr_s[(rr_s > ORDINARY_RR_S[0]) & (rr_s < ORDINARY_RR_S[1])]
+    if len(rr_s) < max(ORDINARY_BEATS, CARRIED_SHARE * len(chances)):
+        return False
+    wide, p_wave, normal = chances[:, [Chance.WIDE, Chance.P_WAVE, Chance.NORMAL]].mean(axis=0)
+    is_steady = np.median(np.abs(np.diff(np.log(rr_s)))) < STEADY
+    return bool(is_steady and wide > SURELY_WIDE and p_wave < NO_P_WAVES and normal > 0.5)
 
 
 def _settle_wide_families(
@@ -86,13 +87,11 @@ def _settle_wide_families(
         has_p_waves = chances[rows, Chance.P_WAVE].mean() >= HAS_P_WAVES
         if rows.sum() >= FEWEST_PACED and pacing.spike_share(leads, times_s[rows]) >= SPIKED_SHARE:
             chances[rows, ORIGINS] = np.array(ORIGIN_LABELS) == PACED
-        elif ventricular[rows].mean() < 0.5 and _may_be_paced(
-            chances[rows], times_s[rows], rr_s[rows], leads
-        ):
-            chances[rows, ORIGINS] *= 1 - POSSIBLE
-            chances[rows, Chance.PACED] += POSSIBLE
         elif paced[rows].mean() > max(ventricular[rows].mean(), 1 / 3):
             _as_one_origin(chances, rows, Chance.PACED)
+        elif _may_be_paced(chances[rows], rr_s[rows]):
+            chances[rows, ORIGINS] *= 1 - POSSIBLE
+            chances[rows, Chance.PACED] += POSSIBLE
         elif carries and (is_lasting or has_p_waves):
             _as_one_origin(chances, rows & (rr_s > ORDINARY_RR_S[0]), Chance.NORMAL)
         else:
@@ -113,28 +112,6 @@ def _even_out(chances: Floats, times_s: Floats) -> None:
             chances[first:stop, Chance.NORMAL] = both * (1 - share)
 
 
-def _sudden_runs(times_s: Floats) -> Iterator[slice]:
-    """The beats of each fast rhythm that starts and stops from one beat to the next."""
-    rr_s = np.diff(times_s, prepend=-np.inf)
-    before_s = np.r_[np.zeros(4), running_median(rr_s, 5)][: len(rr_s)]
-    is_onset = rr_s < np.minimum(SUDDEN_START * np.minimum(before_s, np.roll(rr_s, 1)), FAST_RR_S)
-    for first in np.flatnonzero(is_onset).tolist():
-        stop, limit_s = first, min(FAST_RR_S, (SUDDEN_START + 0.05) * before_s[first])
-        while stop < len(rr_s) and rr_s[stop] < limit_s:
-            stop += 1
-        stops_suddenly = stop < len(rr_s) and rr_s[stop] > SUDDEN_STOP * rr_s[stop - 1]
-        if stop - first >= FEWEST_SUDDEN and stops_suddenly:
-            yield slice(first, stop)
-
-
-def _as_possible_svt(chances: Floats, times_s: Floats) -> None:
-    """Far into a run of SVT, no beat looks early any more."""
-    for rows in _sudden_runs(times_s):
-        both = chances[rows, Chance.NORMAL] + chances[rows, Chance.ATRIAL]
-        chances[rows, Chance.ATRIAL] = np.maximum(chances[rows, Chance.ATRIAL], POSSIBLE * both)
-        chances[rows, Chance.NORMAL] = both - chances[rows, Chance.ATRIAL]
-
-
 def label_beats(
     reading: Reading, families: Ints | None, leads: Sequence[Signal]
 ) -> tuple[np.ndarray, Floats]:
@@ -144,6 +121,5 @@ def label_beats(
         chances = _with_family(chances, families)
         _settle_wide_families(chances, families, reading.times_s, leads)
         _even_out(chances, reading.times_s)
-        _as_possible_svt(chances, reading.times_s)
     origins = chances[:, ORIGINS]
     return np.array(ORIGIN_LABELS)[origins.argmax(axis=1)], origins.max(axis=1)

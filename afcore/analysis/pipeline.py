@@ -44,7 +44,7 @@ def _refused(
 
 
 def _analysis(recording: Recording, detector: str, reading: Reading) -> Analysis:
-    rhythms = rhythms_of(reading, recording.duration_s)
+    rhythms = rhythms_of(reading, recording)
     leads = [lead for lead in recording.leads if lead.fs >= MIN_FS]
     families = None
     if leads:
@@ -63,6 +63,7 @@ def _analysis(recording: Recording, detector: str, reading: Reading) -> Analysis
         origin_probability=origin_probability,
         families=families,
         af_or_flutter_spans=rhythms.af_or_flutter_spans,
+        doubted_spans=rhythms.doubted_spans,
         block_probability=reading.chances[:, Chance.BLOCK],
         wide_probability=reading.chances[:, Chance.WIDE],
     )
@@ -101,7 +102,9 @@ def analyze(
         reading = replace(reading, quality=reading.quality.with_fault(Cause.NO_BEATS, whole))
     analysis = replace(_analysis(recording, detector, reading), other_leads=uses)
     if analysis.readable_s < MIN_READABLE_S:
-        analysis = replace(analysis, af_spans=arrays.as_spans([]))
+        analysis = replace(
+            analysis, af_spans=arrays.as_spans([]), doubted_spans=arrays.as_spans([])
+        )
     elif not PLAUSIBLE_BPM[0] <= (analysis.heart_rate_bpm or 0) <= PLAUSIBLE_BPM[1]:
         analysis = _refused(recording, detector, advice.IMPLAUSIBLE_RATE, reading.quality)
     return replace(

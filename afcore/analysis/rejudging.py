@@ -71,11 +71,12 @@ def judged_again(analysis: Analysis) -> Analysis:
     inside = arrays.contains(windows, times_s)
     chances[inside, RHYTHMS] = _rhythm_chances(analysis, seen, rr_s)[inside[seen]]
     reading = Reading(times_s, chances, None, analysis.quality)
-    new = rhythms_of(reading, analysis.recording.duration_s)
+    new = rhythms_of(reading, analysis.recording)
     return replace(
         judged,
         af_probability=np.where(inside, new.af_probability, chances[:, Chance.AF]),
         flutter_probability=np.where(inside, new.flutter_probability, chances[:, Chance.FLUTTER]),
         af_spans=_spliced(analysis.af_spans, new.af_spans, windows),
+        doubted_spans=_spliced(analysis.doubted_spans, new.doubted_spans, windows),
         flutter_spans=_spliced(analysis.flutter_spans, new.flutter_spans, windows),
     )

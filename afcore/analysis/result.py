@@ -14,6 +14,7 @@ from afcore.analysis.measurements.af_profile import AF_PROFILE, AFProfile
 from afcore.analysis.measurements.measurement import Measurement
 from afcore.analysis.measurements.variability import HRV, Variability
 from afcore.analysis.measurements.waves import Intervals, UsualBeat, usual_beat
+from afcore.analysis.statement import Statement, rhythm_statement
 from afcore.analysis.status import minor_line, statement_of, status_of, title_of
 from afcore.analysis.verdict import (
     AF,
@@ -86,12 +87,13 @@ class Analysis(Evidence):
             readable_s.round(6),
             af_s,
             firm,
+            arrays.coverage(self.doubted_spans, windows),
             self.probabilities(windows),
             strict=True,
         )
         segments = []
-        for (start, end), readable, af, is_firm, p in rows:
-            verdict = segment_verdict(end - start, readable, af, is_firm)
+        for (start, end), readable, af, is_firm, doubted, p in rows:
+            verdict = segment_verdict(end - start, readable, af, is_firm, doubted)
             judged = readable >= MIN_READABLE_S
             segments.append(
                 Segment(round(start, 3), round(end, 3), verdict, optional(p, 4) if judged else None)
@@ -124,9 +126,17 @@ class Analysis(Evidence):
         return STATUS_BANNERS[self.status], title_of(self, self.verdict, self.findings)
 
     @cached_property
+    def _rhythm(self) -> Statement:
+        return rhythm_statement(self, self.verdict, self.findings)
+
+    @property
+    def _untold(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.kind not in self._rhythm.told]
+
+    @cached_property
     def statement(self) -> list[str]:
         """Short items: the rhythm, any urgent finding, the verdict, and the notable findings."""
-        return statement_of(self, self.verdict, self.findings, self.refusal)
+        return statement_of(self, self.verdict, self._rhythm.text, self._untold, self.refusal)
 
     @property
     def reason(self) -> str:
@@ -136,7 +146,7 @@ class Analysis(Evidence):
     @cached_property
     def minor(self) -> str:
         """One sentence on the minor findings; empty when there are none."""
-        return minor_line(self.findings)
+        return minor_line(self._untold)
 
     @cached_property
     def usual_beat(self) -> UsualBeat | None:

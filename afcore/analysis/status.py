@@ -14,7 +14,6 @@ from afcore.analysis.findings import (
     by_kind,
     worst_first,
 )
-from afcore.analysis.statement import rhythm_statement
 from afcore.analysis.verdict import AF, INCONCLUSIVE, MIN_READABLE_SHARE, NO_AF
 from afcore.base.wording import POSSIBLE_AF, VERDICT_TITLES, uncapitalised
 
@@ -72,13 +71,12 @@ def _phrases(findings: Sequence[Finding], level: str) -> list[str]:
 
 
 def statement_of(
-    evidence: Evidence, verdict: str, findings: Sequence[Finding], refusal: str
+    evidence: Evidence, verdict: str, rhythm: str, findings: Sequence[Finding], refusal: str
 ) -> list[str]:
     """The items under the headline: the rhythm, what is urgent, AF, and what is notable.
 
     Beside an urgent finding, no remedy is offered.
     """
-    rhythm = rhythm_statement(evidence, verdict, findings)
     if verdict == INCONCLUSIVE and evidence.readable_fraction >= MIN_READABLE_SHARE:
         # The verdict's own sentence tells of these.
         findings = [finding for finding in findings if finding.kind not in AF_LIKE]

@@ -35,16 +35,18 @@ def verdict_of(evidence: Evidence) -> str:
     whole = [[0, duration_s + 1]] if evidence.af_s >= readable_s / 2 else []
     if are_firm(evidence, np.vstack([evidence.episode_spans, arrays.as_spans(whole)])).any():
         return AF
-    if len(evidence.episode_spans) or evidence.af_s >= BRIEF_SHARE * readable_s:
+    if len(evidence.episode_spans) or evidence.af_like_s >= BRIEF_SHARE * readable_s:
         return INCONCLUSIVE
     return INCONCLUSIVE if readable_s < MIN_READABLE_SHARE * duration_s else NO_AF
 
 
-def segment_verdict(duration_s: float, readable_s: float, af_s: float, is_firm: bool) -> str:
+def segment_verdict(
+    duration_s: float, readable_s: float, af_s: float, is_firm: bool, doubted_s: float = 0
+) -> str:
     """The verdict on one segment, from its own seconds of readable signal and of AF."""
     if readable_s < MIN_READABLE_S:
         return INCONCLUSIVE
     if af_s >= readable_s / 2 and is_firm:
         return AF
-    doubtful = af_s >= SEGMENT_SHARE * readable_s or readable_s < MIN_READABLE_SHARE * duration_s
-    return INCONCLUSIVE if doubtful else NO_AF
+    is_af_like = af_s + doubted_s >= SEGMENT_SHARE * readable_s
+    return INCONCLUSIVE if is_af_like or readable_s < MIN_READABLE_SHARE * duration_s else NO_AF

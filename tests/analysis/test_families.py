@@ -87,25 +87,6 @@ def test_a_wide_family_that_carries_the_rhythm_is_no_ectopy(count, options, labe
     assert labels_of([0.9] * count, [0] * count, **options) == label * count
 
 
-@pytest.mark.parametrize(("rise_s", "is_edge"), [(0.004, True), (0.05, False)])
-def test_a_smeared_spike_still_shows_as_an_edge(rise_s, is_edge):
-    times_s = np.arange(1.0, 10)
-    since_s = np.arange(11 * 360)[:, None] / 360 - times_s + 0.03
-    beats = (1 + np.tanh(since_s / rise_s)) * np.exp(-((since_s.clip(0) / 0.08) ** 2))
-    beats -= 4 * np.exp(-(((since_s - 0.13) / 0.04) ** 2))
-    lead = Signal.from_array(beats.sum(axis=1), 360)
-    assert pacing.begin_with_an_edge([lead], times_s) == is_edge
-
-
-@pytest.mark.parametrize(("slowing", "atrial"), [([], 20), ([0.5, 0.6, 0.7], 0)])
-def test_a_fast_rhythm_that_starts_and_stops_at_once_is_svt(slowing, atrial):
-    times_s = np.cumsum([0.8] * 10 + [0.42] * 20 + slowing + [0.8] * 10)
-    chances = np.eye(len(Chance))[np.full(len(times_s), Chance.NORMAL)]
-    reading = Reading(times_s, chances, None, Quality({}))
-    labels = label_beats(reading, np.zeros(len(times_s), int), [])[0]
-    assert np.sum(labels == "S") == atrial
-
-
 def test_a_narrow_r_wave_is_no_pacing_spike():
     signal = Signal.from_array(ecg(), FS)
     assert pacing.spike_share([signal], analysed(ecg()).beat_times_s) == 0

@@ -61,6 +61,6 @@ def test_doubtful_flutter_counts_towards_the_af_around_it(flutter, verdict, foun
         return table
 
     monkeypatch.setattr(rhythm_unet, "chances", chances)
-    analysis = analysed(ecg(seconds=200))
+    analysis = analysed(ecg("af", 200))
     assert (analysis.verdict, sorted(set(kinds(analysis)) - {"brief_af"})) == (verdict, found)
     assert any("cannot be told from" in note for note in analysis.warnings) == (verdict == "af")

@@ -101,9 +101,9 @@ def test_status_is_scored_against_the_truth(af, truth, row):
         (
             made_up(30),
             "sinus",
-            {"tn", "judgeable", "sinus", "sinus_green", "status Sinus rhythm clear"},
+            {"tn", "judgeable", "status Sinus rhythm clear"},
         ),
-        (made_up(30, [0, 30]), "sinus", {"fp", "judgeable", "sinus", "status Sinus rhythm af"}),
+        (made_up(30, [0, 30]), "sinus", {"fp", "judgeable", "status Sinus rhythm af"}),
     ],
 )
 def test_a_strip_is_scored_by_its_verdict(analysis, kind, expected):

@@ -44,8 +44,10 @@ class PossibleAF(Kind):
     def locate(self, evidence: Evidence) -> tuple[Spans, bool]:
         """Doubtful runs and episodes. Once a verdict of AF stands, those are simply episodes."""
         spans, confident = _brief_runs(evidence)
-        weak = evidence.episode_spans[: 0 if verdict_of(evidence) == AF else None]
-        return np.vstack([spans[~confident], weak]), False
+        if verdict_of(evidence) == AF:
+            return spans[~confident], False
+        weak = np.vstack([spans[~confident], evidence.episode_spans, evidence.doubted_spans])
+        return arrays.merge(weak), False
 
     def levels(self, evidence: Evidence, found: Stretches) -> np.ndarray:
         sizeable = found.lengths_s >= min(EPISODE_S, NOTABLE_SHARE * evidence.readable_s)
