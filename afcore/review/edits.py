@@ -12,7 +12,7 @@ from afcore.analysis.result import Analysis
 from afcore.base.errors import AfcoreError
 from afcore.review.decisions import check_fit, standing
 from afcore.review.edit import REMARKS, Edit
-from afcore.review.overlay import with_af_decisions, with_edit
+from afcore.review.overlay import with_af_decisions, with_edit, without_slivers
 
 FORMAT, FORMAT_VERSION = "afcore-review", 4
 MAX_BYTES = 5 * 1024**2
@@ -25,7 +25,8 @@ def _rejudged(analysis: Analysis, edits: tuple[Edit, ...], first: int) -> Analys
     """`analysis` already holds the edits before `first`."""
     if (known := _REJUDGED.get(analysis)) is None or known[0] != edits:
         corrected = reduce(with_edit, edits[first:], analysis)
-        known = _REJUDGED[analysis] = edits, with_af_decisions(judged_again(corrected), edits)
+        judged = with_af_decisions(judged_again(corrected), edits)
+        known = _REJUDGED[analysis] = edits, without_slivers(judged, corrected.af_spans)
     return known[1]
 
 

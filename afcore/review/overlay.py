@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 
+from afcore.analysis.rejudging import FEWEST_INTERVALS
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Spans
@@ -46,6 +47,9 @@ def _not_af(analysis: Analysis, span: Spans) -> Analysis:
 def with_edit(analysis: Analysis, edit: Edit) -> Analysis:
     """Unreadable time never becomes AF."""
     span = arrays.as_spans([edit.start_s, edit.end_s]).clip(0, analysis.recording.duration_s)
+    if edit.action == "unreadable" or (edit.action in (*ON_AF, "flutter") and not edit.kind):
+        decided = arrays.merge(np.vstack([span, arrays.as_spans(edit.was or [])]))
+        analysis = replace(analysis, doubted_spans=_without(analysis.doubted_spans, decided))
     if edit.kind:
         analysis = _ruled(analysis, edit.kind, span, edit.action == "accept")
     match edit.action:
@@ -67,6 +71,14 @@ def with_edit(analysis: Analysis, edit: Edit) -> Analysis:
             placed = (*analysis.placed_limits, (edit.text, edit.offset_s))
             return replace(analysis, placed_limits=placed)
     return with_beat_edit(analysis, edit) if edit.action in BEAT_ACTIONS else analysis
+
+
+def without_slivers(judged: Analysis, before: Spans) -> Analysis:
+    """Without new AF of a few beats, which a limit that moved leaves beside a decision."""
+    spans = judged.af_spans
+    beats = arrays.lengths(np.searchsorted(judged.beat_times_s, spans))
+    stands = (beats >= FEWEST_INTERVALS) | (arrays.coverage(before, spans) > 0)
+    return replace(judged, af_spans=spans[stands])
 
 
 def _means_flutter(edit: Edit) -> bool:

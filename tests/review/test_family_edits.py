@@ -102,6 +102,13 @@ def test_af_is_judged_again_only_when_asked_and_only_near_changed_beats(mistaken
     assert (runs(195), runs(195, again), runs(10, again)) == (3, 2, 3)
 
 
+def test_judging_again_leaves_no_sliver_beside_a_decision(mistaken):
+    start_s, end_s = mistaken.af_spans[0]
+    shorter = replace(mistaken, af_spans=np.vstack([[start_s, end_s - 1], mistaken.af_spans[1:]]))
+    edits = Edit("reject", start_s, end_s - 1), Edit("remove_beats", 140, 141)
+    assert after(shorter, *edits, Edit("rejudge", 0, 360)).af_spans[0, 0] > 180
+
+
 def test_decisions_stand_when_af_is_judged_again(mistaken):
     decisions = Edit("accept", 185, 205), Edit("reject", 50, 160)
     changes = [Edit("remove_beats", at_s, at_s + 1) for at_s in (100, 195)]
