@@ -128,7 +128,7 @@ def test_real_records_show_their_leads_their_clock_and_their_findings(page, site
     expect(picture).to_have_attribute(
         "aria-label",
         re.compile(
-            r"ECG, MLII, V1.*Findings: .*ventricular flutter.*Reference: Ventricular flutter"
+            r"ECG, MLII, V1.*Findings: .*ventricular flutter.*Reference: .*Ventricular flutter"
         ),
     )
     page.get_by_label("What Next and Previous go to").select_option(

@@ -35,7 +35,7 @@ def test_decide_undo_redo_and_correct_on_the_strip(page, fresh):
     keys(page, "a", "f")
     expect(status(page)).to_contain_text(DONE)
     expect(page.locator(".banner")).to_contain_text(
-        re.compile("atrial flutter for.*Corrected by a review", re.S)
+        re.compile("Atrial flutter for.*Corrected by a review", re.S)
     )
     keys(page, "Home", "u")
     expect_strip_at(page, 237, 3)

@@ -109,6 +109,9 @@ def _bars(opened: OpenRecording, data: BarChart) -> Part:
 
 
 def _summary(opened: OpenRecording, description: Description) -> Iterator[Part]:
+    if not description.analysis.is_holter:
+        yield measurements(opened, description)
+        return
     trend = trend_figure(description)
     yield charts.part(trend, "heart-rate", lambda point: opened.show(point["x"]))
     yield measurements(opened, description)

@@ -19,7 +19,6 @@ from afcore.ui.panels.grids import grid
 from afcore.ui.panels.parts import Part
 from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.opening import WITH_MINOR, change_address, follow
-from afcore.ui.workspace.summary import measurements
 
 MOST_ROWS = 3000  # a day of segments
 
@@ -48,8 +47,8 @@ def _minor_switch(opened: OpenRecording, description: Description) -> Iterator[P
 
 def _findings(opened: OpenRecording, description: Description) -> Iterator[Part]:
     """All that is or was in the queue, rejected or not, and the extremes of the rate."""
-    if not description.analysis.is_holter:
-        yield measurements(opened, description)
+    if not description.items:
+        yield parts.text("There is no episode or finding to decide.", "caption")
     yield from _minor_switch(opened, description)
     table = description.item_table
     rows = [*table.rows, *rate_rows(description.analysis)]

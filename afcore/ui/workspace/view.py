@@ -59,10 +59,11 @@ def _why(opened: OpenRecording) -> None:
 
 
 def _tabs(opened: OpenRecording) -> None:
+    """Every recording has the same ones, so the open tab stays open from one to the next."""
     parts: dict[str, Callable[[OpenRecording], None]] = {
         "Findings": tables.show_findings,
         SEGMENTS: tables.show_segments,
-        **({"Summary": summary.show_summary} if opened.description.model.is_holter else {}),
+        "Summary": summary.show_summary,
         WHY: _why,
         "Report": show_report,
     }

@@ -33,13 +33,15 @@ export function stripText(viewer) {
   const early = ["S", "V"]
     .map((kind) => `${beats.filter(({ label }) => label === kind).length} ${kind}`)
     .join(" and ");
-  const named = lanes.flatMap(({ name, parts }) => {
-    const seen = parts.filter(
-      ({ edges }) =>
-        indexAfter(edges, start) % 2 || indexAfter(edges, end) > indexAfter(edges, start),
-    );
-    return seen.length ? [`${name}: ${seen.map(({ text }) => text).join(", ")}`] : [];
-  });
+  const named = lanes
+    .filter(({ isOnStrip }) => isOnStrip)
+    .flatMap(({ name, parts }) => {
+      const seen = parts.filter(
+        ({ edges }) =>
+          indexAfter(edges, start) % 2 || indexAfter(edges, end) > indexAfter(edges, start),
+      );
+      return seen.length ? [`${name}: ${seen.map(({ text }) => text).join(", ")}`] : [];
+    });
   const what = leads.length
     ? `ECG, ${viewer.shownLeads.map((lead) => leads[lead].name).join(", ")}`
     : "RR intervals";
