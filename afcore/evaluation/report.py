@@ -68,7 +68,7 @@ COUNTED = (
     *("emergency_urgent", "onset_urgent", "no_emergency_urgent"),
     *("af_denied", "sinus_answered", "sinus_af", "sinus_false_rhythm", "sinus_urgent"),
     *("true_danger_named", "true_danger_clear", "false_danger_named", "false_alarm_urgent"),
-    *("ventricular_runs_true", "pacing_right"),
+    "ventricular_runs_true",
 )
 _FORMATS = {name: ".3f" for name in LABELS if "f1" in name}
 _FORMATS |= {name: ".2f" for name in LABELS if name.endswith("_per_day")} | {"r_peak_f1": ".4f"}
@@ -196,7 +196,8 @@ def finding_rows(result: Mapping[str, Any]) -> Rows:
     """One row a kind that was present or reported; none if the set has no reviewed beats."""
     counts, rows = Counter(result["counts"]), []
     days = counts["alarm_days"] or counts["days"]
-    for name in dict.fromkeys([*KIND_BY_NAME, "block", "paced"]):
+    # Pacing is scored by strip: mitdb's four paced records prompted a rule, and cannot test it.
+    for name in (name for name in KIND_BY_NAME if name != "paced"):
         true, found = counts[f"{name}_true"], counts[f"{name}_found"]
         if true or counts[f"{name}_given"]:
             rows.append(
