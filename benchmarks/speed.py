@@ -16,7 +16,7 @@ import psutil
 import wfdb
 
 import afcore
-from afcore.analysis import pipeline
+from afcore.analysis import pipeline, result
 from afcore.base.limits import MAX_DURATION_S
 from afcore.base.locations import SAMPLES
 from afcore.devices.live import LiveVerdict
@@ -112,7 +112,7 @@ def measuring_cost(data: Path, scratch: Path) -> dict[str, float]:
 
     def unmeasured() -> object:
         with (
-            mock.patch.multiple(afcore.Analysis, usual_beat=None, hrv=None, af_profile=None),
+            mock.patch.object(result, "MEASUREMENTS", ()),
             mock.patch.multiple(pipeline, delineate=lambda *_: None, usual_beats=lambda _: []),
         ):
             return analyse()

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from afcore.base.wording import UNKNOWN
-from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
+from afcore.base.wording import UNKNOWN, percent_text
+from afcore.detectors import DEFAULT_DETECTOR, TITLES
 from afcore.ecg.networks import read_card
 from afcore.evaluation import leaderboard, report
 from afcore.evaluation.report import Rows, value_text
@@ -253,10 +253,21 @@ def _openecg(m: dict[str, Any], metrics: tuple[str, ...]) -> str:
     )
 
 
+def _methods(results: leaderboard.Results) -> Rows:
+    """Each method's reported accuracy, that by its own protocol here, and F1 on unseen patients."""
+    rows = []
+    for name, sets in results.items():
+        card = read_card(name)
+        claimed = (card.get(key, {}).get("accuracy") for key in ("reported", "random_split"))
+        unseen = (_cell(sets, test_set, "f1") for test_set in HEADLINE_SETS)
+        rows.append([TITLES[name], *map(percent_text, claimed), *unseen])
+    titles = ["Method", "Reported accuracy", "Accuracy by its own split, here"]
+    return [[*titles, *(f"F1, {test_set}" for test_set in HEADLINE_SETS)], *rows]
+
+
 def blocks(measured: dict[str, Any]) -> dict[str, str]:
     results = leaderboard.all_results()
     sets, three = results[DEFAULT_DETECTOR], ("recall", "specificity", "f1")
-    compared = ("afdb", "mitdb", "cinc2017")
     rows = {
         "headline": _headline(sets, three),
         "sets": _af_scores(sets),
@@ -269,14 +280,7 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         "speed": [["Work", "Result"], *_analysis_speed(measured), *_load(measured)],
         "variability": _variability_errors(measured),
         "viewer": _viewer_speed(measured),
-        "protocols": leaderboard.protocol_rows(results),
-        "gate": leaderboard.gate_rows(results),
-        **{f"leaderboard-{name}": leaderboard.leaderboard_rows(results, name) for name in compared},
-        **{
-            f"sweep-{name}": leaderboard.sweep_rows(card)
-            for name in DETECTORS
-            if "sweep" in (card := read_card(name))
-        },
+        "methods": _methods(results),
     }
     day = (
         f"A 24 h record takes {measured['day_s']:.1f} s on two cores. To find its beats alone,"
