@@ -55,6 +55,22 @@ def analysed_row(source: Source, name: str, review_file: ReviewFile | None) -> L
     return own_memory("rows", 5000).get((source.digest, name, source.channel, review.stamp), run)
 
 
+def following_row(source: Source, name: str, review_file: ReviewFile) -> Callable[[], LibraryRow]:
+    """Gives the open recording's row as its review now stands, also outside a script."""
+    first = analysed_row(source, name, review_file)
+    if first.state:
+        return lambda: first
+    memory, recording = own_memory(), source.recording()
+    key = ("for its row", source.digest, source.channel)
+
+    def row() -> LibraryRow:
+        if (review := review_file.load_or_empty()).stamp == first.review_stamp:
+            return first
+        return library_row(Description(memory.get(key, lambda: analyze(recording)), review), name)
+
+    return row
+
+
 def recordings_table(
     name: str,
     rows: Sequence[LibraryRow],

@@ -10,18 +10,15 @@ from streamlit.delta_generator import DeltaGenerator
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.base.limits import MAX_FS
 from afcore.base.wording import counted, duration_text
-from afcore.cohort.library_row import LibraryRow
+from afcore.io.formats.wfdb_header import named_files
 from afcore.io.layout import Layout
-from afcore.io.listing import WFDB_PARTS, recordings_among
+from afcore.io.listing import WFDB_PARTS
 from afcore.recording import Recording
 from afcore.ui.frame.page import plain, show_error
-from afcore.ui.frame.visitor import known_visitor
-from afcore.ui.panels.panel import show_parts
 from afcore.ui.recordings.rates import ask_for_rate
 from afcore.ui.recordings.sources import Source, UploadedFile, own_memory
-from afcore.ui.recordings.table import analysed_row, recordings_table
 from afcore.ui.upload.by_hand import import_by_hand
-from afcore.ui.workspace.opening import review_file_of
+from afcore.ui.upload.listing import choose_among, forget_place
 
 RATE_SOURCES = {
     "given": "as you gave it",
@@ -99,15 +96,10 @@ def _as_set(source: Source) -> Source:
 
 def _recording_names(files: dict[str, bytes]) -> list[str]:
     """Everything but the parts of a WFDB record; a file's content decides how it is read."""
-    records = recordings_among(list(files), files)
-    beside_header = WFDB_PARTS | {".hea"} if any(n.endswith(".hea") for n in files) else set()
-    others = [name for name in files if name[name.rfind(".") :] not in beside_header]
-    return sorted({*records, *others}) or list(files)
-
-
-def _forget_place() -> None:
-    st.query_params.pop("t", None)
-    st.session_state.pop("opened_upload", None)
+    headers = [name for name in files if name.endswith(".hea")]
+    parts = {name for header in headers for name in named_files(files[header])}
+    parts |= {header.removesuffix(".hea") + ending for header in headers for ending in WFDB_PARTS}
+    return sorted(name for name in files if name not in parts) or list(files)
 
 
 def _by_name() -> dict[str, UploadedFile]:
@@ -126,7 +118,7 @@ def _kept_files(row: DeltaGenerator) -> dict[str, UploadedFile]:
     earlier = st.session_state.setdefault("earlier_uploads", [])
 
     def changed() -> None:
-        _forget_place()
+        forget_place()
         st.session_state["uploads"] = []  # what the user took out is not kept
 
     with row:
@@ -148,7 +140,6 @@ def open_as_upload(name: str, data: bytes) -> None:
     """Go to the Upload page with this file open, as if the user had dropped it there."""
     file = UploadedFile(secrets.token_hex(8), name, data)
     st.session_state.setdefault("earlier_uploads", []).append(file)
-    st.session_state["opened_upload"] = name
     st.switch_page("pages/2_Upload.py")
 
 
@@ -178,31 +169,6 @@ def uploaded_source(title: str) -> Source:
     return sources[title]
 
 
-def _burden(row: LibraryRow) -> float:
-    return -1 if row.af_burden is None else row.af_burden
-
-
-def _choose_among(sources: list[Source]) -> str:
-    """List several recordings by AF burden; returns the title of the one that is open."""
-    bar, rows = st.empty(), []
-    for done, source in enumerate(sources):
-        bar.progress(done / len(sources), f"Analysing {done + 1} of {len(sources)}")
-        review_file = review_file_of(source) if known_visitor() else None
-        rows.append(analysed_row(source, source.title, review_file))
-    bar.empty()
-    rows.sort(key=_burden, reverse=True)
-    names = [row.name for row in rows]
-
-    def opened(name: str, order: list[str]) -> None:
-        _forget_place()
-        st.session_state["opened_upload"] = name
-
-    current = name if (name := st.session_state.get("opened_upload", "")) in names else names[0]
-    options = {"height": "190px", "search": len(rows) > 8, "current": names.index(current)}
-    show_parts("upload_list", recordings_table("uploads", rows, opened, **options))
-    return current
-
-
 def _asked_for_rate(source: Source, digest: str) -> bool:
     """False if the file is refused for another cause as well."""
     try:
@@ -217,7 +183,7 @@ def _offer_import_by_hand(row: DeltaGenerator, source: Source, refused: bool) ->
     digest, data = _contents_digest(source), source.uploads[source.name].data
 
     def use(layout: Layout | None) -> None:
-        _forget_place()
+        forget_place()
         st.session_state[f"layout_{digest}"] = layout
         st.rerun()
 
@@ -231,7 +197,7 @@ def choose_upload() -> Source | None:
         if not (sources := _sources(_kept_files(row))):
             st.info(WELCOME, icon=":material/upload_file:")
             return None
-        title = _choose_among(list(sources.values())) if len(sources) > 1 else next(iter(sources))
+        title = choose_among(sources)
         source, is_read, refused = sources[title], False, False
         digest = replace(source, fs=None).file_digest
         try:
