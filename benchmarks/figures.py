@@ -17,6 +17,7 @@ from pathlib import Path
 from afcore.base.locations import ROOT
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from afcore.evaluation import leaderboard
+from afcore.evaluation.results import RESULTS_FILE
 from benchmarks import browsing, load, measurements, onboard, peer, picture, refusals, speed, tables
 
 RESULTS = ROOT / "benchmarks" / "results.json"
@@ -77,6 +78,7 @@ def _evaluate(data: Path, detector: str) -> None:
     if detector == DEFAULT_DETECTOR:
         arguments += ["--dev", str(data.parent / "dev")]
         arguments += ["--held-out", str(data.parent / "train" / "vfdb")]
+    (ROOT / "models" / detector / RESULTS_FILE).unlink(missing_ok=True)  # or old sets would stay
     subprocess.run([*speed.AFCORE, *arguments], check=True)
 
 
@@ -93,6 +95,7 @@ def _measure(data: Path, part: str) -> None:
 
 def main(data: Path, asked: list[str]) -> None:
     parts = expanded(asked)
+    os.environ["AFCORE_MODELS"] = str(ROOT / "models")  # these scores are the shipped ones
     # As an install does, and has done for the yardsticks; a checkout may hold no bytecode.
     compileall.compile_dir(ROOT / "afcore", quiet=1)
     for part in parts:

@@ -11,13 +11,14 @@ from afcore.analysis.verdict import firm_probability
 from afcore.base import arrays
 from afcore.commands.terminal import print_table
 from afcore.evaluation import datasets
+from afcore.evaluation.cases import Case
 from afcore.training.data.corpus import SVDB_WITH_AF
 
 DATABASES = ("ltafdb", "nsr2db", "mmash", "svdb")
 CANDIDATES = (0, 0.1, 0.2, 0.25, 0.275, 0.3, 0.325, 0.35, 0.4)
 
 
-def _episodes(case: datasets.Case) -> list[tuple[float, float, bool]]:
+def _episodes(case: Case) -> list[tuple[float, float, bool]]:
     """Each episode's confidence, the seconds searched, and whether it is true."""
     analysis = afcore.analyze(afcore.read(case.path))
     assert analysis.recording.reference is not None

@@ -13,7 +13,7 @@ from afcore.base import arrays
 from afcore.base.arrays import Floats, Mask, Spans
 from afcore.base.numerics import running_median
 from afcore.evaluation import datasets, other_rhythms, scoring
-from afcore.evaluation.datasets import Case
+from afcore.evaluation.cases import Case
 from afcore.io.formats.wfdb_annotations import wave_limits
 from afcore.recording import Recording
 from afcore.review.edit import ARTEFACT

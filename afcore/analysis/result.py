@@ -79,6 +79,10 @@ class Analysis(Evidence):
         windows = arrays.tile(self.recording.duration_s, SEGMENT_S)
         if len(windows) > 1 and arrays.lengths(windows)[-1] < 1:  # a watch records 30.02 s
             windows = np.vstack([windows[:-2], [windows[-2, 0], windows[-1, 1]]])
+        return self.segments_at(windows)
+
+    def segments_at(self, windows: Spans) -> list[Segment]:
+        """The verdict on each of any stretches, in seconds."""
         readable_s = arrays.lengths(windows) - arrays.coverage(self.quality.unreadable, windows)
         af_s = arrays.coverage(self.af_spans, windows)
         firm = are_firm(self, windows) | (self.verdict == AF)

@@ -12,9 +12,14 @@ SAMPLES = ROOT / "sample_data"
 
 
 def models_folder() -> Path:
-    """Where new models and scores go. An installed package may not be writable."""
+    """Where new models go. An installed package may not be writable."""
     default = ROOT / "models" if _PACKAGE.parent == ROOT else data_folder() / "models"
     return Path(os.environ.get("AFCORE_MODELS") or default)
+
+
+def scores_folder() -> Path:
+    """Where the user's scores go. In a checkout too, they stay apart from the shipped ones."""
+    return Path(os.environ.get("AFCORE_MODELS") or data_folder() / "models")
 
 
 def cache_folder() -> Path:

@@ -1,13 +1,21 @@
 """`afcore evaluate` and `afcore train`."""
 
+import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from afcore.base.errors import AfcoreError
 from afcore.base.locations import models_folder
-from afcore.commands.terminal import DEFAULT_DETECTOR, Detector, check_choice, print_table, say
+from afcore.commands.terminal import (
+    DEFAULT_DETECTOR,
+    Detector,
+    check_choice,
+    complain,
+    print_table,
+    say,
+)
 
 # Not taken from ecg.networks, which is too slow to load for --help. A test holds them equal.
 DEFAULT_PATH = ("signal-unet", "beat-judge", "rhythm-unet")
@@ -16,8 +24,34 @@ TRAINABLE = (*DEFAULT_PATH, "beat-unet", "rr-cnn", "minute-cnn", "hrv-ann", "das
 Data = Annotated[Path, typer.Option(metavar="DIR", help="A folder with one subfolder a database.")]
 
 
+def _print_scores(sets: dict[str, Any]) -> None:
+    from afcore.evaluation import report
+
+    for rows in (
+        report.set_rows(sets),
+        report.status_rows(sets),
+        report.confusion_rows(sets),
+        report.detail_rows(sets, intervals=False),
+    ):
+        print_table(rows)
+    for name, result in sets.items():
+        for rows in (report.label_rows(result), report.finding_rows(result)):
+            if len(rows) > 1:
+                say(name)
+                print_table(rows)
+    say("Brackets are 95% intervals. Flutter, unreadable and inconclusive count as not AF.")
+    for name, result in sets.items():
+        if result["note"]:
+            say(f"{name}: {result['note']}")
+
+
 def evaluate(
-    data: Data,
+    data: Annotated[
+        Path,
+        typer.Option(
+            metavar="DIR", help="Recordings with a labels.csv, or one subfolder a database."
+        ),
+    ],
     detector: Detector = DEFAULT_DETECTOR,
     validation: Annotated[
         bool,
@@ -40,39 +74,27 @@ def evaluate(
             help="Also score the patients of this training data that training leaves out.",
         ),
     ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a set.")] = False,
 ) -> None:
-    """Score a detector on labelled databases, and save the results beside its model."""
+    """Score a detector on labelled recordings, and save the results for the dashboard."""
     from afcore.evaluation import report, runner
+    from afcore.evaluation.results import save_results
 
     results = runner.evaluate(data, detector, validation)
     results = runner.with_development(results, dev) if dev else results
     results = runner.with_validation(results, held_out) if held_out else results
-    sets = results["sets"]
-    if not sets:
+    for line in (*results.pop("left_out", ()), *report.left_out_lines(results["sets"])):
+        complain(f"Left out of {line}")
+    if not results["sets"]:
         raise AfcoreError(
             f"{data} holds no record that {detector} can be scored on. It may need waveforms."
         )
-    for rows in (
-        report.set_rows(sets),
-        report.status_rows(sets),
-        report.confusion_rows(sets),
-        report.detail_rows(sets, intervals=False),
-    ):
-        print_table(rows)
-    for name, result in sets.items():
-        for rows in (report.label_rows(result), report.finding_rows(result)):
-            if len(rows) > 1:
-                say(name)
-                print_table(rows)
-    say(
-        "Brackets are 95% intervals by bootstrap over patients. Flutter, unreadable and"
-        " inconclusive count as not AF."
-    )
-    for name, result in sets.items():
-        if result["note"]:
-            say(f"{name}: {result['note']}")
+    if as_json:
+        say("\n".join(map(json.dumps, report.json_rows(results))))
+    else:
+        _print_scores(results["sets"])
     if not validation:
-        say(f"Saved to {runner.save_results(results)}")
+        (complain if as_json else say)(f"Saved to {save_results(results)}")
 
 
 def train(

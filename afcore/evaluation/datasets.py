@@ -2,20 +2,20 @@
 
 import ast
 import re
-import zlib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from afcore.base.errors import AfcoreError
+from afcore.evaluation.cases import Case, TestSet
+from afcore.evaluation.own_sets import labels_file, own_set
 from afcore.io.listing import find_recordings
 from afcore.recording import AF_RHYTHM, Reference
 
-VALIDATION_PERCENT = 20
 CHAPMAN_AF, CHAPMAN_FLUTTER = "164889003", "164890007"
 CHAPMAN_SINUS = {"426783006", "426177001"}
 SCP_SINUS = {"SR", "SBRAD", "SARRH"}
@@ -69,32 +69,6 @@ NOTES = {
     " and are taken to be in sinus rhythm. Limits were chosen on it.",
     "nstdb": "Only two patients: mitdb records without AF, with electrode motion added.",
 }
-
-
-@dataclass(frozen=True)
-class Case:
-    """One labelled record, or one strip of it.
-
-    `kind` is a strip's one label ("af", "sinus", "flutter", "other", "noisy"), else empty.
-    """
-
-    database: str
-    patient: str
-    path: Path
-    kind: str = ""
-    rhythm: str = ""  # a label finer than `kind`, where the database has one
-    side: str = ""  # "fit" or "validation", where the database brings its own split
-    start_s: float = 0  # of a strip that is cut from a longer record
-
-    @property
-    def validates(self) -> bool:
-        """Whether training leaves this patient out."""
-        return self.side == "validation" if self.side else validates(self.patient)
-
-
-def validates(patient: str) -> bool:
-    """The one split by patient that every network is trained with."""
-    return zlib.crc32(patient.encode()) % 100 < VALIDATION_PERCENT
 
 
 def completed(reference: Reference, database: str) -> Reference:
@@ -234,22 +208,35 @@ def list_cases(folder: Path) -> list[Case]:
         ) from error
 
 
-def list_databases(data: Path) -> dict[str, list[Case]]:
-    """The labelled databases in the folders of `data`, or `data` itself if it is one."""
-    if not data.is_dir():
-        raise AfcoreError(f"{data} is not a folder. Give the folder that holds the databases.")
-    is_one = data.name in _LISTERS or any(data.glob("*.hea"))
-    folders = [data] if is_one else sorted(path for path in data.iterdir() if path.is_dir())
+def _folders(data: Path) -> list[Path]:
+    """The folders of `data`, or `data` itself if it is one database."""
+    if data.name in _LISTERS or any(data.glob("*.hea")) or own_set(data):
+        return [data]
+    folders = sorted(path for path in data.iterdir() if path.is_dir())
     # An excerpt with a waveform would count its patients twice beside the whole database.
     names = {folder.name for folder in folders}
-    folders = [f for f in folders if not any(f.name == f"{name}-first-hour" for name in names)]
-    found = {folder.name: cases for folder in folders if (cases := list_cases(folder))}
+    return [f for f in folders if not any(f.name == f"{name}-first-hour" for name in names)]
+
+
+def list_sets(data: Path) -> dict[str, TestSet]:
+    """The known databases and the user's labelled folders in `data`, by name."""
+    if not data.is_dir():
+        raise AfcoreError(f"{data} is not a folder. Give the folder that holds the databases.")
+    found = {f.name: own_set(f) or TestSet(list_cases(f), []) for f in _folders(data)}
+    found = {name: one for name, one in found.items() if one.cases or one.left_out}
+    if not found and (path := labels_file(data)):
+        raise AfcoreError(f'{path} has no rows under the titles "file" and "label". Add them.')
     if not found:
         raise AfcoreError(
-            f"{data} holds no labelled database. Give a folder with one subfolder a database, "
-            "such as afdb, mitdb or cinc2017 (see docs/evaluation.md)."
+            f"{data} holds no labelled database. Put a labels.csv beside your recordings, or give"
+            " a folder with one subfolder a database, such as mitdb (see docs/evaluation.md)."
         )
     return found
+
+
+def list_databases(data: Path) -> dict[str, list[Case]]:
+    """The cases of each set in `data`."""
+    return {name: found.cases for name, found in list_sets(data).items()}
 
 
 def strip_labels(folders: set[Path], top: Path) -> dict[Path, str]:

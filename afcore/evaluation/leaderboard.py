@@ -6,7 +6,7 @@ from afcore.base.wording import UNKNOWN, percent_text
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS, TITLES, load_detector
 from afcore.ecg.networks import PRODUCT_NETWORKS, network_path, read_card
 from afcore.evaluation.report import HEADLINE, LABELS, Rows, cell_text, value_text
-from afcore.evaluation.runner import load_results
+from afcore.evaluation.results import load_results
 
 Results = dict[str, dict[str, Any]]  # by detector, then by test set
 

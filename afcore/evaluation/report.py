@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from afcore.analysis.findings import KIND_BY_NAME
-from afcore.base.wording import UNKNOWN
+from afcore.base.wording import UNKNOWN, counted
 from afcore.evaluation.alarms import FALSE_ALARM, TRUE_DANGER
 from afcore.evaluation.names import database_of, set_title
 from afcore.evaluation.scoring import BRIEF_AF, LASTING_AF, NO_AF, STRIP_TRUTHS, ratio_terms
@@ -72,7 +72,8 @@ COUNTED = (
 )
 _FORMATS = {name: ".3f" for name in LABELS if "f1" in name}
 _FORMATS |= {name: ".2f" for name in LABELS if name.endswith("_per_day")} | {"r_peak_f1": ".4f"}
-DEVELOPMENT, VALIDATION = " (development)", " (validation)"
+DEVELOPMENT, VALIDATION, YOURS = " (development)", " (validation)", " (your copy)"
+HARSH_NOISE = "nstdb at 6 and 0 dB"
 TRUTHS = (
     *(LASTING_AF, BRIEF_AF, NO_AF, *STRIP_TRUTHS.values(), *RHYTHM_TRUTHS.values()),
     *(TRUE_DANGER, FALSE_ALARM),
@@ -98,8 +99,8 @@ Rows = list[list[str]]
 
 
 def is_subset(name: str) -> bool:
-    """Whether a set is a part of another, such as "nstdb at 6 and 0 dB"."""
-    return " " in name.removesuffix(DEVELOPMENT).removesuffix(VALIDATION)
+    """Whether a set is a part of another."""
+    return name.startswith(HARSH_NOISE)
 
 
 def with_af_labels(sets: Mapping[str, Any]) -> dict[str, Any]:
@@ -112,7 +113,10 @@ def value_text(name: str, value: float | None) -> str:
 
 
 def interval_text(name: str, ends: list[float] | None) -> str:
-    return f"{value_text(name, ends[0]).rstrip('%')}–{value_text(name, ends[1])}" if ends else ""
+    """Empty also where every draw gave one value, which says nothing of other patients."""
+    if not ends or ends[0] == ends[1]:
+        return ""
+    return f"{value_text(name, ends[0]).rstrip('%')}–{value_text(name, ends[1])}"
 
 
 def cell_text(result: Mapping[str, Any], name: str, intervals: bool = True) -> str:
@@ -136,13 +140,17 @@ def set_rows(sets: Mapping[str, Any], names: Iterable[str] = HEADLINE) -> Rows:
     return [["Set", "Records", "Per", *(LABELS[name] for name in names)], *rows]
 
 
+def _inconclusive_text(result: Mapping[str, Any]) -> str:
+    return counted(inconclusive_count(result), "strip" if result["unit"] == "strip" else "segment")
+
+
 def confusion_rows(sets: Mapping[str, Any]) -> Rows:
     cells = {"tp": "AF found", "fn": "AF missed", "fp": "False AF", "tn": "Rightly not AF"}
     rows = [
-        [name, *(f"{result['counts'][cell]:,}" for cell in cells)]
+        [name, *(f"{result['counts'][cell]:,}" for cell in cells), _inconclusive_text(result)]
         for name, result in with_af_labels(sets).items()
     ]
-    return [["Set", *cells.values()], *rows]
+    return [["Set", *cells.values(), "Inconclusive, counted as not AF"], *rows]
 
 
 def sensor_rows(sets: Mapping[str, Any]) -> Rows:
@@ -155,6 +163,33 @@ def sensor_rows(sets: Mapping[str, Any]) -> Rows:
         for metric in metrics
     ]
     return [["Set", "Measure", "Result"], *rows]
+
+
+def left_out_lines(sets: Mapping[str, Any]) -> list[str]:
+    """A sentence for each label or file that could not be scored."""
+    return [f"{name}: {line}" for name, one in sets.items() for line in one.get("left_out", ())]
+
+
+def inconclusive_count(result: Mapping[str, Any]) -> int:
+    """Of strips, or of the 30 s segments of long records. They count as not AF too."""
+    return round(
+        sum(result["counts"].get(key, 0) for key in ("inconclusive", "noisy_inconclusive"))
+    )
+
+
+def json_rows(results: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The public row of each set."""
+    metrics = {"sensitivity": "recall", "specificity": "specificity", "f1": "f1"}
+    return [
+        {
+            "set": name,
+            "detector": results["detector"],
+            **{cell: result["counts"][cell] for cell in ("tp", "fp", "fn", "tn")},
+            "inconclusive": inconclusive_count(result),
+            **{key: result["metrics"].get(metric) for key, metric in metrics.items()},
+        }
+        for name, result in results["sets"].items()
+    ]
 
 
 def status_counts(sets: Mapping[str, Any]) -> dict[tuple[str, str], dict[str, int]]:

@@ -1,45 +1,41 @@
 """Score a detector on whole databases, through the same `read` and `analyze` that users get."""
 
-import json
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import track
 
 from afcore.analysis.pipeline import analyze
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.errors import AfcoreError
-from afcore.base.files import write_atomically
-from afcore.base.locations import models_folder
 from afcore.detectors import DEFAULT_DETECTOR, load_detector, weight_digests
 from afcore.ecg.detection.beats import worker_count
-from afcore.ecg.networks import CARD_FILE, model_folder, read_card, write_card
 from afcore.evaluation import (
     alarms,
     datasets,
     findings,
+    intervals,
     other_rhythms,
     scoring,
     strips,
     ventricular,
 )
-from afcore.evaluation.datasets import Case
-from afcore.evaluation.report import DEVELOPMENT, HEADLINE, VALIDATION
+from afcore.evaluation.cases import OWN, Case
+from afcore.evaluation.report import DEVELOPMENT, HARSH_NOISE, VALIDATION
+from afcore.evaluation.results import RESULTS_VERSION
 from afcore.evaluation.scoring import Score
-from afcore.io.reading import read
+from afcore.io.reading import read, read_all
 from afcore.recording import Recording, Reference
 
-RESULTS_FILE = "evaluation.json"
-RESULTS_VERSION = 1
-RESAMPLES = 1000
 LISTED_RECORDS = 100
 Change = Callable[[Recording, Case], Recording]
 
@@ -53,6 +49,20 @@ class Outcome:
     status: str
     duration_s: float
     elapsed_s: float
+
+
+class Run(NamedTuple):
+    """`left_out` has a sentence for each record that could not be scored."""
+
+    outcomes: list[Outcome]
+    left_out: list[str]
+
+
+Progress = Callable[[Iterable[Run], str, int], Iterable[Run]]  # with a title, and their number
+
+
+def _in_terminal(runs: Iterable[Run], title: str, count: int) -> Iterable[Run]:
+    return track(runs, escape(title), count, console=Console(stderr=True), disable=not count)
 
 
 def _score_record(analysis: Analysis, case: Case, labels: Reference) -> Score:
@@ -70,9 +80,9 @@ def _score_record(analysis: Analysis, case: Case, labels: Reference) -> Score:
     return score
 
 
-def _labels(recording: Recording, case: Case) -> Reference:
+def _labels(recording: Recording) -> Reference:
     if recording.reference is None:
-        raise AfcoreError(f"{case.path} has damaged reference labels. Download it again.")
+        raise AfcoreError("Its reference labels are damaged. Download it again.")
     return recording.reference
 
 
@@ -85,55 +95,91 @@ def _outcome(recording: Recording, case: Case, detector: str) -> Outcome:
     elif case.database == "alarms":
         score = alarms.score(analysis, case.rhythm)
     else:
-        score = _score_record(analysis, case, _labels(recording, case))
+        score = _score_record(analysis, case, _labels(recording))
     return Outcome(case, score, analysis.status, recording.duration_s, elapsed_s)
+
+
+def _stretch_outcomes(recording: Recording, case: Case, detector: str) -> list[Outcome]:
+    """The whole recording is analysed, and each labelled stretch judged as a segment is."""
+    spans = arrays.as_spans([stretch[:2] for stretch in case.stretches])
+    if (latest_s := spans[:, 0].max()) >= recording.duration_s:
+        raise AfcoreError(
+            f"A label starts at {latest_s:g} s, but the recording lasts"
+            f" {recording.duration_s:.0f} s. Give the times in seconds from its start."
+        )
+    started = time.perf_counter()
+    analysis = analyze(recording, detector)
+    elapsed_s = time.perf_counter() - started
+    segments = analysis.segments_at(spans.clip(max=recording.duration_s))
+    return [
+        Outcome(
+            replace(case, kind=kind, start_s=start_s),
+            scoring.score_verdict(segment.verdict, segment.probability or 0, kind),
+            analysis.status,
+            recording.duration_s,
+            elapsed_s,
+        )
+        for (start_s, _, kind), segment in zip(case.stretches, segments, strict=True)
+    ]
+
+
+def _recording_of(case: Case) -> Recording:
+    if not case.part:
+        return read(case.path)
+    if case.part > len(recordings := read_all(case.path)):
+        raise AfcoreError(f"The file holds no recording #{case.part}. Check its row.")
+    return recordings[case.part - 1]
 
 
 def _run_case(case: Case, detector: str, change: Change | None) -> list[Outcome]:
     """The outcome of a record, or of each strip cut from it; none if a needed waveform lacks."""
-    try:
-        recording = read(case.path)
-    except AfcoreError as error:
-        raise AfcoreError(f"{case.path}: {error}") from error
-    recording = change(recording, case) if change else recording
+    recording = change(_recording_of(case), case) if change else _recording_of(case)
     is_cut = case.database in datasets.CUT_INTO_STRIPS
     if recording.signal is None and (is_cut or load_detector(detector).NEEDS_WAVEFORM):
+        if case.database == OWN:
+            raise AfcoreError(f"It has no waveform, which {detector} needs. Choose another method.")
         return []
+    if case.stretches:
+        return _stretch_outcomes(recording, case, detector)
     if is_cut:
-        cut = ventricular.labelled_strips(case, _labels(recording, case), recording.duration_s)
+        cut = ventricular.labelled_strips(case, _labels(recording), recording.duration_s)
         return [_outcome(ventricular.strip_of(recording, s.start_s), s, detector) for s in cut]
     if case.database in datasets.HEALTHY:  # a user's strap has no annotator to mark its noise
         recording = replace(recording, marked_noise=arrays.as_spans([]))
     return [_outcome(recording, case, detector)]
 
 
+def _tried(case: Case, detector: str, change: Change | None) -> Run:
+    try:
+        return Run(_run_case(case, detector, change), [])
+    except AfcoreError as error:
+        return Run([], [f"{case.path.name}: {error}"])
+
+
 def run_cases(
-    title: str, cases: Sequence[Case], detector: str, change: Change | None = None
-) -> list[Outcome]:
+    title: str,
+    cases: Sequence[Case],
+    detector: str,
+    change: Change | None = None,
+    progress: Progress = _in_terminal,
+) -> Run:
     """Analyse and score each case, side by side; `change` alters each recording first."""
+    load_detector(detector)  # a fault of the detector is no record's, and must end the run
     jobs = worker_count() if len(cases) > 4 else 1
     results = Parallel(jobs, return_as="generator")(
-        delayed(_run_case)(case, detector, change) for case in cases
+        delayed(_tried)(case, detector, change) for case in cases
     )
-    by_record = track(results, title, len(cases), console=Console(stderr=True))
-    return [outcome for of_record in by_record for outcome in of_record]
+    runs = list(progress(results, title, len(cases)))
+    return Run(
+        [outcome for run in runs for outcome in run.outcomes],
+        [sentence for run in runs for sentence in run.left_out],
+    )
 
 
-def _intervals(outcomes: list[Outcome]) -> dict[str, list[float]]:
-    """95% intervals, by drawing whole patients with replacement."""
-    names = sorted({name for outcome in outcomes for name in outcome.score.counts})
-    patients = np.unique([outcome.case.patient for outcome in outcomes], return_inverse=True)[1]
-    totals = np.zeros((patients.max() + 1, len(names)))
-    np.add.at(totals, patients, [[o.score.counts.get(name, 0) for name in names] for o in outcomes])
-    if len(totals) < 5:
-        return {}
-    shares = np.full(len(totals), 1 / len(totals))
-    draws = np.random.default_rng(0).multinomial(len(totals), shares, RESAMPLES) @ totals
-    samples = [scoring.metrics(dict(zip(names, row, strict=True))) for row in draws]
-    values = {name: [v for s in samples if (v := s[name]) is not None] for name in samples[0]}
-    return {
-        name: np.percentile(v, [2.5, 97.5]).round(5).tolist() for name, v in values.items() if v
-    }
+def _intervals(outcomes: list[Outcome], counts: Counter[str]) -> intervals.Intervals:
+    patients = [outcome.case.patient for outcome in outcomes]
+    drawn = intervals.by_patient(patients, [outcome.score.counts for outcome in outcomes])
+    return intervals.at_least_wilson(drawn, counts) if outcomes[0].case.database == OWN else drawn
 
 
 def _rounded(values: dict[str, Any]) -> dict[str, Any]:
@@ -143,7 +189,7 @@ def _rounded(values: dict[str, Any]) -> dict[str, Any]:
 def _record_row(outcome: Outcome, data: Path) -> dict[str, Any]:
     counts, error_s = outcome.score.counts, outcome.score.first_error_s
     return {
-        "path": outcome.case.path.relative_to(data).as_posix(),
+        "path": outcome.case.path.relative_to(data).as_posix().removesuffix(".hea"),
         **{cell: counts[cell] for cell in ("tp", "fp", "fn", "tn")},
         "first_error_s": None if error_s is None else round(outcome.case.start_s + error_s, 1),
     }
@@ -169,7 +215,7 @@ def _summarise(outcomes: list[Outcome], data: Path) -> dict[str, Any]:
         ),
         "counts": _rounded(dict(counts)),
         "metrics": _rounded(scoring.metrics(counts)),
-        "intervals": _intervals(outcomes),
+        "intervals": _intervals(outcomes, counts),
         "histogram": np.sum([o.score.histogram for o in outcomes], axis=0).tolist(),
         "probability_sums": np.sum([o.score.probability_sums for o in outcomes], axis=0)
         .round(2)
@@ -178,27 +224,30 @@ def _summarise(outcomes: list[Outcome], data: Path) -> dict[str, Any]:
     }
 
 
-def evaluate(data: Path, detector: str, validation_only: bool = False) -> dict[str, Any]:
+def evaluate(
+    data: Path, detector: str, validation_only: bool = False, progress: Progress = _in_terminal
+) -> dict[str, Any]:
     """`validation_only` keeps the patients that training leaves out, for use on training data."""
     data, sets = data.resolve(), {}
     digests = weight_digests(detector)
-    for name, cases in datasets.list_databases(data).items():
-        cases = [case for case in cases if not validation_only or case.validates]
-        if name in datasets.WITHOUT_AF_LABELS and detector != DEFAULT_DETECTOR:
-            continue  # the other detectors judge AF alone
-        outcomes = run_cases(name, cases, detector)
+    lost: list[str] = []
+    for name, found in datasets.list_sets(data).items():
+        cases = [case for case in found.cases if not validation_only or case.validates]
+        if detector != DEFAULT_DETECTOR:  # the others judge AF alone
+            cases = [case for case in cases if case.database not in datasets.WITHOUT_AF_LABELS]
+        outcomes, unread = run_cases(name, cases, detector, progress=progress)
+        left_out = [*found.left_out, *unread]
         if outcomes:
-            sets[name] = _summarise(outcomes, data)
+            top = data.parent if name == data.name else data  # a record's path names its set
+            sets[name] = _summarise(outcomes, top) | ({"left_out": left_out} if left_out else {})
+        else:
+            lost += [f"{name}: {sentence}" for sentence in left_out]
         if name == "nstdb" and (
             harsh := [o for o in outcomes if o.case.path.name[-2:] in ("06", "00")]
         ):
-            sets["nstdb at 6 and 0 dB"] = _summarise(harsh, data)
-    return {
-        "format_version": RESULTS_VERSION,
-        "detector": detector,
-        "weights": digests,
-        "sets": sets,
-    }
+            sets[HARSH_NOISE] = _summarise(harsh, data)
+    results = {"format_version": RESULTS_VERSION, "detector": detector, "weights": digests}
+    return results | {"sets": sets} | ({"left_out": lost} if lost else {})
 
 
 def with_development(results: dict[str, Any], data: Path) -> dict[str, Any]:
@@ -211,24 +260,3 @@ def with_validation(results: dict[str, Any], data: Path) -> dict[str, Any]:
     """With the patients of the training sets in `data` that training leaves out, named as such."""
     sets = evaluate(data, results["detector"], validation_only=True)["sets"]
     return results | {"sets": results["sets"] | {name + VALIDATION: s for name, s in sets.items()}}
-
-
-def save_results(results: dict[str, Any]) -> Path:
-    """Beside the model, whose card gets the headline figures."""
-    folder = models_folder() / results["detector"]
-    write_atomically(
-        folder / RESULTS_FILE, json.dumps(results, separators=(",", ":")).encode() + b"\n"
-    )
-    if (folder / CARD_FILE).exists():
-        scores = {
-            name: {key: value for key, value in result["metrics"].items() if key in HEADLINE}
-            for name, result in results["sets"].items()
-        }
-        write_card(folder, read_card(folder.name) | {"test_scores": scores})
-    return folder / RESULTS_FILE
-
-
-def load_results(detector: str) -> dict[str, Any] | None:
-    """A detector's saved evaluation."""
-    path = model_folder(detector, RESULTS_FILE) / RESULTS_FILE
-    return json.loads(path.read_text("utf-8")) if path.exists() else None

@@ -21,6 +21,7 @@ STRIP_TRUTHS = {
     "other": "Another rhythm",
     "sinus": "Sinus rhythm",
     "noisy": "Too noisy",
+    "no_af": NO_AF,
 }
 
 
@@ -270,19 +271,21 @@ def score_times(
     return _score(times_s, truth, arrays.contains(analysis.af_spans, times_s), probability, counts)
 
 
-def score_strip(analysis: Analysis, kind: str, title: str = "") -> Score:
-    """One verdict against one label; inconclusive counts as not AF.
-
-    `title` is the strip's row in the table of statuses, if not that of its kind.
-    """
-    unsure = analysis.verdict == INCONCLUSIVE
+def score_verdict(verdict: str, probability: float, kind: str) -> Score:
+    """One verdict against one label; inconclusive counts as not AF."""
     names = ("noisy", "noisy_inconclusive") if kind == "noisy" else ("judgeable", "inconclusive")
+    truth, called = np.array([kind == "af"]), np.array([verdict == AF])
+    counts = {names[0]: 1.0, names[1]: float(verdict == INCONCLUSIVE)}
+    return _score(np.zeros(1), truth, called, np.array([probability]), counts)
+
+
+def score_strip(analysis: Analysis, kind: str, title: str = "") -> Score:
+    """`title` is the strip's row in the table of statuses, if not that of its kind."""
     whole = arrays.as_spans([0, analysis.recording.duration_s])
     probability = np.nan_to_num(analysis.probabilities(whole)) * (analysis.af_burden is not None)
-    truth, called = np.array([kind == "af"]), np.array([analysis.verdict == AF])
-    counts = {names[0]: 1.0, names[1]: float(unsure)}
-    counts[status_count(title or STRIP_TRUTHS[kind], analysis)] = 1
-    return _score(np.zeros(1), truth, called, probability, counts)
+    score = score_verdict(analysis.verdict, probability[0], kind)
+    score.counts[status_count(title or STRIP_TRUTHS[kind], analysis)] = 1
+    return score
 
 
 def disagreements(analysis: Analysis, reference: Reference) -> Spans:

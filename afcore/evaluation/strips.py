@@ -4,7 +4,7 @@ from afcore.analysis.findings import MINOR
 from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import AF, INCONCLUSIVE, NO_AF
 from afcore.evaluation import datasets, scoring
-from afcore.evaluation.datasets import Case
+from afcore.evaluation.cases import Case
 
 Counts = dict[str, float]
 # The rows of the table of statuses for labels that are finer than a strip's kind.

@@ -7,7 +7,7 @@ import numpy as np
 
 from afcore.base import arrays
 from afcore.base.arrays import Spans
-from afcore.evaluation.datasets import Case
+from afcore.evaluation.cases import Case
 from afcore.recording import AF_RHYTHM, UNLABELLED, Recording, Reference, Signal
 
 STRIP_S, ENDING_S = 30.0, 15.0

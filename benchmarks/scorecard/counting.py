@@ -8,8 +8,8 @@ import wfdb
 
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.evaluation import datasets
-from afcore.evaluation.datasets import Case
-from afcore.evaluation.runner import Outcome, run_cases
+from afcore.evaluation.cases import Case
+from afcore.evaluation.runner import Change, Outcome, run_cases
 from afcore.training.data.corpus import SVDB_WITH_AF
 from benchmarks.scorecard import faults
 
@@ -56,12 +56,20 @@ def _has_sure_af_labels(case: Case) -> bool:
     return case.patient not in SVDB_WITH_AF and case.database not in datasets.CUT_INTO_STRIPS
 
 
+def _outcomes(title: str, cases: list[Case], change: Change | None = None) -> list[Outcome]:
+    """Two runs can be paired only if each has every record."""
+    outcomes, left_out = run_cases(title, cases, DEFAULT_DETECTOR, change)
+    if left_out:
+        raise SystemExit(left_out[0])
+    return outcomes
+
+
 def count(data: Path) -> Counts:
     """`data` holds train/ and dev/."""
     counts: Counts = defaultdict(lambda: defaultdict(Counter))
     statuses, sets = {}, _held_out(data)
     for name, cases in sets.items():
-        for outcome in run_cases(name, cases, DEFAULT_DETECTOR):
+        for outcome in _outcomes(name, cases):
             counts[name][outcome.case.patient].update(outcome.score.counts)
             statuses[outcome.case] = outcome.status
             if _has_sure_af_labels(outcome.case):
@@ -69,11 +77,11 @@ def count(data: Path) -> Counts:
     strips = _strips(sets["cinc2017"], ("sinus", "af"))
     for name, group in FAULTS.items():
         for fault in group:
-            for outcome in run_cases(fault.__name__, strips, DEFAULT_DETECTOR, faults.With(fault)):
+            for outcome in _outcomes(fault.__name__, strips, faults.With(fault)):
                 counts[name][outcome.case.patient].update(outcome.score.counts)
     strips += _strips(sets["cinc2017"], ("other",)) + sets["irhythm"]
     for change in SLIGHT_CHANGES:
-        for outcome in run_cases(change.__name__, strips, DEFAULT_DETECTOR, faults.With(change)):
+        for outcome in _outcomes(change.__name__, strips, faults.With(change)):
             differs = outcome.status != statuses[outcome.case]
             counts[CHANGED][outcome.case.patient].update(status_changed=differs, changes=1)
     return counts

@@ -13,7 +13,7 @@ from scipy.signal import resample_poly
 
 from afcore.base.arrays import Floats
 from afcore.ecg.filtering import band_pass
-from afcore.evaluation.datasets import Case
+from afcore.evaluation.cases import Case
 from afcore.recording import Recording
 
 LOGGER_FS = 125  # folds the overtones of 50 and 60 Hz down among the heart's own waves

@@ -137,6 +137,36 @@ def test_several_uploads_are_listed_by_burden(page, site, tmp_path):
     expect(page.get_by_test_id("stAlert")).to_contain_text("This file is binary")
 
 
+def test_the_open_upload_changes_only_when_one_is_added_or_clicked(page, site, tmp_path):
+    write_record(tmp_path, "wfdb", {"II": ecg()})
+    (tmp_path / "lone.dat").write_bytes(bytes(range(256)) * 20)
+    page.goto(f"{site}/Upload")
+    upload(page, write_json(tmp_path / "a.json", ecg("af")), *tmp_path.glob("*.[dh][ae][ta]"))
+    expect(page.locator(".banner")).to_contain_text("a.json")
+    expect(rows(page, "uploads")).to_contain_text(["a.json", "wfdb.hea", "lone.dat"])
+    keys(page, "x")
+    expect(rows(page, "uploads").first).to_contain_text("No AF")
+    upload(page, write_json(tmp_path / "z.json", ecg(seconds=20)))
+    expect(page.locator(".banner")).to_contain_text("z.json")
+    open_tab(page, "Segments")
+    expect(page.locator(".banner")).to_contain_text("z.json")
+
+
+def test_a_labelled_folder_is_scored_on_the_page_and_leads_to_its_errors(page, tmp_path):
+    (folder := tmp_path / "thesis").mkdir()
+    for name in ("af", "sinus"):
+        write_json(folder / f"{name}.json", ecg(name))
+    (folder / "labels.csv").write_text("file,label\naf.json,AF\nsinus.json,AF\n<b>gone</b>,AF\n")
+    with dashboard(tmp_path, "--data", folder) as site:
+        page.goto(f"{site}/Evaluation?detector=rhythm-unet")
+        press(page, "Score thesis")
+        expect(figure(page, "F1")).to_have_text("0.667")
+        expect(rows(page, "left_out")).to_contain_text(["no recording '<b>gone</b>'"])
+        expect(rows(page, "set")).to_contain_text(["MIT-BIH AF", "thesis"])
+        click_row(page, "worst", 0)
+        expect(page.locator(".banner")).to_contain_text("sinus.json")
+
+
 def test_physionet_download_then_offline(page, tmp_path):
     write_record(tmp_path / "mirror/afdb", "04015", {"ECG1": ecg("af")}, rhythms=[(0, "AFIB")])
     (tmp_path / "mirror/afdb/RECORDS").write_text("04015\n04043\n")

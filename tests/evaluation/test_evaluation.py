@@ -9,7 +9,8 @@ from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.detectors import DETECTORS, weight_digests
 from afcore.ecg.readability.quality import Cause, Quality
-from afcore.evaluation import findings, other_rhythms, report, runner, scoring
+from afcore.evaluation import findings, other_rhythms, report, scoring
+from afcore.evaluation.results import load_results
 from afcore.recording import Reference
 from tests.support import ecg, made_up, paroxysmal, write_record
 
@@ -204,7 +205,7 @@ def test_evaluate_saves_scores_with_the_digest_of_the_weights(tmp_path, cli):
 
 @pytest.mark.parametrize("detector", DETECTORS)
 def test_shipped_scores_belong_to_the_shipped_weights(detector):
-    assert runner.load_results(detector)["weights"] == weight_digests(detector)
+    assert load_results(detector)["weights"] == weight_digests(detector)
 
 
 def test_vitaldb_columns_may_come_in_any_order(tmp_path):

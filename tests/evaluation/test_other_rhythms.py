@@ -9,7 +9,7 @@ import wfdb
 import afcore
 from afcore.analysis.findings import Finding
 from afcore.evaluation import datasets, findings, other_rhythms, report, runner, scoring, strips
-from afcore.evaluation.datasets import Case
+from afcore.evaluation.cases import Case
 from afcore.evaluation.ventricular import labelled_strips, strip_of
 from afcore.recording import Recording, Reference
 from tests.support import FS, ecg, made_up, write_record

@@ -10,7 +10,7 @@ import pytest
 from afcore.cohort.fingerprint import RULES_VERSION
 from afcore.detectors import DEFAULT_DETECTOR, weight_digests
 from afcore.evaluation import alarms, other_rhythms, report, runner, scoring
-from afcore.evaluation.datasets import Case
+from afcore.evaluation.cases import Case
 from afcore.recording import Recording
 from benchmarks.scorecard import __main__ as scorecard
 from benchmarks.scorecard import counting, faults

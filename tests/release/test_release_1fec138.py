@@ -14,7 +14,8 @@ import typer.main
 import afcore
 from afcore.analysis.findings import KIND_BY_NAME
 from afcore.cli import app
-from afcore.evaluation import report, runner
+from afcore.evaluation import report
+from afcore.evaluation.results import load_results
 from afcore.io.digest import path_digest
 from afcore.review.storage import ReviewFile
 from afcore.ui.evaluation import scores
@@ -125,7 +126,8 @@ def test_scores_without_a_status_open_with_their_banners(tmp_path, monkeypatch):
     (tmp_path / "rhythm-unet").mkdir()
     shutil.copy(STORED / "evaluation.json", tmp_path / "rhythm-unet")
     monkeypatch.setenv("AFCORE_MODELS", str(tmp_path))
-    sets = runner.load_results("rhythm-unet")["sets"]
+    shown = load_results("rhythm-unet")["sets"]
+    sets = {"cinc2017": shown["cinc2017 (your copy)"], "holter": shown["holter"]}
     assert report.status_rows(sets) == [
         ["Set", "Truth", "Red", "Amber", "Neutral", "Green"],
         ["cinc2017", "AF", "1", "0", "0", "0"],

@@ -9,7 +9,8 @@ import pytest
 
 import afcore
 from afcore.ecg.networks import read_card
-from afcore.evaluation import report, runner
+from afcore.evaluation import report
+from afcore.evaluation.results import load_results
 from afcore.io.digest import path_digest
 from afcore.review.storage import ReviewFile
 from tests.support import ROOT, paroxysmal, write_record
@@ -59,7 +60,9 @@ def test_card_and_scores_open(tmp_path, monkeypatch):
         shutil.copy(STORED / name, tmp_path / "dash")
     monkeypatch.setenv("AFCORE_MODELS", str(tmp_path))
     assert read_card("dash") == json.loads((STORED / "card.json").read_bytes())
-    sets = runner.load_results("dash")["sets"]
+    sets = {"simulated": load_results("dash")["sets"]["simulated"]}
+    assert sets["simulated"]["note"].startswith("Scored with other weights.")
+    sets["simulated"]["note"] = ""
     assert sets == json.loads((STORED / "evaluation.json").read_bytes())["sets"]
     for rows in (report.set_rows(sets), report.confusion_rows(sets)):
         assert [row[0] for row in rows[1:]] == ["simulated"]

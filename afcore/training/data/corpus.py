@@ -17,7 +17,7 @@ from afcore.base.errors import AfcoreError
 from afcore.base.locations import cache_folder
 from afcore.ecg import filtering
 from afcore.evaluation import datasets
-from afcore.evaluation.datasets import Case
+from afcore.evaluation.cases import Case, validates
 from afcore.io.formats.vitaldb import read_vitaldb
 from afcore.io.formats.wfdb_annotations import read_annotations, wave_limits
 from afcore.recording import UNLABELLED, Reference
@@ -67,7 +67,7 @@ class Excerpt:
 
     @property
     def validates(self) -> bool:
-        return self.side == "validation" if self.side else datasets.validates(self.patient)
+        return self.side == "validation" if self.side else validates(self.patient)
 
 
 def _leads(record: Path, excerpt: Excerpt) -> Iterator[tuple[Excerpt, Floats, float]]:

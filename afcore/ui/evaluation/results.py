@@ -9,10 +9,11 @@ from afcore.detectors import DEFAULT_DETECTOR, DETECTORS, weight_digests
 from afcore.ecg.networks import read_card
 from afcore.evaluation import leaderboard, report
 from afcore.evaluation.names import METHODS, REPORTED, SETS, database_of, method_title, set_title
-from afcore.evaluation.runner import load_results
+from afcore.evaluation.results import load_results
 from afcore.io import physionet
 from afcore.presentation.table import Column, Table
 from afcore.ui.evaluation import scores
+from afcore.ui.evaluation.own_scores import SCORED, offer_scoring, show_left_out
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
 from afcore.ui.frame.address import from_url, url_choice
 from afcore.ui.frame.page import RECORDS, plain
@@ -86,6 +87,8 @@ def _places() -> dict[str, tuple[str, str]]:
             # The scored copy wins over a namesake elsewhere in the folder.
             if key not in places or "test" in name.split("/"):
                 places[key] = (LOCAL, name)
+            places.setdefault(f"{folder.resolve().name}/{name}", (LOCAL, name))
+            places.setdefault(name, (LOCAL, name))
     return places
 
 
@@ -143,6 +146,12 @@ def _statuses(sets: dict[str, Any]) -> None:
 
 def _one_set(result: dict[str, Any], detector: str) -> None:
     scores.show_metrics(result["metrics"], result["intervals"])
+    if result["unit"] == "strip":
+        st.caption(
+            f"Inconclusive, and counted as not AF: {report.inconclusive_count(result):,} of"
+            f" {result['records']:,}."
+        )
+    show_left_out(result.get("left_out", []))
     figures = scores.set_figures(result)
     for column, (name, chart) in zip(st.columns(4), figures.items(), strict=False):
         with column:
@@ -216,6 +225,7 @@ def show_detector() -> None:
     detector = from_url("detector", DETECTORS, DEFAULT_DETECTOR)
     with st.container(width=300):
         url_choice("Detector", "detector", DETECTORS, detector)
+    offer_scoring(detector)
     results = load_results(detector)
     if results is None:
         st.info(f"There are no scores yet. Run `afcore evaluate --data DIR --detector {detector}`.")
@@ -229,7 +239,7 @@ def show_detector() -> None:
         if result["note"] and not report.is_subset(name)
     )
     st.caption(
-        "Brackets are 95% intervals, by bootstrap over patients. Flutter, unreadable beats and"
+        "Brackets are 95% intervals. Flutter, unreadable beats and"
         f" inconclusive strips count as not AF. {notes}"
     )
     _statuses(sets)
@@ -245,7 +255,7 @@ def show_detector() -> None:
     name = st.segmented_control(
         "Test set",
         list(sets),
-        default=next(iter(sets)),
+        default=scored if (scored := st.session_state.get(SCORED)) in sets else next(iter(sets)),
         required=True,
         format_func=set_title,
         label_visibility="collapsed",
