@@ -153,6 +153,7 @@ class Recording:
     start_time: str | None = None  # ISO 8601, as much of it as the file gives
     notes: tuple[str, ...] = ()  # the header's comments
     files: tuple[Path, ...] = ()  # all on disk that it is read from
+    header_lines: int = 0  # of those skipped
 
     @classmethod
     def of_leads(

@@ -100,6 +100,15 @@ def write_json(path, values, **more):
     return path
 
 
+def watch_export(values, date, result="Sinus Rhythm", symptoms="", name="Ada <b>Ö</b>"):
+    """The text that a watch saves for a strip."""
+    header = (
+        f'Name,{name}\nRecorded Date,{date} +0100\nClassification,{result}\nSymptoms,"{symptoms}"\n'
+        f"Sample Rate,{FS} hertz\n\n\nLead,Lead I\nUnit,µV\n\n"
+    )
+    return header + "".join(f"{1000 * value:.1f}\n" for value in values)
+
+
 def command(*arguments):
     return [sys.executable, "-m", "afcore", *map(str, arguments)]
 

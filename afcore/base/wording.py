@@ -13,6 +13,13 @@ STATUS_BANNERS = {
     "notable": NEUTRAL,
     "clear": GREEN,
 }
+STATUS_TITLES = {
+    "urgent": "Urgent",
+    "af": "AF",
+    "inconclusive": "Inconclusive",
+    "notable": "Notable",
+    "clear": "Clear",
+}
 BANNER_COLOURS = {
     PURPLE: "#7a1fa2",
     RED: "#c62f3e",
@@ -69,6 +76,11 @@ def time_text(seconds: float, start_time: str | None = None) -> str:
     if clock_s is not None:
         return f"{hours % 24:02}:{minute:02}:{second:02}" + f" +{hours // 24}d" * (hours >= 24)
     return f"{hours}h{minute:02}m{second:02}s" if hours else f"{minute}m{second:02}s"
+
+
+def date_text(iso_time: str) -> str:
+    """Such as "2026-03-31 14:05", which sorts as time does; empty for no time."""
+    return iso_time[:16].replace("T", " ")
 
 
 def round_times(start_s: float, end_s: float, most: int) -> list[float]:

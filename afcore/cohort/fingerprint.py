@@ -21,6 +21,10 @@ class Fingerprints:
             [asdict(options), weight_digests(options.detector), __version__, RULES_VERSION]
         )
 
+    def of_settings(self) -> str:
+        """For a file that cannot change."""
+        return hashlib.sha256(self._settings.encode()).hexdigest()
+
     def of(self, path: Path, source: str = "") -> str:
         """Take it before the analysis: a file that changes meanwhile must not look done."""
         try:

@@ -33,7 +33,7 @@ from afcore.presentation.description import Description
 from afcore.review.edits import Review
 from afcore.review.storage import reviewed_digests, stored_review
 
-CACHE_VERSION = 2
+CACHE_VERSION = 3
 OPTIONS = Options(DEFAULT_DETECTOR, BEAT_DETECTORS[0], library=True)
 
 

@@ -11,6 +11,7 @@ from afcore.base import arrays
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.cohort.tasks import Result
 from afcore.evaluation import datasets, scoring
+from afcore.io.details import details_of
 from afcore.presentation.description import Description
 from afcore.presentation.lanes import STYLES, legend
 from afcore.presentation.names import LABEL_NAMES, reference_rhythms
@@ -45,6 +46,11 @@ class LibraryRow:
     digest: str = ""
     review_stamp: str = ""
     review_progress: str = ""
+    heart_rate_bpm: float | None = None
+    person: str = ""
+    time: str = ""
+    symptoms: str = ""
+    device_result: str = ""
 
     @classmethod
     def from_result(cls, result: Result) -> "LibraryRow":
@@ -90,7 +96,7 @@ def _review_progress(description: Description) -> str:
 def library_row(description: Description, name: str, database: str = "") -> LibraryRow:
     """The result as the reader has left it. `database` tells how its labels are to be read."""
     analysis, recording = description.analysis, description.recording
-    groups = by_kind(analysis.findings).items()
+    groups, details = by_kind(analysis.findings).items(), details_of(recording)
     return LibraryRow(
         name,
         duration_s=recording.duration_s,
@@ -107,4 +113,9 @@ def library_row(description: Description, name: str, database: str = "") -> Libr
         digest=description.review.digest,
         review_stamp=description.review.stamp,
         review_progress=_review_progress(description),
+        heart_rate_bpm=analysis.heart_rate_bpm,
+        person=details.person,
+        time=details.time,
+        symptoms=details.symptoms,
+        device_result=details.device_result,
     )

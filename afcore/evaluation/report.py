@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from afcore.analysis.findings import KIND_BY_NAME
-from afcore.base.wording import UNKNOWN, counted
+from afcore.base.wording import STATUS_TITLES, UNKNOWN, counted
 from afcore.evaluation.alarms import FALSE_ALARM, TRUE_DANGER
 from afcore.evaluation.names import database_of, set_title
 from afcore.evaluation.scoring import BRIEF_AF, LASTING_AF, NO_AF, STRIP_TRUTHS, ratio_terms
@@ -78,13 +78,6 @@ TRUTHS = (
     *(LASTING_AF, BRIEF_AF, NO_AF, *STRIP_TRUTHS.values(), *RHYTHM_TRUTHS.values()),
     *(TRUE_DANGER, FALSE_ALARM),
 )
-STATUS_TITLES = {
-    "urgent": "Urgent",
-    "af": "AF",
-    "inconclusive": "Inconclusive",
-    "notable": "Notable",
-    "clear": "Clear",
-}
 # Scores that were saved before there was a status count the banner's colour.
 COLOUR_TITLES = {"red": "Red", "amber": "Amber", "neutral": "Neutral", "green": "Green"}
 # What tells whether afcore keeps quiet on a cheap sensor, and still speaks up in danger.

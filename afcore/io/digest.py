@@ -12,7 +12,8 @@ from afcore.io.layout import Layout
 Opener = Callable[[str], BufferedIOBase | None]  # by file name; None when there is no such file
 
 
-def _members(open_file: Opener, name: str, nested: bool = False) -> list[str]:
+def members(open_file: Opener, name: str, nested: bool = False) -> list[str]:
+    """The names of the files that a recording may be read from."""
     stream = open_file(name) if name.endswith(".hea") else None
     if stream is None:
         return [name]
@@ -21,7 +22,7 @@ def _members(open_file: Opener, name: str, nested: bool = False) -> list[str]:
     if nested:
         return [name, *listed]
     beats = [f"{name[:-3]}{extension}" for extension in ("atr", "qrs", "ecg")]
-    return [name, *(part for file in listed for part in _members(open_file, file, True)), *beats]
+    return [name, *(part for file in listed for part in members(open_file, file, True)), *beats]
 
 
 def recording_digest(
@@ -31,7 +32,7 @@ def recording_digest(
     digest = hashlib.sha256(f"{given_fs:.6g}".encode() if given_fs else b"")
     if layout:
         digest.update(json.dumps(layout.choices(), sort_keys=True).encode())
-    for member in _members(open_file, name):
+    for member in members(open_file, name):
         if stream := open_file(member):
             with stream:
                 digest.update(hashlib.file_digest(stream, "sha256").digest())

@@ -20,8 +20,8 @@ ECG_UNITS = ("counts", "uV", "mV", "V")
 RR_UNITS = ("ms", "s")
 TIME_UNITS = ("ns", "us", "ms", "s", "min", "h")
 BY_HAND = (
-    "To say how the file is laid out, use Import by hand on the Upload page; the layout that it "
-    "saves goes to --layout."
+    "To say how the file is laid out, use Import by hand on the Upload page (--layout reads a"
+    " saved layout on the command line)."
 )
 _SAVE_AGAIN = "Save it again under Import by hand on the Upload page."
 

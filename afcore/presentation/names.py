@@ -46,6 +46,7 @@ LABEL_NAMES = {
     "sinus": RHYTHMS["N"],
     "other": "another rhythm",
     "noisy": RHYTHMS["NOISE"],
+    "no_af": "no AF",
 }
 
 

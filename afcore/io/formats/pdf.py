@@ -106,6 +106,14 @@ def _names_several_leads(text: str) -> bool:
     return len(named) > 1 or bool(re.search(r"\ba[Vv][RLF]\b|\bV[1-6]\b", text))
 
 
+def _device_notes(text: str) -> list[str]:
+    """The result and the symptoms on the first page of an Apple Watch or a Kardia, in English."""
+    result = re.search(r"^(.{1,60}) — .*BPM|Kardia Determination:\s+(.{1,60})", text, re.M)
+    felt = re.findall(r"^• (.{1,60})", text.partition("Reported Symptoms")[2], re.M)
+    notes = [f"Classification: {(result[1] or result[2]).strip()}"] if result else []
+    return [*notes, f"Symptoms: {', '.join(map(str.strip, felt))}"] if felt else notes
+
+
 def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Recording]:
     import pypdfium2
 
@@ -141,4 +149,4 @@ def read(file: Path | bytes, fs: float | None, channel: str | None) -> list[Reco
     lead = Lead(
         "ECG", values / (gain or 1), "mV" if gain else "", fs or float(f"{speed / step:.4g}")
     )
-    return recordings_of_groups([Group([lead])], fs, channel, warnings=notes)
+    return recordings_of_groups([Group([lead])], fs, channel, notes, _device_notes(pages[0][0]))

@@ -177,6 +177,8 @@ def _waveform(table: Table, fs: float | None, channel: str | None) -> Recording:
         skipped_lines=table.skipped_lines,
         warnings=(*notes, *_gap_warnings(base), *_skipped_warnings(table, rows, unstamped)),
         start_time=table.start_time,
+        notes=table.notes,
+        header_lines=table.header_lines,
     )
 
 
@@ -185,7 +187,13 @@ def _beat_times(table: Table, found: Intervals) -> Recording:
     recording = of_intervals(found.seconds, stamps_s, table.start_time, table.set_aside)
     notes = [_GUESSED_INTERVALS] * found.is_guess + _skipped_warnings(table, len(found.seconds))
     notes += table.warnings
-    return replace(recording, skipped_lines=table.skipped_lines, warnings=tuple(notes))
+    return replace(
+        recording,
+        skipped_lines=table.skipped_lines,
+        warnings=tuple(notes),
+        notes=table.notes,
+        header_lines=table.header_lines,
+    )
 
 
 def _recording(table: Table, fs: float | None, channel: str | None) -> Recording:

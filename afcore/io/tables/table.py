@@ -39,6 +39,7 @@ class Table:
     # For each line that may have stood for a sample, the row that follows it.
     set_aside: Ints = field(default_factory=lambda: np.empty(0, int))
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # what the header says of the person
 
     def only(self, rows: Ints | Mask | slice) -> "Table":
         """The same table with some of its rows."""

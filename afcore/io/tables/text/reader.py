@@ -9,6 +9,7 @@ import numpy as np
 
 from afcore.base.arrays import Floats, Ints
 from afcore.base.errors import AfcoreError
+from afcore.io.details import header_notes
 from afcore.io.layout import IGNORE, TIME, Layout
 from afcore.io.tables import metadata, parsing
 from afcore.io.tables.columns.roles import is_time_name, stated_time_unit
@@ -112,6 +113,7 @@ def read_columns(data: bytes, told: Layout | None = None) -> Table:
         header_lines,
         metadata.start_time(preamble, stamp[0] if stamp else ""),
         set_aside,
+        notes=header_notes(preamble),
     )
     if (count := layout.lines_per_row or 1) > 1:
         table = _folded(table, count, len(kinds))
