@@ -17,7 +17,7 @@ from afcore.presentation.description import Description
 from afcore.presentation.hours import hourly_table, hourly_texts
 from afcore.presentation.leads import shown_leads
 from afcore.presentation.names import facts, record_name
-from afcore.presentation.strips import LEAD_IN_S
+from afcore.presentation.strips import LEAD_IN_S, note_title
 
 # The most tiles of each level, which keeps the file under about 15 MB for two leads.
 MOST_TILES = {"fine": 200, "coarse": 6, "glimpse": 600}
@@ -90,7 +90,7 @@ def page_bytes(description: Description, options: ReportOptions) -> bytes:
     """Users' text enters only through `escape`, or as JSON in which no tag can close."""
     recording, banner = description.recording, description.banner
     notes = [
-        f"Note at {recording.time_text(note.start_s)}: {note.text}"
+        f"{note_title(description.analysis, note.start_s)}: {note.text}"
         for note in description.review.notes
     ]
     figures = (_tagged("dt", [f.label]) + _tagged("dd", [f.text]) for f in description.figures)

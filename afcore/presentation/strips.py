@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from afcore.analysis.findings import NOTABLE, URGENT, by_kind
+from afcore.analysis.findings import KIND_BY_NAME, NOTABLE, URGENT, by_kind
 from afcore.analysis.result import Analysis
 from afcore.analysis.status import doubt_remark
 from afcore.analysis.verdict import AF
-from afcore.base.wording import duration_text, rate_text
+from afcore.base import arrays
+from afcore.base.wording import VERDICT_TITLES, duration_text, rate_text
 from afcore.presentation.figures import rate_extremes
 from afcore.review.edits import Review
 
@@ -78,10 +79,25 @@ def _rate_claims(analysis: Analysis) -> Iterator[Claim]:
         yield Claim(title, time_s - MARGIN_S, time_s + MARGIN_S)
 
 
+def note_title(analysis: Analysis, start_s: float) -> str:
+    """With the rhythm in the ten seconds that the note was written on; it may be a symptom."""
+    window = arrays.as_spans([start_s, start_s + STRIP_S]).clip(0, analysis.recording.duration_s)
+    seen = [
+        finding.text
+        for finding in analysis.findings
+        if finding.start_s < window[0, 1] and finding.end_s > start_s
+        if KIND_BY_NAME[finding.kind].is_stretch
+    ]
+    verdict = VERDICT_TITLES[analysis.segments_at(window)[0].verdict]
+    bpm = arrays.optional(60 / analysis.means(analysis.rr_s, window)[0], 1)
+    said = [*dict.fromkeys(seen), verdict, *([rate_text(bpm)] if bpm else [])]
+    return f"Note at {analysis.recording.time_text(start_s)} ({', '.join(said)})"
+
+
 def _note_claims(analysis: Analysis, review: Review) -> Iterator[Claim]:
     """A note's time is where the strip that it was written on begins."""
     for note in review.notes[:MOST_NOTES]:
-        title = f"Note at {analysis.recording.time_text(note.start_s)}"
+        title = note_title(analysis, note.start_s)
         yield Claim(title, note.start_s + LEAD_IN_S, note.start_s + STRIP_S - LEAD_IN_S, note.text)
 
 
