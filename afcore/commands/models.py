@@ -47,11 +47,11 @@ def _print_scores(sets: dict[str, Any]) -> None:
 
 def evaluate(
     data: Annotated[
-        Path,
+        Path | None,
         typer.Option(
             metavar="DIR", help="Recordings with a labels.csv, or one subfolder a database."
         ),
-    ],
+    ] = None,
     detector: Detector = DEFAULT_DETECTOR,
     validation: Annotated[
         bool,
@@ -75,19 +75,31 @@ def evaluate(
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a set.")] = False,
+    collection: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Score kept recordings, in place of --data.")
+    ] = None,
 ) -> None:
     """Score a detector on labelled recordings, and save the results for the dashboard."""
     from afcore.evaluation import report, runner
     from afcore.evaluation.results import save_results
+    from afcore.keeping.labelled import labelled_set
+    from afcore.keeping.store import Store
 
-    results = runner.evaluate(data, detector, validation)
+    if data and not collection:
+        results = runner.evaluate(data, detector, validation)
+    elif collection and not data:
+        found = {collection: labelled_set(Store.of(), collection)}
+        results = runner.evaluate_sets(found, Path(), detector)
+    else:
+        raise AfcoreError("Give either --data DIR or --collection NAME.")
     results = runner.with_development(results, dev) if dev else results
     results = runner.with_validation(results, held_out) if held_out else results
     for line in (*results.pop("left_out", ()), *report.left_out_lines(results["sets"])):
         complain(f"Left out of {line}")
     if not results["sets"]:
         raise AfcoreError(
-            f"{data} holds no record that {detector} can be scored on. It may need waveforms."
+            f"{data or collection} holds no record that {detector} can be scored on. It may need"
+            " labels or waveforms."
         )
     if as_json:
         say("\n".join(map(json.dumps, report.json_rows(results))))

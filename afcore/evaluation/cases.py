@@ -1,9 +1,12 @@
 """A labelled record, and a set of them."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
+
+from afcore.recording import Recording
 
 VALIDATION_PERCENT = 20
 OWN = "labels.csv"  # the database of every case that a user has labelled
@@ -25,6 +28,7 @@ class Case:
     start_s: float = 0  # of a strip that is cut from a longer record
     part: int = 0  # which of its file's recordings; 0 for the only one
     stretches: tuple[tuple[float, float, str], ...] = ()  # start and end (s), each with its kind
+    read: Callable[[], Recording] | None = None  # of a recording that is no file at `path`
 
     @property
     def validates(self) -> bool:
@@ -42,3 +46,4 @@ class TestSet(NamedTuple):
 
     cases: list[Case]
     left_out: list[str]
+    note: str = ""

@@ -68,6 +68,11 @@ def _marked(result: dict[str, Any], saved: Results, weights: object) -> dict[str
     return result | {"note": f"Scored with other weights. {result['note']}"} if is_stale else result
 
 
+def with_own_sets(sets: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A namesake stands beside the other set, never in its place."""
+    return sets | {name + YOURS * (name in sets): result for name, result in own.items()}
+
+
 def load_results(detector: str) -> Results | None:
     """The shipped scores and the user's; theirs alone once they have scored weights of theirs."""
     folders = dict.fromkeys([ROOT / "models" / detector, scores_folder() / detector])
@@ -78,5 +83,4 @@ def load_results(detector: str) -> Results | None:
     sets = {name: _marked(result, own, weights) for name, result in own["sets"].items()}
     if own["weights"] == weights != shipped["weights"]:
         return own | {"sets": sets}
-    sets = {name + YOURS * (name in shipped["sets"]): result for name, result in sets.items()}
-    return shipped | {"sets": shipped["sets"] | sets}
+    return shipped | {"sets": with_own_sets(shipped["sets"], sets)}

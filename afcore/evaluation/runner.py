@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,7 +29,7 @@ from afcore.evaluation import (
     strips,
     ventricular,
 )
-from afcore.evaluation.cases import OWN, Case
+from afcore.evaluation.cases import OWN, Case, TestSet
 from afcore.evaluation.report import DEVELOPMENT, HARSH_NOISE, VALIDATION
 from afcore.evaluation.results import RESULTS_VERSION
 from afcore.evaluation.scoring import Score
@@ -124,6 +124,8 @@ def _stretch_outcomes(recording: Recording, case: Case, detector: str) -> list[O
 
 
 def _recording_of(case: Case) -> Recording:
+    if case.read:
+        return case.read()
     if not case.part:
         return read(case.path)
     if case.part > len(recordings := read_all(case.path)):
@@ -224,30 +226,39 @@ def _summarise(outcomes: list[Outcome], data: Path) -> dict[str, Any]:
     }
 
 
+def evaluate_sets(
+    found: Mapping[str, TestSet], top: Path, detector: str, progress: Progress = _in_terminal
+) -> dict[str, Any]:
+    """Records are named by their paths within `top`. `left_out` is of sets without any score."""
+    digests, sets, lost = weight_digests(detector), {}, []
+    for name, (cases, unmatched, note) in found.items():
+        if detector != DEFAULT_DETECTOR:  # the others judge AF alone
+            cases = [case for case in cases if case.database not in datasets.WITHOUT_AF_LABELS]
+        outcomes, unread = run_cases(name, cases, detector, progress=progress)
+        remarks = {"left_out": [*unmatched, *unread], "note": note}
+        if outcomes:
+            sets[name] = _summarise(outcomes, top) | {k: v for k, v in remarks.items() if v}
+        else:
+            lost += [f"{name}: {sentence}" for sentence in (*unmatched, *unread)]
+        if name == "nstdb" and (
+            harsh := [o for o in outcomes if o.case.path.name[-2:] in ("06", "00")]
+        ):
+            sets[HARSH_NOISE] = _summarise(harsh, top)
+    results = {"format_version": RESULTS_VERSION, "detector": detector, "weights": digests}
+    return results | {"sets": sets} | ({"left_out": lost} if lost else {})
+
+
 def evaluate(
     data: Path, detector: str, validation_only: bool = False, progress: Progress = _in_terminal
 ) -> dict[str, Any]:
     """`validation_only` keeps the patients that training leaves out, for use on training data."""
-    data, sets = data.resolve(), {}
-    digests = weight_digests(detector)
-    lost: list[str] = []
-    for name, found in datasets.list_sets(data).items():
-        cases = [case for case in found.cases if not validation_only or case.validates]
-        if detector != DEFAULT_DETECTOR:  # the others judge AF alone
-            cases = [case for case in cases if case.database not in datasets.WITHOUT_AF_LABELS]
-        outcomes, unread = run_cases(name, cases, detector, progress=progress)
-        left_out = [*found.left_out, *unread]
-        if outcomes:
-            top = data.parent if name == data.name else data  # a record's path names its set
-            sets[name] = _summarise(outcomes, top) | ({"left_out": left_out} if left_out else {})
-        else:
-            lost += [f"{name}: {sentence}" for sentence in left_out]
-        if name == "nstdb" and (
-            harsh := [o for o in outcomes if o.case.path.name[-2:] in ("06", "00")]
-        ):
-            sets[HARSH_NOISE] = _summarise(harsh, data)
-    results = {"format_version": RESULTS_VERSION, "detector": detector, "weights": digests}
-    return results | {"sets": sets} | ({"left_out": lost} if lost else {})
+    data = data.resolve()
+    found = {
+        name: one._replace(cases=[c for c in one.cases if not validation_only or c.validates])
+        for name, one in datasets.list_sets(data).items()
+    }
+    top = data.parent if list(found) == [data.name] else data  # a record's path names its set
+    return evaluate_sets(found, top, detector, progress)
 
 
 def with_development(results: dict[str, Any], data: Path) -> dict[str, Any]:

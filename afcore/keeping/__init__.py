@@ -1,0 +1,1 @@
+"""The recordings that a user has asked to keep."""
