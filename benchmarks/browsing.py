@@ -6,6 +6,12 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Page, Response, sync_playwright
 
+from afcore.io.details import Details
+from afcore.io.digest import path_digest
+from afcore.io.reading import files_of
+from afcore.keeping.kept import ID_LETTERS, Entry, KeptFile
+from afcore.keeping.rows import kept_rows
+from afcore.keeping.store import THIS_COMPUTER, Store
 from benchmarks.speed import joined_record
 from tests.browser.actions import drawn, point_at, settle
 from tests.browser.conftest import QUIET, chromium_path, dashboard
@@ -121,12 +127,30 @@ def library(data: Path, scratch: Path) -> dict[str, float]:
         (folder := scratch / "records" / copy).mkdir(parents=True)
         for file in (file for header in headers for file in data.glob(f"cinc2017/{header.stem}.*")):
             (folder / file.name).symlink_to(file)
-    with dashboard(scratch, "--data", folder.parent) as address, sync_playwright() as playwright:
+    return {"library_s": _listing_s(scratch, headers[0].stem, "--data", folder.parent)}
+
+
+def collection(data: Path, scratch: Path) -> dict[str, float]:
+    """The same for 1,000 kept strips, which have been listed before."""
+    store = Store(scratch / "home" / "kept" / THIS_COMPUTER)
+    headers = sorted((data / "cinc2017").glob("*.hea"))[:1000]
+    for header in headers:
+        contents = {file.name: file.read_bytes() for file in files_of(header)}
+        digest, entries = path_digest(header), (Entry(1, header.stem, "Strips", Details()),)
+        size = sum(map(len, contents.values()))
+        file = KeptFile(digest[:ID_LETTERS], header.name, tuple(contents), size, digest, 1, entries)
+        store.keep(file, contents)
+    kept_rows(store, store.listing().recordings)
+    return {"collection_s": _listing_s(scratch, headers[0].stem)}
+
+
+def _listing_s(scratch: Path, first: str, *arguments: object) -> float:
+    with dashboard(scratch, *arguments) as address, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET).new_page()
         page.goto(address)
         drawn(page)
         settle(page)
         began = time.perf_counter()
         page.get_by_role("link", name="Records").first.click()
-        page.locator("tbody tr", has_text=headers[0].stem).first.wait_for()
-        return {"library_s": time.perf_counter() - began}
+        page.locator("tbody tr", has_text=first).first.wait_for()
+        return time.perf_counter() - began

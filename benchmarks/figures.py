@@ -33,6 +33,7 @@ TIMINGS = {
     "browsing": browsing.moving,
     "month": browsing.month,
     "library": browsing.library,
+    "collection": browsing.collection,
     "refusals": refusals.past_limits,
     "crowd": load.crowd,
     "memory": load.text_memory,

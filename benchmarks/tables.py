@@ -195,6 +195,7 @@ def _viewer_speed(m: dict[str, Any]) -> Rows:
             f"{m['month_view_s']:.0f} s, and {m['month_view_mb']:.1f} MB sent",
         ],
         ["Listing 2,000 records", f"{m['library_s']:.1f} s"],
+        ["Listing a collection of 1,000 strips, once analysed", f"{m['collection_s']:.1f} s"],
     ]
 
 

@@ -1,7 +1,8 @@
 """Upload: the user's own recordings."""
 
 from afcore.ui.frame.page import page
-from afcore.ui.upload.choosing import UPLOADS, choose_upload
+from afcore.ui.kept.owner import UPLOADS
+from afcore.ui.upload.choosing import choose_upload
 from afcore.ui.workspace.view import show_recording
 
 with page("Upload"):

@@ -1,5 +1,6 @@
 """The Live page: a serial port or a replay, with a scrolling strip and a steady verdict."""
 
+import secrets
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -19,10 +20,11 @@ from afcore.ui import alerts
 from afcore.ui.frame.address import from_url, url_choice
 from afcore.ui.frame.page import plain
 from afcore.ui.frame.visitor import known_visitor
+from afcore.ui.kept.keeping import offer_keeping
 from afcore.ui.panels import charts, parts
 from afcore.ui.panels.panel import Panel, show_panel, show_parts
 from afcore.ui.panels.parts import Part
-from afcore.ui.recordings.sources import Source
+from afcore.ui.recordings.sources import Source, UploadedFile
 from afcore.ui.records import places
 from afcore.ui.records.choosing import chosen_place
 from afcore.ui.upload.choosing import choose_upload, open_as_upload
@@ -218,15 +220,28 @@ def _offer_recording(path: Path) -> None:
     )
 
 
+def _source_of(file: UploadedFile) -> Source:
+    return Source(file.name, file.name, uploads={file.name: file})
+
+
 def _show_summary(monitor: Monitor) -> None:
     history, path = monitor.history, monitor.record
     st.markdown(f"**{plain(st.session_state['live_subject_ended'])}.** {history.summary()}")
+    from_disk = path is not None and path.is_file() and not history.is_whole
+
+    def recorded() -> UploadedFile:
+        data = path.read_bytes() if path and from_disk else history.lines()
+        name = path.name if path else time.strftime("live-%H%M%S.txt")
+        return UploadedFile(secrets.token_hex(8), name, data)
+
     with st.container(horizontal=True, vertical_alignment="center"):
-        from_disk = path is not None and path.is_file() and not history.is_whole
         label = "Open for review" if history.is_whole or from_disk else "Review the last part"
         if st.button(label, icon=":material/rate_review:"):
-            data = path.read_bytes() if path and from_disk else history.lines()
-            open_as_upload(path.name if path else time.strftime("live-%H%M%S.txt"), data)
+            open_as_upload(recorded())
+        began = st.session_state["live_began"] if not isinstance(monitor.stream, Replay) else ""
+        offer_keeping(
+            lambda: [_source_of(recorded())], began if history.is_whole or from_disk else ""
+        )
         if path:
             _offer_recording(path)
     show_parts("watched", _history(history))
@@ -261,4 +276,5 @@ def show_live() -> None:
         _start_serial(detector) if kind == SERIAL else _start_replay(kind == UPLOAD, detector)
     ):
         st.session_state["monitor"] = monitor
+        st.session_state["live_began"] = time.strftime("%Y-%m-%dT%H:%M:%S")
         st.rerun()

@@ -3,7 +3,7 @@ import subprocess
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import choose, download, expect_verdict, press, upload
+from tests.browser.actions import choose, download, expect_verdict, press, rows, upload
 from tests.support import command, counts
 
 
@@ -19,7 +19,7 @@ def test_a_layout_is_set_by_hand_saved_and_read_by_the_command_line(page, site, 
     first, second = write_log(folder / "a.txt", "af"), write_log(folder / "b.txt", "sinus")
     page.goto(f"{site}/Upload")
     upload(page, first)
-    expect(page.get_by_text("The file holds no ECG waveform")).to_contain_text("--layout")
+    expect(page.get_by_text("The file holds no ECG waveform")).to_contain_text("Import by hand.")
     expect(page.locator(".first-lines")).to_contain_text("<b>rig</b> *2*")
     expect(page.locator(".first-lines")).to_contain_text("1 · Time (our guess)")
     choose(page, "Column 2", "ECG")
@@ -37,12 +37,21 @@ def test_a_layout_is_set_by_hand_saved_and_read_by_the_command_line(page, site, 
     expect_verdict(page, "af")
     expect(page.get_by_text("250 Hz (as you gave it)")).to_be_visible()
     expect(page.locator(".first-lines")).to_have_count(0)
+    upload(page, second)  # which the same layout serves
+    expect_verdict(page, "no_af")
+    expect(rows(page, "uploads")).to_contain_text(["a.txt", "b.txt"])
 
     run = subprocess.run(
         command("analyze", folder, "--json", "--layout", saved), capture_output=True, check=True
     )
     assert [json.loads(line)["verdict"] for line in run.stdout.splitlines()] == ["af", "no_af"]
 
+    page.goto(f"{site}/Upload")
+    upload(page, second, saved.rename(tmp_path / "rig.layout"))
+    expect(page.get_by_text("Read by your layout")).to_be_visible()
+    expect_verdict(page, "no_af")
+
+    saved = tmp_path / "rig.layout"
     page.goto(f"{site}/Upload")
     upload(page, second)
     press(page, "Load a saved layout")

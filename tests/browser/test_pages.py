@@ -116,7 +116,7 @@ def test_logger_file_asks_for_its_rate_and_alerts_the_board(page, site, alerts, 
     expect(page.locator(".banner")).to_have_count(0)
     page.get_by_label("Sampling rate (Hz)").fill("250")
     page.get_by_role("button", name="Use this rate").click()  # straight from the field
-    expect(page.get_by_text("250 Hz (as you gave it), 40 s, 1 line skipped")).to_be_visible()
+    expect(page.get_by_text("250 Hz (as you gave it), 40 s.")).to_be_visible()
     expect_verdict(page, "af")
     wait_until(lambda: alerts[1][-1:] == ["/DETECT"])
     compare_methods(page)

@@ -1,16 +1,21 @@
-"""Score a labelled folder among the dashboard's own data."""
+"""Score a collection, or a labelled folder among the dashboard's data."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
 from afcore.base.errors import AfcoreError
 from afcore.evaluation import report, runner
+from afcore.evaluation.cases import TestSet
 from afcore.evaluation.own_labels import read_rows
-from afcore.evaluation.own_sets import labels_file
-from afcore.evaluation.results import load_results, save_results
-from afcore.ui.frame.page import plain, show_error
+from afcore.evaluation.own_sets import labels_file, own_set
+from afcore.evaluation.results import load_results, save_results, with_own_sets
+from afcore.keeping.labelled import labelled_set
+from afcore.ui.frame.page import faults_in_words, plain
+from afcore.ui.kept.owner import admits_network, own_store
 from afcore.ui.panels.grids import show_rows
 from afcore.ui.records.places import local_folder
 
@@ -44,24 +49,48 @@ def show_left_out(lines: list[str], key: str = "left_out") -> None:
         show_rows(key, [["What, and why"], *([line] for line in lines)])
 
 
-def _score(folder: Path, detector: str) -> None:
-    results = runner.evaluate(folder, detector, progress=_with_bar)
+def _labelled_sets() -> dict[str, tuple[Path, Callable[[], TestSet]]]:
+    """By name: what its records' paths start from, and how to list it."""
+    store = own_store()
+    found = {f.name: (f.parent, partial(_folder_set, f)) for f in _labelled_folders()}
+    collections = store.listing().collections
+    return found | {name: (Path(), partial(labelled_set, store, name)) for name in collections}
+
+
+def _folder_set(folder: Path) -> TestSet:
+    return own_set(folder) or TestSet([], [])
+
+
+def _of_visitor(detector: str) -> dict[str, Any]:
+    """Where the network is admitted, scores are not saved, since others would see them."""
+    return st.session_state.setdefault(f"scores {detector}", {})
+
+
+def visible_results(detector: str) -> dict[str, Any] | None:
+    """The saved scores, and this visitor's."""
+    results = load_results(detector)
+    return results and results | {"sets": with_own_sets(results["sets"], _of_visitor(detector))}
+
+
+def _score(name: str, found: TestSet, top: Path, detector: str) -> None:
+    results = runner.evaluate_sets({name: found}, top, detector, _with_bar)
     show_left_out(results.pop("left_out", []), "nothing_scored")
-    for name in results["sets"]:
+    if not results["sets"]:
+        return
+    if admits_network():
+        _of_visitor(detector).update(results["sets"])
+    else:
         save_results(results)
-        shown = (load_results(detector) or results)["sets"]
-        st.session_state[SCORED] = name + report.YOURS * (name + report.YOURS in shown)
+    shown = (visible_results(detector) or results)["sets"]
+    st.session_state[SCORED] = name + report.YOURS * (name + report.YOURS in shown)
+    st.success(plain(f"{name} is scored. See its row, and its errors under One test set."))
 
 
 def offer_scoring(detector: str) -> None:
-    """A button for each folder with a labels.csv; nothing if there is none."""
-    with st.container(gap=None):
-        row = st.container(horizontal=True)
-        folders = _labelled_folders()
-        for folder in [
-            f for f in folders if row.button(f"Score {plain(f.name)}", key=f"score {f}")
-        ]:
-            try:
-                _score(folder, detector)
-            except AfcoreError as error:
-                show_error(error)
+    """A button for each collection, and for each folder with a labels.csv."""
+    with st.container(gap="xsmall"):
+        row, sets = st.container(horizontal=True), _labelled_sets()
+        for name in [name for name in sets if row.button(f"Score {plain(name)}")]:
+            top, listed = sets[name]
+            with faults_in_words():
+                _score(name, listed(), top, detector)

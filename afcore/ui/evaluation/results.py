@@ -11,12 +11,14 @@ from afcore.evaluation import leaderboard, report
 from afcore.evaluation.names import METHODS, REPORTED, SETS, database_of, method_title, set_title
 from afcore.evaluation.results import load_results
 from afcore.io import physionet
+from afcore.keeping.labelled import path_of
 from afcore.presentation.table import Column, Table
 from afcore.ui.evaluation import scores
-from afcore.ui.evaluation.own_scores import SCORED, offer_scoring, show_left_out
+from afcore.ui.evaluation.own_scores import SCORED, offer_scoring, show_left_out, visible_results
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
 from afcore.ui.frame.address import from_url, url_choice
 from afcore.ui.frame.page import RECORDS, plain
+from afcore.ui.kept.owner import KEPT, own_store
 from afcore.ui.panels import charts, grids
 from afcore.ui.panels.grids import show_rows
 from afcore.ui.panels.panel import show_parts
@@ -81,6 +83,8 @@ def _places() -> dict[str, tuple[str, str]]:
         for db in physionet.DATABASES
         for name in physionet.cached_records(db)
     }
+    for kept in own_store().listing().recordings:
+        places[path_of(kept).as_posix()] = (KEPT + kept.entry.collection, kept.address)
     if folder := local_folder():
         for name in local_records(folder):
             key = "/".join(f"{folder.resolve().name}/{name}".split("/")[-2:])
@@ -226,7 +230,7 @@ def show_detector() -> None:
     with st.container(width=300):
         url_choice("Detector", "detector", DETECTORS, detector)
     offer_scoring(detector)
-    results = load_results(detector)
+    results = visible_results(detector)
     if results is None:
         st.info(f"There are no scores yet. Run `afcore evaluate --data DIR --detector {detector}`.")
         return

@@ -32,6 +32,7 @@ _BRAND = f'<span class="brand">afcore</span><script type="module">{_KEYS_SCRIPT}
 _MARKUP = re.compile(r"[\\`*_\[\]{<>$~|#&!@:]|(?<=www)\.")
 # Streamlit makes symbols of "->" or ":smile:" even when they are escaped, unless they are split.
 _WITHIN_SYMBOL = re.compile(r"(?<=[-<>~])(?=[-=>])|(?<=:)(?=[\w+/-]+:)")
+_FOR_COMMANDS = re.compile(r" \(--[^()]* on the command line\)")
 _EMPTY_SPAN = ":gray[]"
 
 # The web server would otherwise pass every upload over 1 MB through a temporary file.
@@ -44,7 +45,11 @@ def plain(text: str) -> str:
 
 
 def show_error(error: Exception) -> None:
-    st.error(plain(str(error)), icon=":material/error:")
+    """Without the advice for the command line, or for going to the page that is open."""
+    text = _FOR_COMMANDS.sub("", str(error))
+    if st.session_state.get("page") == "Upload":
+        text = text.replace(" on the Upload page", "")
+    st.error(plain(text), icon=":material/error:")
 
 
 def _navigation(title: str) -> None:

@@ -1,11 +1,13 @@
 // A table that sorts by value, filters and searches in the browser, and remembers how it was left.
 
+import { saveFile } from "../viewer/controls/dom.js";
+import { csvText } from "./csv.js";
 import { element } from "./elements.js";
 
 /**
  * @typedef {string | [string, number | null, string?]} Cell  Its text, its value, and a colour.
  * @typedef {{name: string, words: boolean, rising: boolean, kind: string, facet: string}} Column
- * @typedef {{name: string, height: string, search: boolean, opens: boolean, current: number | null, columns: Column[], rows: Cell[][], palette: string[]}} Data
+ * @typedef {{name: string, height: string, search: boolean, opens: boolean, marked: number[], columns: Column[], rows: Cell[][], palette: string[]}} Data
  * @typedef {{sort: string, rising: boolean, words: string, facets: Record<string, string>}} Settings
  */
 
@@ -125,6 +127,7 @@ export class Grid {
         search,
         this.filters,
         this.count,
+        element("button", { onclick: () => this.save() }, "CSV"),
       ),
       this.scroller,
     );
@@ -152,6 +155,17 @@ export class Grid {
     this.shown = ROWS_AT_ONCE;
     this.scroller.scrollTop = 0;
     this.draw();
+  }
+
+  /** As it is filtered and sorted, without its pictures. */
+  save() {
+    const { columns, rows } = this.data;
+    const lines = [
+      columns.map(({ name }) => name),
+      ...this.order.map((at) => rows[at].map(textOf)),
+    ];
+    const texts = lines.map((line) => line.filter((_, at) => columns[at].kind !== "picture"));
+    saveFile("list.csv", new Blob([csvText(texts)], { type: "text/csv" }));
   }
 
   drawFilters() {
@@ -183,7 +197,7 @@ export class Grid {
   }
 
   draw() {
-    const { columns, rows, opens, current } = this.data;
+    const { columns, rows, opens, marked } = this.data;
     const { sort, rising } = this.settings;
     this.order = ordered(this.data, this.settings);
     this.count.textContent = `${this.order.length.toLocaleString("en")} of ${rows.length.toLocaleString("en")}`;
@@ -207,7 +221,7 @@ export class Grid {
       const open = () => this.clicked({ row, order: this.order });
       const onkeydown = (/** @type {KeyboardEvent} */ event) => event.key === "Enter" && open();
       const properties = opens
-        ? { onclick: open, onkeydown, tabIndex: 0, ariaCurrent: String(row === current) }
+        ? { onclick: open, onkeydown, tabIndex: 0, ariaCurrent: String(marked.includes(row)) }
         : {};
       return element(
         "tr",

@@ -1,6 +1,6 @@
 """Tables that show words, sort by value, and may be searched and clicked. grids.js draws them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from afcore.analysis.status import STATUSES
@@ -30,7 +30,7 @@ def grid(
     on_row: Callable[[int, list[int]], object] | None = None,
     height: str = "320px",
     search: bool = False,
-    current: int | None = None,
+    marked: Sequence[int] = (),
     on_cell: Callable[[int, int], object] | None = None,
 ) -> Part:
     """`on_row` gets the clicked row's index, and all the indices as filtered and sorted.
@@ -45,7 +45,7 @@ def grid(
             on_row(click["row"], click["order"])
 
     data = {
-        **{"name": name, "height": height, "search": search, "current": current},
+        **{"name": name, "height": height, "search": search, "marked": list(marked)},
         "opens": on_row is not None,
         "columns": [vars(c) | {"words": c.words is not None} for c in table.columns],
         "rows": [list(map(_cell, table.columns, row)) for row in table.rows],

@@ -24,6 +24,7 @@ from afcore.io import samples
 from afcore.io.digest import part_digest, path_digest, recording_digest
 from afcore.io.layout import Layout
 from afcore.io.reading import files_of, header_of, read_all, read_uploads
+from afcore.keeping.kept import ID_LETTERS
 from afcore.recording import Recording
 
 Value = TypeVar("Value")
@@ -96,7 +97,7 @@ class Source:
                 self.fs,
                 self.layout,
             )
-            return own_memory("digests", 500).get(key, self._upload_digest)
+            return own_memory("digests", 5000).get(key, self._upload_digest)
         if self.name == samples.REAL_SAMPLE:
             return hashlib.sha256(self.name.encode()).hexdigest()
         return self._path_digest(self.path or SAMPLES / self.name)
@@ -106,11 +107,20 @@ class Source:
         """What its review is tied to."""
         return part_digest(self.file_digest, *self.part)
 
-    def _upload_digest(self) -> str:
-        def opened(name: str) -> io.BytesIO | None:
-            return io.BytesIO(self.uploads[name].data) if name in self.uploads else None
+    @property
+    def contents_digest(self) -> str:
+        """Of its files alone. What the user sets for them is remembered under this."""
+        return replace(self, fs=None, layout=None).file_digest
 
-        return recording_digest(opened, self.name, self.fs, self.layout)
+    @property
+    def kept_id(self) -> str:
+        return self.contents_digest[:ID_LETTERS]
+
+    def open_upload(self, name: str) -> io.BytesIO | None:
+        return io.BytesIO(self.uploads[name].data) if name in self.uploads else None
+
+    def _upload_digest(self) -> str:
+        return recording_digest(self.open_upload, self.name, self.fs, self.layout)
 
     def _path_digest(self, path: Path) -> str:
         try:

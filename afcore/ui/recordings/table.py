@@ -5,7 +5,14 @@ from typing import Any
 
 from afcore.analysis.pipeline import analyze
 from afcore.base.errors import AfcoreError
-from afcore.base.wording import burden_text, counted, duration_text, percent_text
+from afcore.base.wording import (
+    burden_text,
+    counted,
+    date_text,
+    duration_text,
+    percent_text,
+    rate_text,
+)
 from afcore.cohort.library_row import WAITING, LibraryRow, library_row
 from afcore.presentation.description import Description
 from afcore.presentation.table import Column, Table
@@ -27,19 +34,26 @@ def _notes(row: LibraryRow) -> str:
 COLUMNS: dict[Column, Callable[[LibraryRow], Any]] = {
     Column("Name"): lambda row: row.name.removeprefix(f"{row.database}/"),
     Column("Database", facet="Database"): lambda row: row.database,
+    Column("Person"): lambda row: row.person,
+    Column("Time"): lambda row: date_text(row.time),
     Column("Length", duration_text): lambda row: row.duration_s,
     Column("Leads", "{:.0f}".format): lambda row: row.leads,
     Column("Reference", facet="Rhythm or finding"): lambda row: row.reference,
     Column("Verdict", kind="badge", facet="Verdict"): lambda row: (
         row.state or (row.status, row.badge)
     ),
+    Column("Heart rate", rate_text): lambda row: row.heart_rate_bpm,
     Column("AF burden", burden_text): lambda row: row.af_burden,
     Column("Findings", facet="Rhythm or finding"): _findings,
+    Column("Symptoms", facet="Symptoms"): lambda row: row.symptoms,
+    Column("Device's result"): lambda row: row.device_result,
     Column("Agreement on AF", percent_text, rising=True): lambda row: row.agreement,
     Column("Review", facet="Review"): lambda row: row.review_progress,
     Column("Over time", kind="picture"): lambda row: row.picture,
     Column("Notes"): _notes,
 }
+
+SELDOM_KNOWN = ("Person", "Time", "Symptoms", "Device's result")
 
 
 def analysed_row(source: Source, name: str, review_file: ReviewFile | None) -> LibraryRow:
@@ -71,23 +85,28 @@ def following_row(source: Source, name: str, review_file: ReviewFile) -> Callabl
     return row
 
 
+def by_name(
+    rows: Sequence[LibraryRow], on_open: Callable[[str, list[str]], object]
+) -> Callable[[int, list[int]], object]:
+    """For a table whose `on_open` wants the clicked name, and all the names in view."""
+    return lambda at, order: on_open(rows[at].name, [rows[other].name for other in order])
+
+
 def recordings_table(
     name: str,
     rows: Sequence[LibraryRow],
-    on_open: Callable[[str, list[str]], object],
+    on_row: Callable[[int, list[int]], object],
     **options: Any,
 ) -> Part:
-    """`on_open` gets the clicked name and all the names in view."""
+    """Without its empty columns; but while rows wait, the usual ones must not come and go."""
+    is_filling = any(row.state == WAITING for row in rows)
     cells = {column: list(map(value_of, rows)) for column, value_of in COLUMNS.items()}
-    if not any(row.state == WAITING for row in rows):  # or columns would come and go
-        cells = {
-            column: values
-            for column, values in cells.items()
-            if any(value not in (None, "", []) for value in values)
-        }
+    cells = {
+        column: values
+        for column, values in cells.items()
+        if any(value not in (None, "", []) for value in values)
+        or (is_filling and column.name not in SELDOM_KNOWN)
+    }
     return grid(
-        name,
-        Table(list(cells), list(zip(*cells.values(), strict=True))),
-        lambda at, order: on_open(rows[at].name, [rows[other].name for other in order]),
-        **options,
+        name, Table(list(cells), list(zip(*cells.values(), strict=True))), on_row, **options
     )

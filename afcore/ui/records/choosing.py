@@ -1,10 +1,11 @@
-"""Choose a recording: a sample, a file in the local folder, or a PhysioNet record."""
+"""Choose a recording: a kept one, a sample, a file in the local folder, or a PhysioNet record."""
 
 from collections.abc import Callable, Sequence
 from html import escape
 
 import streamlit as st
 
+from afcore.base.wording import date_text
 from afcore.cohort.library_row import LibraryRow
 from afcore.evaluation import datasets
 from afcore.io import physionet, samples
@@ -12,9 +13,11 @@ from afcore.presentation.names import LABEL_NAMES, reference_rhythms
 from afcore.review.storage import stored_review
 from afcore.ui.frame.address import go_to
 from afcore.ui.frame.page import plain
+from afcore.ui.kept.collection import show_collection
+from afcore.ui.kept.owner import KEPT, find_kept, own_store
 from afcore.ui.panels.panel import show_parts
 from afcore.ui.recordings.sources import Source, sample_source
-from afcore.ui.recordings.table import analysed_row, recordings_table
+from afcore.ui.recordings.table import analysed_row, by_name, recordings_table
 from afcore.ui.records.library import HEIGHT, show_library
 from afcore.ui.records.places import LOCAL, SAMPLES, find_source, local_folder
 
@@ -45,8 +48,9 @@ def choose_sample() -> Source:
     return sample_source(_choose("Sample", "record", samples.TITLES))
 
 
-def _databases() -> dict[str, str]:
-    titles = ({LOCAL: "Local folder"} if local_folder() else {}) | {SAMPLES: "Samples"}
+def _databases(collections: Sequence[str] = ()) -> dict[str, str]:
+    titles = {LOCAL: "Local folder"} if local_folder() else {}
+    titles |= {KEPT + name: f"{name} (kept)" for name in collections} | {SAMPLES: "Samples"}
     return titles | {
         name: f"{name}: {db.title} (PhysioNet)" for name, db in physionet.DATABASES.items()
     }
@@ -59,12 +63,14 @@ def _show_samples(on_open: Callable[[str, list[str]], object]) -> None:
         for name, source in sources.items()
     ]
     key = f"library {SAMPLES}"
-    show_parts(key, recordings_table(key, rows, on_open, height=HEIGHT, search=True))
+    show_parts(key, recordings_table(key, rows, by_name(rows, on_open), height=HEIGHT, search=True))
 
 
 def _show_list() -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key="chooser"):
-        database = _choose("Database", "db", _databases())
+    store = own_store()
+    listing = store.listing()
+    with (tools := st.container(horizontal=True, vertical_alignment="center", key="chooser")):
+        database = _choose("Database", "db", _databases(listing.collections))
         if database in physionet.DATABASES:
             st.markdown(physionet.DATABASES[database].description)
             if st.button("List the records on PhysioNet", icon=":material/cloud:"):
@@ -76,6 +82,8 @@ def _show_list() -> None:
 
     if database == SAMPLES:
         _show_samples(opened)
+    elif database.startswith(KEPT):
+        show_collection(store, listing, database.removeprefix(KEPT), opened, tools)
     elif database == LOCAL and (folder := local_folder()):
         show_library(f"library {LOCAL}", folder, opened)
     elif known := physionet.known_records(database):
@@ -141,12 +149,22 @@ def _about(database: str, record: str, source: Source) -> str:
     return " · ".join([*reference, *recording.notes])[:MOST_NOTE_LETTERS]
 
 
+def _about_kept(record: str) -> str:
+    details = find_kept(record).entry.details
+    said = {
+        "Symptoms": details.symptoms,
+        "The device said": details.device_result,
+        "Label": LABEL_NAMES.get(details.label),
+    }
+    texts = [details.person, date_text(details.time), *(f"{k}: {v}" for k, v in said.items() if v)]
+    return " · ".join(filter(None, texts))
+
+
 def chosen_place() -> tuple[str, str]:
     """The database and the record in the address."""
     database = st.query_params.get("db", "")
-    return database if database in _databases() else next(iter(_databases())), st.query_params.get(
-        "record", ""
-    )
+    is_known = database in _databases() or database.startswith(KEPT)
+    return database if is_known else next(iter(_databases())), st.query_params.get("record", "")
 
 
 def choose_record() -> Source | None:
@@ -172,6 +190,7 @@ def choose_record() -> Source | None:
         _offer_download(database, record)
         return None
     if source := find_source(database, record):
-        about = escape(_about(database, record, source))
+        is_kept = database.startswith(KEPT)
+        about = escape(_about_kept(record) if is_kept else _about(database, record, source))
         row.html(f'<div class="about" tabindex="0">{about}</div>')
     return source

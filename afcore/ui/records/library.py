@@ -10,7 +10,7 @@ from afcore.cohort.library_row import WAITING, LibraryRow
 from afcore.ui.panels import parts
 from afcore.ui.panels.panel import Panel, show_panel
 from afcore.ui.panels.parts import Part
-from afcore.ui.recordings.table import recordings_table
+from afcore.ui.recordings.table import by_name, recordings_table
 
 REFRESH_S = 3
 HEIGHT = "calc(100vh - 220px)"
@@ -52,6 +52,7 @@ def show_library(
         rows = list(library.library_rows(folder, entries, database))
         if waiting := sum(row.state == WAITING for row in rows):
             yield _progress(filler, waiting, len(rows))
-        yield recordings_table(name, [*rows, *more], on_open, height=HEIGHT, search=True)
+        rows += more
+        yield recordings_table(name, rows, by_name(rows, on_open), height=HEIGHT, search=True)
 
     show_panel(name, Panel(describe))

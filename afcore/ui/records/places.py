@@ -9,6 +9,7 @@ import streamlit as st
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.io import physionet, samples
 from afcore.io.listing import find_recordings
+from afcore.ui.kept.owner import KEPT, kept_source
 from afcore.ui.recordings.rates import ask_for_rate
 from afcore.ui.recordings.sources import Source, file_source, sample_source
 
@@ -52,6 +53,8 @@ def find_source(database: str, record: str) -> Source | None:
     """None while the user is being asked for its rate."""
     if database == SAMPLES and record in samples.TITLES:
         return sample_source(record)
+    if database.startswith(KEPT):
+        return kept_source(record)
     if database == LOCAL and (folder := local_folder()):
         return _local_source(folder, record)
     if database in physionet.DATABASES and record in physionet.cached_records(database):

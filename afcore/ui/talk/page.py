@@ -11,6 +11,7 @@ from afcore.ui.evaluation import scores
 from afcore.ui.evaluation.pictures import PICTURES, draw_picture
 from afcore.ui.frame.downloads import download
 from afcore.ui.frame.page import faults_in_words, plain
+from afcore.ui.kept.owner import UPLOADS
 from afcore.ui.panels import charts
 from afcore.ui.panels.panel import show_parts
 from afcore.ui.records.places import find_source
@@ -18,7 +19,7 @@ from afcore.ui.talk.clicker import show_clicker
 from afcore.ui.talk.pinning import change_talk, own_talk
 from afcore.ui.talk.slides import MAX_CAPTION, TOUR, Slide, parse_talk, talk_bytes
 from afcore.ui.talk.storage import joined, moved_up, recaptioned, removed
-from afcore.ui.upload.choosing import UPLOADS, uploaded_source
+from afcore.ui.upload.choosing import uploaded_source
 from afcore.ui.workspace import compare, explain, tables
 from afcore.ui.workspace.head import show_head
 from afcore.ui.workspace.opening import open_recording

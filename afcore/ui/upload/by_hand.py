@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from afcore.base.errors import AfcoreError, MissingRateError
 from afcore.base.limits import MAX_COLUMNS, MAX_FS
+from afcore.base.wording import counted
 from afcore.io import layout as layouts
 from afcore.io.layout import Layout
 from afcore.io.reading import is_text, read_uploads
@@ -116,7 +117,13 @@ def _splitting(form: Form, data: bytes) -> Preview:
 
 def _roles(form: Form, guessed: list[str]) -> tuple[str, ...]:
     """Draw a choice for each column; returns their roles."""
-    start = form.loaded.roles if len(form.loaded.roles) == len(guessed) else guessed
+    described = len(form.loaded.roles)
+    if described not in (0, len(guessed)):
+        st.warning(
+            f"The layout describes {counted(described, 'column')}, but this file has"
+            f" {len(guessed)}. The roles below are our guess; check them, the units and the rate."
+        )
+    start = form.loaded.roles if described == len(guessed) else guessed
     roles = []
     with st.container(horizontal=True):
         for place, role in enumerate(start[:MAX_COLUMNS]):
@@ -236,7 +243,7 @@ def import_by_hand(
             # Never disabled, since what is being typed may be just what makes the layout whole.
             if st.button("Use this layout", type="primary") and layout:
                 use(layout)
-            hint = "For other files from this device: afcore analyze --layout FILE"
+            hint = "Drop it in with other files from this device."
             if st.button("Save the layout", help=hint) and layout:
                 download(f"{PurePath(name).stem}.layout", layout.to_bytes())
             if in_use and st.button("Back to our guess"):

@@ -1,6 +1,5 @@
 """Take uploaded files, show what was understood of them, and let the user put it right."""
 
-import secrets
 from dataclasses import replace
 from functools import partial
 
@@ -15,10 +14,13 @@ from afcore.io.layout import Layout
 from afcore.io.listing import WFDB_PARTS
 from afcore.recording import Recording
 from afcore.ui.frame.page import plain, show_error
+from afcore.ui.kept.keeping import offer_keeping
 from afcore.ui.recordings.rates import ask_for_rate
 from afcore.ui.recordings.sources import Source, UploadedFile, own_memory
 from afcore.ui.upload.by_hand import import_by_hand
+from afcore.ui.upload.layouts import choose_layout, dropped_layouts, layout_for
 from afcore.ui.upload.listing import choose_among, forget_place
+from afcore.ui.workspace.opening import review_file_of
 
 RATE_SOURCES = {
     "given": "as you gave it",
@@ -28,32 +30,34 @@ RATE_SOURCES = {
     "assumed": "assumed for this format",
     "format": "fixed by the format",
 }
-UPLOADS = "uploads"  # as a database, in a talk
 WELCOME = (
     "Drop in one or more recordings: from a logger, a watch, a strap, a lab or a hospital, or"
-    " a WFDB record's .hea with its .dat and .atr. They stay in memory, and only you see them."
+    " a WFDB record's .hea with its .dat and .atr. They stay in memory unless you keep them."
 )
 
 
-def _understood(recording: Recording) -> str:
+def _understood(recording: Recording, layout: Layout | None) -> str:
     column = (
         f"column **{plain(recording.signal.name.removeprefix('column '))}**"
         if recording.signal
         else "**beat times only**"
     )
+    skipped = recording.skipped_lines - recording.header_lines
     return (
-        f"Read as {column}, **{recording.fs:.6g} Hz** ({RATE_SOURCES[recording.fs_source]}),"
-        f" {duration_text(recording.duration_s)}, {counted(recording.skipped_lines, 'line')}"
-        " skipped."
+        f"Read {'by your layout ' if layout else ''}as {column}, **{recording.fs:.6g} Hz**"
+        f" ({RATE_SOURCES[recording.fs_source]}), {duration_text(recording.duration_s)}"
+        + (f", {counted(skipped, 'line')} skipped." if skipped > 0 else ".")
     )
 
 
-def _settings(row: DeltaGenerator, recording: Recording, digest: str) -> None:
+def _settings(row: DeltaGenerator, source: Source, digest: str) -> None:
+    recording = source.on_best_lead()
+
     def keep(name: str) -> None:
         st.session_state[f"{name}_{digest}"] = st.session_state[f"{name}_input_{digest}"]
 
     with row:
-        st.markdown(_understood(recording))
+        st.markdown(_understood(recording, source.layout))
         with st.popover("Change rate or column", icon=":material/edit:", type="tertiary"):
             st.number_input(
                 "Sampling rate (Hz)",
@@ -79,14 +83,9 @@ def _settings(row: DeltaGenerator, recording: Recording, digest: str) -> None:
                 )
 
 
-def _contents_digest(source: Source) -> str:
-    """Of the file alone. What the user sets for it is kept under this."""
-    return replace(source, fs=None, layout=None, part=(1, 1)).digest
-
-
-def _as_set(source: Source) -> Source:
+def _as_set(source: Source, dropped: dict[str, Layout]) -> Source:
     """With the layout, the rate and the column that the user chose for this file."""
-    source = replace(source, layout=st.session_state.get(f"layout_{source.digest}"))
+    source = replace(source, layout=layout_for(source, dropped))
     return replace(
         source,
         fs=st.session_state.get(f"rate_{source.digest}"),
@@ -136,9 +135,8 @@ def _kept_files(row: DeltaGenerator) -> dict[str, UploadedFile]:
     return _by_name()
 
 
-def open_as_upload(name: str, data: bytes) -> None:
+def open_as_upload(file: UploadedFile) -> None:
     """Go to the Upload page with this file open, as if the user had dropped it there."""
-    file = UploadedFile(secrets.token_hex(8), name, data)
     st.session_state.setdefault("earlier_uploads", []).append(file)
     st.switch_page("pages/2_Upload.py")
 
@@ -153,8 +151,10 @@ def _count(source: Source) -> int:
 def _sources(uploads: dict[str, UploadedFile]) -> dict[str, Source]:
     """Each recording by its title. A file that cannot be read yet stands for itself."""
     found: dict[str, Source] = {}
-    for name in _recording_names({name: upload.data for name, upload in uploads.items()}):
-        source = _as_set(Source(name, name, uploads=uploads))
+    dropped = dropped_layouts(uploads)
+    files = {name: upload.data for name, upload in uploads.items() if name not in dropped}
+    for name in _recording_names(files):
+        source = _as_set(Source(name, name, uploads=uploads), dropped)
         count = own_memory("parts", 5000).get(
             (source.digest, source.channel), partial(_count, source)
         )
@@ -180,14 +180,21 @@ def _asked_for_rate(source: Source, digest: str) -> bool:
 
 
 def _offer_import_by_hand(row: DeltaGenerator, source: Source, refused: bool) -> None:
-    digest, data = _contents_digest(source), source.uploads[source.name].data
+    digest, data = source.contents_digest, source.uploads[source.name].data
 
     def use(layout: Layout | None) -> None:
         forget_place()
-        st.session_state[f"layout_{digest}"] = layout
+        choose_layout(source, layout)
         st.rerun()
 
     import_by_hand(source.name, data, digest, source.layout, refused, use, row)
+
+
+def _tell_of_hidden_review(source: Source) -> None:
+    """A review belongs to one way of reading its file."""
+    unaided = replace(source, fs=None, layout=None)
+    if unaided.digest != source.digest and review_file_of(unaided).load_or_empty().edits:
+        st.info("Your review of this file is hidden until it is read by our own guess again.")
 
 
 def choose_upload() -> Source | None:
@@ -201,7 +208,8 @@ def choose_upload() -> Source | None:
         source, is_read, refused = sources[title], False, False
         digest = replace(source, fs=None).file_digest
         try:
-            _settings(row, source.on_best_lead(), digest)
+            _settings(row, source, digest)
+            _tell_of_hidden_review(source)
             is_read = True
         except MissingRateError:
             refused = not _asked_for_rate(source, digest)
@@ -212,4 +220,6 @@ def choose_upload() -> Source | None:
             show_error(error)
             refused = True
         _offer_import_by_hand(row, source, refused)
+        with row:
+            offer_keeping(lambda: list(sources.values()))
     return source if is_read else None

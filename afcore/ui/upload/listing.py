@@ -10,7 +10,7 @@ from afcore.ui.frame.visitor import known_visitor
 from afcore.ui.panels.panel import EDITED, Panel, show_panel
 from afcore.ui.panels.parts import Part
 from afcore.ui.recordings.sources import Source
-from afcore.ui.recordings.table import analysed_row, following_row, recordings_table
+from afcore.ui.recordings.table import analysed_row, by_name, following_row, recordings_table
 from afcore.ui.workspace.opening import review_file_of
 
 OPENED, SEEN = "opened_upload", "seen_uploads"
@@ -61,8 +61,8 @@ def choose_among(sources: dict[str, Source]) -> str:
 
     def describe() -> Iterator[Part]:
         shown = [open_row() if row.name == title else row for row in rows]
-        options = {"height": "190px", "search": len(rows) > 8, "current": titles.index(title)}
-        yield recordings_table("uploads", shown, _open, **options)
+        options = {"height": "190px", "search": len(rows) > 4, "marked": [titles.index(title)]}
+        yield recordings_table("uploads", shown, by_name(rows, _open), **options)
 
     show_panel("upload_list", Panel(describe, follows=[EDITED], owner=known_visitor()))
     return title

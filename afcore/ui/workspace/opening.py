@@ -15,6 +15,7 @@ from afcore.review.storage import ReviewFile, stored_review
 from afcore.ui.frame.address import from_url, go_to
 from afcore.ui.frame.page import VISIT
 from afcore.ui.frame.visitor import known_visitor
+from afcore.ui.kept.owner import own_store
 from afcore.ui.panels.panel import EDITED, MOVED, Panel, show_panel
 from afcore.ui.panels.parts import Part
 from afcore.ui.recordings.sources import Source, own_memory
@@ -26,13 +27,20 @@ MOST_OPEN = 6  # the last few stay open, to keep their place and take edits that
 
 
 def review_file_of(source: Source) -> ReviewFile:
-    """An upload's review is kept under a secret of the browser."""
+    """An upload's review lies under a secret of the browser, and moves with it when it is kept."""
     if not source.private:
         return stored_review(source.digest, source.digest)
     if (visitor := known_visitor()) is None:
         st.stop()  # the page runs again when the browser has answered
     name = hashlib.sha256(f"{visitor}{source.digest}".encode()).hexdigest()
-    return stored_review(name, source.digest)
+    of_upload, store = stored_review(name, source.digest), own_store()
+    if not store.has(source.kept_id):
+        return of_upload
+    kept = store.review_file(source.kept_id, source.digest)
+    if of_upload.path.exists():
+        kept.change(lambda review: review.joined(of_upload.load()))
+        of_upload.path.unlink(missing_ok=True)
+    return kept
 
 
 def _go_to_address(opened: OpenRecording) -> None:

@@ -12,6 +12,9 @@ from afcore.detectors import DETECTORS
 from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.ui import alerts
 from afcore.ui.frame.address import url_choice
+from afcore.ui.frame.page import plain
+from afcore.ui.kept.keeping import keep_file, last_collection
+from afcore.ui.kept.owner import KEPT, UPLOADS
 from afcore.ui.recordings.sources import Source
 from afcore.ui.talk.clicker import show_clicker
 from afcore.ui.talk.pinning import show_pin
@@ -81,7 +84,14 @@ def _pin(opened: OpenRecording, database: str, record: str) -> None:
     def shown() -> dict[str, Any]:
         settings = asdict(opened.view)
         del settings["start"], settings["width"]
-        return {"start_s": opened.start_s, "width_s": opened.view.width, "settings": settings}
+        place = {"start_s": opened.start_s, "width_s": opened.view.width, "settings": settings}
+        if database != UPLOADS:
+            return place
+        (kept,) = keep_file([opened.source], last_collection())
+        st.toast(
+            plain(f"The recording is kept in {kept.entry.collection}, so that its slide lasts.")
+        )
+        return place | {"database": KEPT + kept.entry.collection, "record": kept.address}
 
     offered = [*RECORD_VIEWS, "reference"] if _has_reference(opened) else RECORD_VIEWS
     slides = [
@@ -98,7 +108,7 @@ def _pin(opened: OpenRecording, database: str, record: str) -> None:
     tab = st.session_state.get("tab")
     in_view = "compare" if _is_comparing() else {WHY: "why", SEGMENTS: "reference"}.get(str(tab))
     slides.sort(key=lambda slide: slide.view != in_view)
-    show_pin({VIEWS[slide.view]: slide for slide in slides}, shown)
+    show_pin({VIEWS[slide.view]: slide for slide in slides}, shown, keeps=database == UPLOADS)
 
 
 def _buttons(opened: OpenRecording, database: str, record: str) -> None:

@@ -1,0 +1,1 @@
+"""Keeping recordings, and the list of those that are kept."""
