@@ -14,7 +14,7 @@ USUAL_BEATS, SPREAD_BEATS = 11, 61
 # a multiple of the person's usual step, so that marked sinus arrhythmia is left alone.
 SPLIT_BELOW, SPLIT_FITS = -0.33, 0.3  # a part of a split interval; and the parts together
 FAR, FAR_STEPS, TWICE = 0.35, 7.0, 0.55
-SUDDEN, SUDDEN_STEPS = 0.18, 3.8  # a step that is taken back at once
+SUDDEN, SUDDEN_STEPS = 0.22, 3.8  # a step that is taken back at once
 CALM_STEPS = 3.5  # in sinus rhythm, the usual step is less than this many calm ones
 LEAP, LEAP_STEPS = 0.2, 5.0  # beside the usual step of the whole recording
 NOISY_SHARE, NOISY_AMONG = 0.3, 15  # of the intervals leap: then the rest are no better
