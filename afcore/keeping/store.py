@@ -91,13 +91,14 @@ class Store:
         recordings.sort(key=lambda kept: kept.entry.details.time, reverse=True)
         return Listing(recordings, faults)
 
+    def _paths(self, file: KeptFile) -> dict[str, Path]:
+        numbered = enumerate(file.members, 1)
+        return {name: self.folder / file.id / _stored_name(n, name) for n, name in numbered}
+
     def contents(self, file: KeptFile) -> dict[str, bytes]:
         """Its files by their own names."""
         try:
-            return {
-                name: (self.folder / file.id / _stored_name(number, name)).read_bytes()
-                for number, name in enumerate(file.members, 1)
-            }
+            return {name: path.read_bytes() for name, path in self._paths(file).items()}
         except OSError as error:
             raise AfcoreError(
                 f"The kept copy of {file.name} cannot be opened ({error.strerror}). Keep it again."
@@ -154,11 +155,13 @@ class Store:
         with self._writing():
             file = self._with_known_entries(file)
             self._check_room(file)
+            paths = self._paths(file)
             try:
-                for number, name in enumerate(file.members, 1):
-                    path = self.folder / file.id / _stored_name(number, name)
+                for name, path in paths.items():
                     write_atomically(path, contents[name])
                 self._describe(file)
+                for renamed in {*(self.folder / file.id).glob("[0-9]*")} - {*paths.values()}:
+                    renamed.unlink()
             finally:
                 if not self.has(file.id):
                     shutil.rmtree(self.folder / file.id, ignore_errors=True)

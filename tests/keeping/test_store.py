@@ -76,6 +76,11 @@ def test_the_same_file_twice_is_one_recording_and_keeps_what_was_said_of_it():
     assert key_of(f"renamed {kept.address[-20:]}") == kept.key
 
 
+def test_the_same_file_under_another_name_is_stored_once():
+    keep(b"signal", "a.csv"), keep(b"signal", "b.csv")
+    assert list(stored().values()).count(b"signal") == 1
+
+
 @pytest.mark.parametrize("name", ["../../x.csv", "CON", "a\\b:?.c*v", "é" * 300, "kept.json"])
 def test_any_name_stays_in_its_folder(name):
     file = keep(b"signal", name)

@@ -53,6 +53,8 @@ class OpenRecording:
         self, source: Source, review_file: ReviewFile, owner: str | None, description: Description
     ) -> None:
         self.source, self.review_file, self.owner = source, review_file, owner
+        # The same in every session, unlike the token.
+        self.identity = f"{review_file.path.stem[:24]} {source.channel or ''}".strip()
         self.beat_detector = ""
         self.lanes: Sequence[Lane] = ()  # drawn below the recording's own
         self.chosen: dict[str, Floats] = {}  # the places behind the number that was last clicked
@@ -69,11 +71,6 @@ class OpenRecording:
     @property
     def recording(self) -> Recording:
         return self.description.recording
-
-    @property
-    def identity(self) -> str:
-        """The same in every session, unlike the token."""
-        return f"{self.review_file.path.stem[:24]} {self.source.channel or ''}".strip()
 
     @property
     def start_s(self) -> float:

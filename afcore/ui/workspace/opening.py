@@ -67,10 +67,11 @@ def open_recording(
         file = stored_review(f"unreviewed-{source.digest}", source.digest)
     owner, with_minor = known_visitor() if source.private else None, WITH_MINOR in st.query_params
     first = Description(model, Review(file.digest), with_minor)
+    key = (source.digest, source.private, unreviewed, source.channel)
     opened = own_memory("opened", MOST_OPEN).get(
-        (file.path, source.channel), lambda: OpenRecording(source, file, owner, first)
+        key, lambda: OpenRecording(source, file, owner, first)
     )
-    opened.source, opened.beat_detector = source, beat_detector
+    opened.source, opened.review_file, opened.beat_detector = source, file, beat_detector
     opened.use(model, with_minor)
     opened.refresh()
     _go_to_address(opened)
