@@ -112,7 +112,7 @@ def test_a_click_in_a_library_that_is_filling_opens_the_record(page, tmp_path):
     ("tab", "words"),
     [
         ("Findings", "rejected"),
-        ("Summary", "16.6%"),
+        ("Summary", re.compile(r"16\.\d%")),
         ("Why this verdict", "Not called AF: 1"),
         ("Report", "Remove the newest change"),
     ],

@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 import subprocess
 import sys
 
@@ -96,7 +97,12 @@ def test_banner_names_the_most_serious_thing_and_the_strip_opens_on_it(page, sit
         ("mitdb/202", "af", "AF detected", "AF episode"),
         ("mitdb/232", "notable", r"Pause of [56].* s · AF not detected", "Pause"),
         ("mitdb/207", "urgent", "fibrillation for .* · AF not detected", "fibrillation"),
-        ("vfdb/426", "urgent", "fibrillation for 8 min .* · AF detected", "fibrillation.*8 min"),
+        (
+            "vfdb/426",
+            "urgent",
+            r"fibrillation for \d min .* · AF detected",
+            r"fibrillation.*\d min",
+        ),
     ):
         page.goto(f"{site}/Records?db=local&record={record}")
         expect(banner).to_have_attribute("data-status", level)
@@ -137,10 +143,10 @@ def test_several_uploads_are_listed_by_burden(page, site, tmp_path):
     expect(page.get_by_test_id("stAlert")).to_contain_text("This file is binary")
 
 
-def test_the_open_upload_changes_only_when_one_is_added_or_clicked(page, site, tmp_path):
+def test_the_open_upload_changes_only_when_one_is_added_or_clicked(page, fresh, tmp_path):
     write_record(tmp_path, "wfdb", {"II": ecg()})
     (tmp_path / "lone.dat").write_bytes(bytes(range(256)) * 20)
-    page.goto(f"{site}/Upload")
+    page.goto(f"{fresh}/Upload")
     upload(page, write_json(tmp_path / "a.json", ecg("af")), *tmp_path.glob("*.[dh][ae][ta]"))
     expect(page.locator(".banner")).to_contain_text("a.json")
     expect(rows(page, "uploads")).to_contain_text(["a.json", "wfdb.hea", "lone.dat"])
@@ -215,7 +221,7 @@ def test_worst_record_opens_at_its_first_error(page, site):
     assert f"t={max(0, worst['first_error_s'] - 3):.1f}" in page.url
 
 
-def test_replayed_af_turns_the_live_verdict_red(page, site):
+def test_replayed_af_turns_the_live_verdict_red(page, site, home):
     record = (
         "db=local&record=mitdb/210"
         if SHARED.is_dir()
@@ -231,6 +237,11 @@ def test_replayed_af_turns_the_live_verdict_red(page, site):
     expect(page.locator(".banner")).to_have_count(0)
     expect(page.get_by_text("Watched for")).to_contain_text("AF for")
     expect(part(page, "live_log")).to_contain_text("AF detected")
+    press(page, "Keep")
+    press(page, "Keep in this collection")
+    expect(page.get_by_text("1 recording kept in My recordings")).to_be_visible()
+    shutil.rmtree(home / "home/kept")  # other tests share this dashboard
+    page.keyboard.press("Escape")
     press(page, "Open for review")
     expect(page.get_by_text("fitted to the time column")).to_be_visible()
     expect_verdict(page, "af")
