@@ -168,6 +168,17 @@ def test_a_note_outlives_a_failed_save_and_names_stay_as_typed(page, fresh, home
     expect(page.get_by_text(f"holds no record {name}.")).to_be_visible()
 
 
+def test_a_beat_is_picked_where_the_strip_has_just_moved_to(page, fresh, home):
+    page.goto(f"{fresh}{NIGHT}&t=20")
+    keys(page, "ArrowLeft", "ArrowRight")
+    page.evaluate(
+        """() => ["ArrowLeft", ".", "3"].forEach(
+            (key) => document.body.dispatchEvent(new KeyboardEvent("keydown", { key })))"""
+    )
+    drawn(page)
+    assert [edit["start_s"] for edit in saved_edits(home)] == [pytest.approx(10.6, abs=0.6)]
+
+
 class Walk:
     """Acts without waiting for the page to rest, and knows where each click must lead."""
 

@@ -267,6 +267,7 @@ export class Viewer {
   moveTo(start) {
     const { review, overview } = this;
     this.start = clamp(start, 0, Math.max(0, this.doc.duration - this.width));
+    this.root.dataset.complete = "false"; // until the next frame knows
     if (this.playhead !== null && !this.shows({ start: this.playhead, end: this.playhead }))
       this.playhead = this.#playedAt ? this.start : null;
     if (this.start < overview.start || this.start > overview.start + overview.width) {
@@ -435,6 +436,14 @@ export class Viewer {
       this.#frame = 0;
       if (this.root.isConnected) this.#drawNow();
     });
+  }
+
+  /** Draw now what was asked for, since a key that reads the layout can come before the frame. */
+  catchUp() {
+    if (!this.#frame) return;
+    cancelAnimationFrame(this.#frame);
+    this.#frame = 0;
+    this.#drawNow();
   }
 
   get style() {

@@ -78,6 +78,7 @@ function rewind(viewer, again) {
 
 /** @type {(viewer: Viewer, direction: number) => void} */
 function pickBeat(viewer, direction) {
+  viewer.catchUp();
   const from = viewer.beat?.time ?? viewer.start + (viewer.width * (1 - direction)) / 2;
   const ahead = (viewer.layout?.beats ?? []).filter(({ time }) => (time - from) * direction > 0.01);
   viewer.beat = ahead.at(direction > 0 ? 0 : -1) ?? viewer.beat;
