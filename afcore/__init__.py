@@ -1,12 +1,12 @@
-"""Find atrial fibrillation in ECGs: `analyze(read(path))`."""
+"""Find atrial fibrillation in ECGs: `analyze(path)`."""
 
 import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from afcore.analysis.pipeline import analyze
     from afcore.analysis.result import Analysis
+    from afcore.api import analyze, evaluate
     from afcore.base.errors import AfcoreError
     from afcore.io.reading import read, read_all
     from afcore.recording import Recording
@@ -16,15 +16,20 @@ if TYPE_CHECKING:
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __version__ = "0.2.0"
-__all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "read", "read_all"]
+__all__ = ["AfcoreError", "Analysis", "Recording", "analyze", "evaluate", "read", "read_all"]
 _HOMES = {
     "AfcoreError": "base.errors",
     "Analysis": "analysis.result",
     "Recording": "recording",
-    "analyze": "analysis.pipeline",
+    "analyze": "api",
+    "evaluate": "api",
     "read": "io.reading",
     "read_all": "io.reading",
 }
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 def __getattr__(name: str) -> Any:

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ import numpy as np
 
 from afcore.base import limits
 from afcore.base.arrays import Floats, Ints, Spans, as_spans, merge
+from afcore.base.errors import AfcoreError
 from afcore.base.wording import time_text
 
+MOST_GIVEN_LEADS = 16
 AF_RHYTHM = "AFIB"
 UNLABELLED = -1
 ROUNDING = 1e-3  # of a sample; what a length may lose on its way through seconds
@@ -131,6 +134,34 @@ class Reference:
         return merge(spans[spans[:, 1] > spans[:, 0]])
 
 
+def _numbers(values: Any) -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise AfcoreError(
+            "These are not all numbers. Give an array, a list, or a table's columns of ECG alone."
+        ) from error
+
+
+def _named_leads(values: Any) -> dict[str, Floats]:
+    numbers = _numbers(values)
+    if numbers.ndim == 1:
+        return {"ECG": numbers}
+    if numbers.ndim != 2 or not numbers.size:
+        raise AfcoreError("Give the samples of one lead, or a table with one column a lead.")
+    is_upright = numbers.shape[0] >= numbers.shape[1]
+    rows = numbers.T if is_upright else numbers
+    if len(rows) > MOST_GIVEN_LEADS:
+        raise AfcoreError(f"That is over {MOST_GIVEN_LEADS} leads. Analyse one strip at a time.")
+    names = [str(name) for name in getattr(values, "columns", ())] if is_upright else []
+    if len(set(names)) != len(rows):
+        names = [f"lead {number}" for number in range(1, len(rows) + 1)]
+    for name, row in zip(names, rows, strict=True):
+        if len(row) > 2 and (np.diff(row) > 0).all():
+            raise AfcoreError(f"{name!r} only rises, as time does. Give the columns of ECG alone.")
+    return dict(zip(names, np.ascontiguousarray(rows), strict=True))
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """An ECG, or only its beat times when the record has no waveform.
@@ -163,12 +194,31 @@ class Recording:
         return cls(source, 0.0, fs_source, 0.0, **facts).with_leads(leads)
 
     @classmethod
-    def from_samples(cls, values: Sequence[float] | Floats, fs: float) -> "Recording":
-        """Wrap samples that are already in memory; `fs` is in Hz and NaN marks a missing one."""
-        limits.check_rate(fs)
-        signal = Signal.from_array(np.asarray(values, dtype=float), float(fs))
-        limits.check_duration(signal.duration_s)
-        return cls.of_leads([signal], "given", "samples")
+    def from_samples(cls, values: Any, fs: float) -> "Recording":
+        """Wrap samples that are already in memory; `fs` is in Hz and NaN marks a missing one.
+
+        Of two dimensions, the longer is time. The columns of a DataFrame name its leads.
+        """
+        if not isinstance(fs, Real):
+            raise AfcoreError("The rate must be a number of Hz, such as 250.")
+        limits.check_rate(fs := float(fs))
+        leads = [Signal.from_array(own, fs, name) for name, own in _named_leads(values).items()]
+        limits.check_duration(leads[0].duration_s)
+        names = tuple(lead.name for lead in leads) if len(leads) > 1 else ()
+        return cls.of_leads(leads, "given", "samples", channels=names)
+
+    @classmethod
+    def from_beats(cls, times_s: Any) -> "Recording":
+        """A recording without a waveform, from the times of its beats in seconds."""
+        times_s = _numbers(times_s)
+        is_list = times_s.ndim == 1 and len(times_s) > 1 and np.isfinite(times_s).all()
+        if not is_list or times_s[0] < 0 or (np.diff(times_s) <= 0).any():
+            raise AfcoreError(
+                "Give the times of two or more beats, rising from 0 s or later. For intervals, take"
+                " their cumulative sum."
+            )
+        limits.check_duration(duration_s := float(times_s[-1]) + 0.5)
+        return cls("beats", 1000.0, "format", duration_s, beat_times_s=times_s)
 
     @property
     def signal(self) -> Signal | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,7 +24,11 @@ from afcore.analysis.verdict import (
 )
 from afcore.base import arrays
 from afcore.base.arrays import Spans, optional
-from afcore.base.wording import STATUS_BANNERS
+from afcore.base.wording import STATUS_BANNERS, duration_text, rate_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
 
 SEGMENT_S = 30.0
 
@@ -49,13 +53,34 @@ class Segment:
     probability: float | None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Analysis(Evidence):
     """The evidence with what is concluded from it. Times are seconds from the recording's start."""
 
     refusal: str = ""  # why nothing could be judged, when the cause is not the signal's quality
     warnings: tuple[str, ...] = ()
     other_leads: tuple[LeadUse, ...] = ()
+
+    def __repr__(self) -> str:
+        subject = f"{self.recording.source!r}, {duration_text(self.recording.duration_s)}"
+        return f"<Analysis of {subject}: {self.headline[1]}, {rate_text(self.heart_rate_bpm)}>"
+
+    def plot(self, start_s: float | None = None, end_s: float | None = None) -> "go.Figure":
+        """The trace, the R-peaks and the AF mask; past ten minutes, the heart rate and the mask."""
+        from afcore.export import notebook
+
+        return notebook.plot(self, start_s, end_s)
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """The "beats", "segments", "episodes" or "findings", with the CSV files' columns."""
+        from afcore.export import notebook
+
+        return notebook.table(self, name)
+
+    def _ipython_display_(self) -> None:
+        from afcore.export import notebook
+
+        notebook.show(self)
 
     def _describe(self, spans: Spans) -> list[Episode]:
         rows = zip(

@@ -123,7 +123,8 @@ def _stretch_outcomes(recording: Recording, case: Case, detector: str) -> list[O
     ]
 
 
-def _recording_of(case: Case) -> Recording:
+def recording_of(case: Case) -> Recording:
+    """The case's whole recording."""
     if case.read:
         return case.read()
     if not case.part:
@@ -135,7 +136,7 @@ def _recording_of(case: Case) -> Recording:
 
 def _run_case(case: Case, detector: str, change: Change | None) -> list[Outcome]:
     """The outcome of a record, or of each strip cut from it; none if a needed waveform lacks."""
-    recording = change(_recording_of(case), case) if change else _recording_of(case)
+    recording = change(recording_of(case), case) if change else recording_of(case)
     is_cut = case.database in datasets.CUT_INTO_STRIPS
     if recording.signal is None and (is_cut or load_detector(detector).NEEDS_WAVEFORM):
         if case.database == OWN:
