@@ -56,6 +56,12 @@ def test_a_watch_file_gives_its_person_time_symptoms_and_result(tmp_path):
     assert header_notes(["Symptoms,,", 'Symptome;""', "Named,x"]) == ()
 
 
+def test_a_row_of_column_names_names_no_person(tmp_path):
+    rows = "".join(f"7,{n / 250},{value:.3f}\n" for n, value in enumerate(ecg()))
+    (tmp_path / "a.csv").write_text(f"patient,time,ecg\n{rows}")
+    assert details_of(afcore.read(tmp_path / "a.csv")) == Details()
+
+
 @needs_shared
 def test_a_watch_pdf_gives_its_result_and_symptoms():
     apple, kardia = (

@@ -113,7 +113,7 @@ def read_columns(data: bytes, told: Layout | None = None) -> Table:
         header_lines,
         metadata.start_time(preamble, stamp[0] if stamp else ""),
         set_aside,
-        notes=header_notes(preamble),
+        notes=tuple(n for n in header_notes(preamble) if n.partition(":")[0] not in names),
     )
     if (count := layout.lines_per_row or 1) > 1:
         table = _folded(table, count, len(kinds))
