@@ -57,7 +57,6 @@ LABELS = {
     "s_f1": "PACs (S beats): F1",
     "s_f1_without_232": "PACs (S beats): F1 without record 232",
     "ventricular_runs_true": "Ventricular runs that are true",
-    "pacing_right": "Records rightly called paced or not paced",
     "paced_f1": "Pacing: F1 by strip",
 }
 HEADLINE = ("accuracy", "precision", "recall", "f1", "specificity")
