@@ -136,7 +136,9 @@ def recording_of(case: Case) -> Recording:
 
 def _run_case(case: Case, detector: str, change: Change | None) -> list[Outcome]:
     """The outcome of a record, or of each strip cut from it; none if a needed waveform lacks."""
-    recording = change(recording_of(case), case) if change else recording_of(case)
+    recording = recording_of(case)
+    if change:
+        recording = change(recording, case)
     is_cut = case.database in datasets.CUT_INTO_STRIPS
     if recording.signal is None and (is_cut or load_detector(detector).NEEDS_WAVEFORM):
         if case.database == OWN:
