@@ -6,7 +6,18 @@ import pytest
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from tests.browser.actions import drawn, figure, keys, open_tab, part, press, rows, settle
+from tests.browser.actions import (
+    click_row,
+    drawn,
+    figure,
+    keys,
+    open_tab,
+    part,
+    press,
+    rows,
+    settle,
+    viewer,
+)
 from tests.browser.conftest import NIGHT, dashboard
 from tests.support import paroxysmal, write_json
 
@@ -81,6 +92,29 @@ def test_an_edit_that_is_saved_just_after_a_click_on_a_link_leaves_the_next_page
     settle(page)
     expect(page.get_by_text("Bad delta path")).to_have_count(0)
     expect(page.locator('.viewer[data-name^="simulated-paroxysmal"]')).to_be_visible()
+
+
+def test_keys_work_after_a_step_to_the_next_record_and_straight_back(page, fresh):
+    wire = Wire(page)
+    page.goto(f"{fresh}/Records?db=samples")
+    click_row(page, "library", 0)
+    drawn(page)
+    settle(page)
+    wire.answers.hold()
+    press(page, "Next record")
+    wire.wait_for(lambda: any(b"afcore_viewer" in sent for sent in wire.answers.held))
+    # The second click ends the run before it has sent the next record's viewer.
+    cut = next(at for at, sent in enumerate(wire.answers.held) if b"afcore_viewer" in sent)
+    for sent in wire.answers.held[:cut]:
+        wire.answers.target.send(sent)
+    del wire.answers.held[:cut]
+    wire.wait_for_held("script_finished")
+    wire.answers.held = None
+    page.get_by_role("button", name="Previous record").click()
+    expect(page.get_by_role("button", name="Previous record")).to_be_disabled()
+    expect(viewer(page)).not_to_have_attribute("aria-busy", "true")
+    keys(page, "x")
+    expect(figure(page, "Episodes")).to_have_text("0")
 
 
 def test_a_click_in_a_library_that_is_filling_opens_the_record(page, tmp_path):

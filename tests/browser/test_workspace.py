@@ -206,7 +206,8 @@ class Walk:
         name, record = self.steps[-1]
         if name != "Talk":
             stem = self.RECORDS[record].rpartition(".")[0]
-            self.page.locator(f'.viewer[data-name^="{stem}"][data-complete="true"]').wait_for()
+            is_ready = '[data-complete="true"]:not([aria-busy="true"])'
+            self.page.locator(f'.viewer[data-name^="{stem}"]{is_ready}').wait_for()
             self.page.keyboard.type(f".{chance.choice('1234')}")  # relabels one beat
             self.page.keyboard.press("Escape")
             self.edits += 1

@@ -7,12 +7,15 @@ import streamlit as st
 
 from afcore.detectors import TITLES
 
+MOVES = "moves"  # in the session state: how often a click has changed the address
+
 
 def go_to(**changes: str | None) -> NoReturn:
     """End a callback: change the address and run the whole page. None removes a name.
 
     Streamlit adds a step for Back at every write to the address, so this writes once.
     """
+    st.session_state[MOVES] = st.session_state.get(MOVES, 0) + 1
     query = st.query_params.to_dict() | changes
     st.query_params.from_dict({name: value for name, value in query.items() if value})
     st.rerun()

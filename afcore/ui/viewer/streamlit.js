@@ -43,7 +43,7 @@ class Mounted {
     const options = { capture: true, signal: this.#ending.signal };
     addEventListener("pointerdown", () => this.#pressed(), options);
     addEventListener("click", (event) => this.#clicked(event), options);
-    addEventListener("popstate", () => (this.#isLeaving = false), options);
+    addEventListener("popstate", () => this.#setLeaving(false), options);
     if (message.mode === "live")
       addEventListener("afcore:live", (event) => this.#showLive(event), options);
     this.#serve("afcore:note", ({ id, text }) => id === message.id && this.viewer?.addNote(text));
@@ -76,9 +76,9 @@ class Mounted {
 
   /** @param {Message} message */
   receive(message) {
-    const address = JSON.stringify(this.message.address);
-    if (address !== JSON.stringify(message.address)) this.#isLeaving = false;
+    const hasMoved = message.moves !== this.message.moves;
     this.message = message;
+    this.#setLeaving(this.#isLeaving && !hasMoved);
     this.#sentView = JSON.stringify(message.view);
     if (message.doc) this.#showDocument(message.doc, message.revision);
     else this.link.connect(new URL(message.route ?? "", location.href).href, message.revision);
@@ -97,6 +97,12 @@ class Mounted {
     return isSame && location.pathname === this.#path && !this.#isLeaving;
   }
 
+  /** @param {boolean} isLeaving A viewer that takes no keys says that it is busy. */
+  #setLeaving(isLeaving) {
+    this.#isLeaving = isLeaving;
+    if (this.viewer) this.viewer.root.ariaBusy = String(!this.#isCurrent);
+  }
+
   /** @param {Event} event It holds a message, or none while there is no signal. */
   #showLive(event) {
     const { message } = /** @type {CustomEvent<{message: Message | null}>} */ (event).detail;
@@ -106,13 +112,13 @@ class Mounted {
   }
 
   #pressed() {
-    this.#isLeaving = false;
+    this.#setLeaving(false);
     this.#keepView(); // the click may need it before the strip has come to rest
   }
 
   /** @param {MouseEvent} event */
   #clicked(event) {
-    if (isOnExit(event)) this.#isLeaving = true;
+    if (isOnExit(event)) this.#setLeaving(true);
     if (event.target instanceof Element && event.target.closest(".st-key-tabs [role=tab]"))
       event.target.closest(".st-key-tabs")?.scrollIntoView({ block: "nearest" });
   }

@@ -105,6 +105,7 @@
  * @property {Doc} [doc]
  * @property {Record<string, PackedTile>} [tiles]
  * @property {Record<string, string>} [address]  The page's query, if it is to follow the place.
+ * @property {number | null} [moves]  How often the address has changed, perhaps back to the same.
  * @property {string} [layers]  In a talk, "signal" and "beats" leave out the rest.
  * @property {string} name  For saved pictures.
  *

@@ -7,6 +7,7 @@ import streamlit as st
 
 from afcore.base.files import safe_stem
 from afcore.presentation.lanes import Lane
+from afcore.ui.frame.address import MOVES
 from afcore.ui.viewer.component import show_viewer
 from afcore.ui.viewer.view import View
 from afcore.ui.workspace.opened import OpenRecording
@@ -28,7 +29,7 @@ def show_signal(opened: OpenRecording, lanes: Sequence[Lane] = (), presents: boo
     """`lanes` are drawn below the recording's own."""
     mode = "present" if presents else "read" if opened.review_fault else "review"
     address = {name: value for name, value in st.query_params.items() if name != "t"}
-    message = _message(opened, lanes) | {"address": address}
+    message = _message(opened, lanes) | {"address": address, "moves": st.session_state.get(MOVES)}
     show_viewer("viewer", opened.view, opened.jumps, mode=mode, **message)
 
 
