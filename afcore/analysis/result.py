@@ -8,6 +8,7 @@ import numpy as np
 
 from afcore.analysis.evidence import MIN_READABLE_S, Evidence
 from afcore.analysis.findings import Finding, find_all
+from afcore.analysis.findings.finding import spans_of
 from afcore.analysis.lead_reading import LeadUse
 from afcore.analysis.measurements import MEASUREMENTS
 from afcore.analysis.measurements.af_profile import AF_PROFILE, AFProfile
@@ -141,8 +142,7 @@ class Analysis(Evidence):
 
     def spans_of(self, *kinds: str) -> Spans:
         """The time (s) that findings of these kinds cover."""
-        rows = [(f.start_s, f.end_s) for f in self.findings if f.kind in kinds]
-        return arrays.merge(arrays.as_spans(rows))
+        return spans_of(finding for finding in self.findings if finding.kind in kinds)
 
     @cached_property
     def status(self) -> str:

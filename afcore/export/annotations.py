@@ -9,16 +9,24 @@ import wfdb
 from afcore.analysis.findings import KINDS
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
+from afcore.base.arrays import Spans
+
+OVER_AF = ("(VFL", "(VT", "(IVR")  # as in MIT-BIH, a ventricular rhythm interrupts AF
+
+
+def _marked(analysis: Analysis) -> dict[str, Spans]:
+    """Where two marks meet, the earlier one wins."""
+    marked = {"(AFIB": analysis.af_spans}
+    for kind in KINDS:
+        own = [finding for finding in analysis.findings if finding.kind == kind.name]
+        marked |= {f"({mark}": spans for mark, spans in kind.wfdb_marks(analysis, own).items()}
+    first = {mark: marked[mark] for mark in OVER_AF}
+    return first | marked | {"(NOISE": analysis.quality.unreadable}
 
 
 def annotation_bytes(analysis: Analysis) -> bytes:
     """Marks are "(AFIB", those of the findings that have one, "(NOISE", and else "(N"."""
-    recording, named = analysis.recording, [kind for kind in KINDS if kind.wfdb_rhythm]
-    marked = {
-        "(AFIB": analysis.af_spans,
-        **{f"({kind.wfdb_rhythm}": analysis.spans_of(kind.name) for kind in named},
-        "(NOISE": analysis.quality.unreadable,
-    }
+    recording, marked = analysis.recording, _marked(analysis)
     changes_s = np.unique(np.r_[0, np.vstack(list(marked.values())).ravel()].round(3))
     changes_s = changes_s[(changes_s < recording.duration_s - 1e-3) | (changes_s == 0)]
     states = [arrays.contains(spans, changes_s + 6e-4) for spans in marked.values()]

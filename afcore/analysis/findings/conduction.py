@@ -1,5 +1,7 @@
 """How the beats reach the ventricles: blocked, slowly, or by a pacemaker."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from afcore.analysis.evidence import Evidence
@@ -20,6 +22,7 @@ class Block(Kind):
     """P waves that are not conducted: second- or third-degree AV block."""
 
     name, singular = "block", "AV block"
+    wfdb_rhythm = "BII"  # WFDB has no mark for a block whose degree is not told
     is_rhythm = True
 
     def locate(self, evidence: Evidence) -> tuple[Spans, Mask | bool]:
@@ -56,6 +59,12 @@ class Paced(Kind):
 
     def size(self, evidence: Evidence, finding: Finding) -> str:
         return f"({evidence.paced.sum() / evidence.readable.sum():.0%} of beats)"
+
+    def wfdb_marks(self, evidence: Evidence, findings: Sequence[Finding]) -> dict[str, Spans]:
+        """Only its runs of paced beats: the finding spans the heart's own beats between them."""
+        runs = arrays.runs(evidence.paced)
+        runs = runs[(arrays.lengths(runs) >= FEWEST_PACED) & bool(findings)]
+        return {"P": evidence.beat_times_s[runs - [0, 1]] + [0, AROUND_S]}
 
     def own_beats(self, labels: np.ndarray) -> Mask:
         return labels == PACED

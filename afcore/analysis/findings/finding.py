@@ -1,7 +1,7 @@
 """A finding, and what each kind of finding must say about itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,6 +49,11 @@ class Stretches:
     @property
     def lengths_s(self) -> Floats:
         return arrays.lengths(self.spans)
+
+
+def spans_of(findings: Iterable[Finding]) -> Spans:
+    """The time (s) that they cover."""
+    return arrays.merge(arrays.as_spans([(f.start_s, f.end_s) for f in findings]))
 
 
 def levels_where(notable: Mask | bool, urgent: Mask | bool = False) -> np.ndarray:
@@ -101,6 +106,10 @@ class Kind(ABC):
         worst = self.worst_first(findings)[0]
         is_extreme = self.severity(worst) == max(map(self.severity, findings))
         return {self.superlative if is_extreme else "most serious": worst}
+
+    def wfdb_marks(self, evidence: Evidence, findings: Sequence[Finding]) -> dict[str, Spans]:
+        """The time (s) that each mark of an annotation file covers, for findings of this kind."""
+        return {self.wfdb_rhythm: spans_of(findings)} if self.wfdb_rhythm else {}
 
     def own_beats(self, labels: np.ndarray) -> Mask:
         """The beats whose labels make this kind, and that a reader's rejection takes back."""

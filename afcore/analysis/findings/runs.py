@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from afcore.analysis.evidence import Evidence
-from afcore.analysis.findings.finding import Finding, Kind, Stretches, levels_where
+from afcore.analysis.findings.finding import Finding, Kind, Stretches, levels_where, spans_of
 from afcore.base import arrays
 from afcore.base.arrays import Mask, Spans
 from afcore.base.wording import counted, rate_text
@@ -31,6 +31,10 @@ def _are_long(found: Stretches) -> Mask:
     return (found.lengths_s >= LONG_RUN_S) | (found.beats >= LONG_RUN_BEATS)
 
 
+def _is_fast(finding: Finding) -> bool:
+    return (finding.heart_rate_bpm or 0) >= TACHYCARDIA_BPM
+
+
 class Run(Kind):
     """Beats with one `label`, which are called `tachycardia` from TACHYCARDIA_BPM on."""
 
@@ -48,8 +52,10 @@ class Run(Kind):
         return spans, evidence.means(evidence.origin_probability, spans) >= SURE
 
     def noun(self, evidence: Evidence, finding: Finding) -> str:
-        is_fast = (finding.heart_rate_bpm or 0) >= TACHYCARDIA_BPM
-        return self.tachycardia if is_fast else self.singular
+        return self.tachycardia if _is_fast(finding) else self.singular
+
+    def wfdb_marks(self, evidence: Evidence, findings: Sequence[Finding]) -> dict[str, Spans]:
+        return {self.wfdb_rhythm: spans_of(filter(_is_fast, findings))}
 
     def size(self, evidence: Evidence, finding: Finding) -> str:
         beats = f"of {counted(finding.beats or 0, 'beat')}"
@@ -65,7 +71,7 @@ class Run(Kind):
 
 class VentricularRun(Run):
     name, singular = "ventricular_run", "ventricular run"
-    label, tachycardia = VENTRICULAR, "VT"
+    label, tachycardia, wfdb_rhythm = VENTRICULAR, "VT", "VT"
     renamings = ("ectopy",)
 
     def levels(self, evidence: Evidence, found: Stretches) -> np.ndarray:
@@ -74,6 +80,10 @@ class VentricularRun(Run):
         return levels_where(
             is_vt | _are_long(found) | evidence.is_strip, urgent & evidence.has_waveform
         )
+
+    def wfdb_marks(self, evidence: Evidence, findings: Sequence[Finding]) -> dict[str, Spans]:
+        slow = spans_of(finding for finding in findings if not _is_fast(finding))
+        return super().wfdb_marks(evidence, findings) | {"IVR": slow}
 
     def extremes(self, findings: Sequence[Finding]) -> dict[str, Finding]:
         """The worst run, and the fastest if that is another."""
@@ -85,7 +95,7 @@ class VentricularRun(Run):
 
 class AtrialRun(Run):
     name, singular = "atrial_run", "atrial run"
-    label, tachycardia = ATRIAL, "SVT"
+    label, tachycardia, wfdb_rhythm = ATRIAL, "SVT", "SVTA"
     renamings = ("flutter", "ectopy")
 
     def levels(self, evidence: Evidence, found: Stretches) -> np.ndarray:
