@@ -24,10 +24,13 @@ figures: .venv/.all
 	$(BIN)/pip install --quiet openecg==0.11.0
 	$(BIN)/python -m benchmarks.figures "$(or $(DATA),../shared/ecg/test)" $(ARGS)
 
-# Brings requirements.txt up to date with pyproject.toml, and checks that it resolves to wheels.
-lock: .venv/.all
-	$(BIN)/uv pip compile pyproject.toml --universal --all-extras --python-version 3.11 --quiet \
-		--no-annotate --custom-compile-command "make lock" --output-file requirements.txt
+# Brings both lists up to date with pyproject.toml, and checks that they resolve to wheels.
+# requirements.txt is what a host installs, and so has no test tools.
+COMPILE := $(BIN)/uv pip compile pyproject.toml --universal --python-version 3.11 --quiet \
+	--no-annotate --custom-compile-command "make lock"
+lock: .venv/.test
+	$(COMPILE) --all-extras --output-file requirements-dev.txt
+	$(COMPILE) --extra train --extra cluster --constraint requirements-dev.txt --output-file requirements.txt
 	$(BIN)/python scripts/check_wheels.py
 
 $(BIN)/python:
@@ -39,12 +42,12 @@ $(BIN)/python:
 	$(BIN)/pip install --constraint requirements.txt --editable .
 	touch $@
 
-.venv/.test: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/pip install --constraint requirements.txt --editable ".[dev,cluster]"
+.venv/.test: pyproject.toml requirements-dev.txt | $(BIN)/python
+	$(BIN)/pip install --constraint requirements-dev.txt --editable ".[dev,cluster]"
 	touch $@ .venv/.run
 
-.venv/.all: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/pip install --requirement requirements.txt --editable .
+.venv/.all: pyproject.toml requirements-dev.txt | $(BIN)/python
+	$(BIN)/pip install --requirement requirements-dev.txt --editable .
 	touch $@ .venv/.run .venv/.test
 
 node_modules/.installed: package.json package-lock.json

@@ -23,7 +23,7 @@ PLATFORMS = (
 # What `make run` and `make test` install.
 INSTALLS = {
     "run": ["pyproject.toml", "--constraint", "requirements.txt"],
-    "test": ["pyproject.toml", "requirements.txt"],
+    "test": ["pyproject.toml", "requirements-dev.txt"],
 }
 
 

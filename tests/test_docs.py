@@ -23,3 +23,12 @@ def test_figures_can_be_measured_in_parts():
     assert expanded(["docs"]) == []
     with pytest.raises(SystemExit, match="Unknown part 'timings'"):
         expanded(["timings"])
+
+
+def test_a_host_installs_the_libraries_and_no_test_tool():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    named = {line.partition("==")[0] for line in lines}
+    assert named >= {"streamlit", "plotly", "wfdb", "neurokit2", "numpy", "tensorflow", "pandas"}
+    assert not named & {"playwright", "pytest", "ruff", "mypy", "hypothesis"}
+    pinned = {line.split()[0] for line in lines if "==" in line}
+    assert pinned <= set((ROOT / "requirements-dev.txt").read_text().split())
