@@ -21,6 +21,7 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+    "--disable-gpu",  # which would only be emulated
 ]
 NIGHT = "/Records?db=local&record=night"
 PATIENCE_MS = int(os.environ.get("BROWSER_PATIENCE_MS", 45_000))  # lower it while writing a test
@@ -28,11 +29,9 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 def chromium_path():
-    return (
-        shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    )
+    """The headless shell is the same engine without a browser around it, and so is quicker."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
