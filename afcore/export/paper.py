@@ -1,14 +1,13 @@
-"""The report's paper: its fonts, its footer, and its text, tables and lines, in millimetres."""
+"""The report's paper: its footer, and its text, tables and lines, in millimetres."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
 
 import numpy as np
-from fpdf import FPDF
 
 from afcore.base import arrays
 from afcore.base.arrays import Floats
-from afcore.export import fonts
+from afcore.export.typesetting import Typeset
 
 WIDTH, ROW = 250, 5
 INK, GREY, RULE = "#1b2430", "#8a929c", "#d5d9de"
@@ -20,24 +19,14 @@ def _shortened(name: str) -> str:
     return name if len(name) <= LONGEST_NAME else f"{name[:LONGEST_NAME]}…"
 
 
-class Paper(FPDF):
-    """`users_text` is all that may need a font of its own."""
-
+class Paper(Typeset):
     def __init__(self, name: str, patient: str, users_text: str) -> None:
-        super().__init__(orientation="landscape", format="A4")
+        super().__init__(users_text, orientation="landscape", format="A4")
         whose = f"Patient: {_shortened(patient)}" if patient else "Patient not named"
         self._name = " ".join(f"{whose} · {_shortened(name)}".split())
         self.set_margins((self.w - WIDTH) / 2, 11)
         self.set_auto_page_break(True, 13)
-        self.add_font("text", "", fonts.REGULAR)
-        self.add_font("text", "B", fonts.BOLD)
-        extra, self.unprintable = fonts.fallback_fonts(users_text)
-        for index, path in enumerate(extra):
-            self.add_font(f"extra{index}", "", path)
-        self.set_fallback_fonts([f"extra{index}" for index in range(len(extra))], exact_match=False)
         self.set_text_color(INK)
-        self.c_margin = 0
-        self.alias_nb_pages("")  # or "{nb}" in a note would become the page count
         self.add_page()
 
     def footer(self) -> None:
@@ -45,18 +34,9 @@ class Paper(FPDF):
         self.set_text_color(INK)
         self.paragraph(f"{self._name} · Page {self.page_no()}", 7)
 
-    def printable(self, text: str) -> str:
-        return "".join(
-            f"[U+{ord(c):04X}]" if c in self.unprintable else c for c in text.replace("\t", " ")
-        )
-
     def paragraph(self, text: str, size: float = 9, style: str = "") -> None:
-        text = self.printable(text)
         self.set_font("text", style, size)
-        # Joined and right-to-left scripts need shaping, which is slow, so only they get it.
-        self.set_text_shaping(any("\u0590" <= c < "\u2000" for c in text))
-        self.multi_cell(WIDTH, size * 0.5, text, align="L", new_x="LMARGIN", new_y="NEXT")
-        self.set_text_shaping(False)
+        self.wrapped(text, WIDTH, size * 0.5, new_x="LMARGIN", new_y="NEXT")
 
     def columns(self, lines: Sequence[str], size: float = 9) -> None:
         """Short lines of our own words; many of them go side by side in two columns."""

@@ -16,10 +16,10 @@ from afcore.base import arrays
 from afcore.base.arrays import Floats
 from afcore.base.wording import start_of_day_s
 from afcore.detectors import beat_unet
-from afcore.ecg.beat_labels import ATRIAL, VENTRICULAR
+from afcore.ecg.beat_labels import ATRIAL, ORIGIN_LABELS, VENTRICULAR
 from afcore.ecg.trace import Trace, read_trace
 from afcore.presentation.description import Description
-from afcore.presentation.lanes import STYLES, Lane
+from afcore.presentation.lanes import STYLES, Lane, colour_key
 from afcore.presentation.leads import lead_rows, shown_leads
 from afcore.presentation.names import reference_rhythms, rhythm_name
 from afcore.review.queue import Item
@@ -45,12 +45,16 @@ def _thinned(times_s: Floats, duration_s: float) -> list[float]:
     return times_s.round(2).tolist()
 
 
+def _colours(style: str) -> Json:
+    return {"light": STYLES[style].light, "dark": STYLES[style].dark}
+
+
 def _lane(lane: Lane, duration_s: float) -> Json:
     is_crowded = sum(len(band.spans) for band in lane.bands) > MOST_SPANS
     gap_s = duration_s / MOST_SPANS if is_crowded else 0
     parts = [
         {
-            "colours": {"light": STYLES[band.style].light, "dark": STYLES[band.style].dark},
+            "colours": _colours(band.style),
             "tints": lane.tints and bool(STYLES[band.style].meaning),
             "text": band.text,
             "edges": arrays.merge(band.spans, gap_s).round(2).ravel().tolist(),
@@ -107,13 +111,17 @@ def _item(item: Item) -> Json:
 
 
 def document(
-    description: Description, lanes: Sequence[Lane] = (), marks: dict[str, Floats] | None = None
+    description: Description,
+    lanes: Sequence[Lane] = (),
+    marks: dict[str, Floats] | None = None,
+    name: str = "",
 ) -> Json:
-    """`lanes` and `marks` add to the recording's own."""
+    """`lanes` and `marks` add to the recording's own, and `name` stands in for its file's."""
     analysis, recording = description.analysis, description.recording
     leads = shown_leads(recording)
-    own_lanes = [lane for lane in description.lanes if lane.bands]
+    lanes = [*(lane for lane in description.lanes if lane.bands), *lanes]
     return {
+        "subject": description.subject(name),
         "duration": recording.duration_s,
         "clock": start_of_day_s(recording.start_time),
         "leads": [{"name": lead.name, "calibrated": lead.unit == "mV"} for lead in leads],
@@ -124,7 +132,11 @@ def document(
         "hasFamilies": analysis.families is not None and len(analysis.families) > 0,
         "hasReferenceBeats": bool(recording.reference and len(recording.reference.beat_times_s)),
         "mayRejudge": len(analysis.changed_s) > 0,
-        "lanes": [_lane(lane, recording.duration_s) for lane in (*own_lanes, *lanes)],
+        "lanes": [_lane(lane, recording.duration_s) for lane in lanes],
+        "legend": [
+            {"colours": _colours(style), "text": text} for style, text in colour_key(lanes).items()
+        ],
+        "labels": [label for label in ORIGIN_LABELS if label in analysis.shown_labels],
         "marks": _marks(analysis, marks or {}),
         "items": list(map(_item, description.items)),
     }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from afcore.analysis.result import Analysis
+from afcore.base.wording import duration_text
 from afcore.presentation import lists
 from afcore.presentation.banner import Banner
 from afcore.presentation.conclusion import (
@@ -15,6 +16,7 @@ from afcore.presentation.conclusion import (
 )
 from afcore.presentation.figures import Figure, key_figures
 from afcore.presentation.lanes import Lane, lanes_of
+from afcore.presentation.names import detector_text, record_name
 from afcore.presentation.table import Table
 from afcore.recording import Recording
 from afcore.review.edits import Review
@@ -73,6 +75,14 @@ class Description:
     def review_state(self) -> str:
         """Such as "Confirmed by a review"; empty while nobody has decided anything."""
         return review_state(self.items, self.review)
+
+    def subject(self, name: str = "") -> str:
+        """Whose result this is, for a slide or a picture. `name` stands in for the file's."""
+        recording = (
+            f"{name or record_name(self.recording)}, {duration_text(self.recording.duration_s)}"
+        )
+        detector = detector_text(self.model.detector)
+        return " · ".join(filter(None, [recording, detector, self.review_state]))
 
     @property
     def remarks(self) -> list[str]:

@@ -33,7 +33,15 @@ FORMS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "longest_pause_s": ("Longest pause", duration_text),
     "readable_s": ("Readable time", duration_text),
 }
-ON_A_SLIDE = ("af_burden", "episodes", "heart_rate_bpm", "readable_fraction")
+ON_A_SLIDE = (
+    "af_burden",
+    "episodes",
+    "heart_rate_bpm",
+    "pr_ms",
+    "qrs_ms",
+    "qtc_ms",
+    "readable_fraction",
+)
 
 
 class Figure(NamedTuple):
@@ -100,6 +108,11 @@ def _holter_values(analysis: Analysis) -> dict[str, Any]:
 def key_figures(analysis: Analysis) -> list[Figure]:
     """A strip has those of a resting ECG, and a longer recording those of a Holter."""
     return figures_of(_holter_values(analysis) if analysis.is_holter else _strip_values(analysis))
+
+
+def slide_figures(analysis: Analysis) -> dict[str, str]:
+    """The few that a slide has room for, by label."""
+    return {f.label: f.text for f in key_figures(analysis) if f.key in ON_A_SLIDE}
 
 
 def beat_figures(analysis: Analysis) -> list[Figure]:

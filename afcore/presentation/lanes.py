@@ -150,3 +150,15 @@ def legend(lanes: Iterable[Lane]) -> dict[str, Spans]:
         if style.meaning
     }
     return {name: arrays.merge(arrays.as_spans(own)) for name, own in by_style.items() if own}
+
+
+def colour_key(lanes: Iterable[Lane]) -> dict[str, str]:
+    """What each style in these lanes stands for, the most serious first."""
+    words: dict[str, list[str]] = {name: [] for name in STYLES}
+    for each in lanes:
+        for band in each.bands:
+            is_doubt = band.text == VERDICT_TITLES[INCONCLUSIVE]  # it shares its colour
+            words[band.style].append(
+                band.text if is_doubt else STYLES[band.style].meaning or band.text
+            )
+    return {name: " / ".join(dict.fromkeys(own)) for name, own in words.items() if own}

@@ -3,6 +3,7 @@
 from pathlib import PurePath
 
 from afcore.base.wording import duration_text
+from afcore.detectors import TITLES
 from afcore.recording import Recording
 
 LONGEST_RHYTHM = 30  # letters of a name that comes from a file
@@ -75,3 +76,8 @@ def facts(recording: Recording) -> list[str]:
         duration_text(recording.duration_s),
         f"{lead}, {recording.fs:.6g} Hz ({recording.fs_source})",
     ]
+
+
+def detector_text(detector: str) -> str:
+    """As a slide or a picture says whose result it shows."""
+    return f"Detector: {TITLES[detector]}"

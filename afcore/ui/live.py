@@ -210,7 +210,7 @@ def _show_monitor(monitor: Monitor) -> None:
     show_panel("live_status", Panel(partial(_above_strip, monitor, subject), owner=owner))
     show_live_viewer()
     below = partial(_below_strip, monitor, alerts.alert_board())
-    show_panel("live_history", Panel(below, owner=owner))
+    show_panel("live_history", Panel(below, owner=owner), subject)
 
 
 def _offer_recording(path: Path) -> None:

@@ -171,6 +171,8 @@ def test_a_labelled_folder_is_scored_on_the_page_and_leads_to_its_errors(page, t
         expect(rows(page, "set")).to_contain_text(["MIT-BIH AF", "thesis"])
         click_row(page, "worst", 0)
         expect(page.locator(".banner")).to_contain_text("sinus.json")
+        page.go_back()
+        expect(figure(page, "F1")).to_have_text("0.667")
 
 
 def test_physionet_download_then_offline(page, tmp_path):
@@ -199,6 +201,18 @@ def test_evaluation_shows_the_saved_scores(page, site):
     page.goto(f"{site}/Evaluation?detector=rhythm-unet")
     expect(figure(page, "F1")).to_have_text(f"{saved['metrics']['f1']:.3f}")
     expect(page.locator(".js-plotly-plot")).to_have_count(6)
+    expect(page.get_by_role("button", name="CSV")).to_have_count(
+        page.locator(".grid:visible").count()
+    )
+    with page.expect_download() as event:
+        part(page, "set").get_by_role("button", name="CSV").click()
+    assert event.value.suggested_filename == "set.csv"
+    assert "\nMIT-BIH AF," in event.value.path().read_text()
+    part(page, "roc").hover()
+    with page.expect_download() as event:
+        part(page, "roc").get_by_role("button", name="Save as a picture").click()
+    picture = event.value.path().read_text()
+    assert "MIT-BIH AF · Detector: afcore" in picture and "The one in use" in picture
     open_tab(page, "Leaderboard")
     expect(page.locator(".js-plotly-plot")).to_have_count(8)
 

@@ -105,10 +105,16 @@ def test_why_measures_each_side_of_an_onset(page, site):
 
 def test_help_lists_the_keys_and_exports_are_whole(page, site):
     page.goto(site + NIGHT)
-    for form, start in (("SVG", b"<svg"), ("PNG", b"\x89PNG")):
-        drawn(page)
-        keys(page, "?")
-        assert download(page, f"Save as {form}").read_bytes().startswith(start)
+    drawn(page)
+    assert download(page, "Picture").read_bytes().startswith(b"\x89PNG")
+    pictures = []
+    for view in ("Shift", "g"):  # the strip with an episode in hand, and the gallery
+        keys(page, view, "?")
+        pictures.append(download(page, "Save as SVG").read_text())
+    for picture in pictures:
+        assert ">night, 6 min · Detector: afcore<" in picture and ">heart rate<" in picture
+        assert "Loading" not in picture and 'width="10" height="24"' not in picture  # a drag handle
+    assert pictures[1].count(">AF episode, ") == 2
     open_tab(page, "Report")
     page.get_by_label("Patient").press_sequentially("Ada Byron")
     with page.expect_download() as event:  # at the first click, straight from the field

@@ -1,15 +1,10 @@
 """What is on the screen is what counts, and nothing that was typed is lost or misplaced."""
 
-import json
-import re
-
 from playwright.sync_api import expect
 
-from afcore.ui.talk.slides import TOUR
-from tests.browser.actions import click_row, drawn, keys, open_tab, press, settle
+from tests.browser.actions import click_row, drawn, keys, open_tab, press
 from tests.browser.conftest import NIGHT
 from tests.browser.test_workspace import saved_edits
-from tests.support import ecg, write_record
 
 
 def test_a_note_stays_with_its_record_and_is_added_once(page, fresh, home):
@@ -49,26 +44,3 @@ def test_a_conclusion_outlives_a_reload_and_a_second_tab(page, fresh, home):
     assert saved_edits(home)[-1]["text"] == "One episode."
     keys(page, "u")
     expect(page.get_by_text("written before the corrections last changed")).to_be_visible()
-
-
-def test_a_talk_is_downloaded_with_the_caption_just_typed(page, site):
-    page.goto(f"{site}/Talk")
-    press(page, "Load a talk")
-    page.locator("input[type=file]").set_input_files(TOUR)
-    expect(page.get_by_role("textbox").first).to_be_visible()
-    page.keyboard.press("Escape")
-    settle(page)
-    page.get_by_role("textbox").first.fill("Just typed")
-    with page.expect_download() as event:
-        page.get_by_role("button", name="Download the talk").click()
-    assert json.loads(event.value.path().read_bytes())["slides"][0]["caption"] == "Just typed"
-
-
-def test_twelve_leads_are_shown_on_a_slide_that_they_fit(page, site, data):
-    names = ["I", "II", "III", "aVR", "aVL", "aVF", *(f"V{number}" for number in range(1, 7))]
-    write_record(data, "twelve", dict.fromkeys(names, ecg(seconds=10)))
-    page.goto(f"{site}/Records?db=local&record=twelve&present=1")
-    drawn(page)
-    strip = page.locator("canvas.strip")
-    expect(strip).to_have_attribute("aria-label", re.compile(", ".join(names)))
-    expect(strip).to_be_in_viewport(ratio=1)

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from afcore.base.locations import SAMPLES
 from afcore.io import samples
-from afcore.ui.workspace.routes import MAX_BODY_BYTES
+from afcore.ui.frame.routing import MAX_BODY_BYTES
 from tests.browser.actions import (
     click_row,
     drawn,

@@ -59,7 +59,7 @@ def test_a_talk_reads_back_and_a_bad_one_is_refused():
     for old, new, words in (
         (b'"why"', b'"x"', "damaged"),
         (b"5.5", b'"a"', "damaged"),
-        (b'n": 2', b'n": 3', "newer"),
+        (b'n": 3', b'n": 4', "newer"),
     ):
         with pytest.raises(afcore.AfcoreError, match=words):
             parse_talk(data.replace(old, new))

@@ -4,7 +4,7 @@ import sys
 from functools import partial
 
 from afcore.ui.talk import storage
-from afcore.ui.talk.slides import Slide, talk_bytes
+from afcore.ui.talk.slides import Slide
 from tests.support import ROOT
 
 PINNER = """
@@ -35,17 +35,17 @@ def test_a_stale_tab_changes_only_the_slide_that_it_shows_in_a_talk_of_version_1
     for step in (
         *[partial(storage.removed, a)] * 2,
         partial(storage.recaptioned, a, "gone"),
-        partial(storage.moved_up, a),
+        partial(storage.moved_to, a, 1),
         partial(storage.recaptioned, b, "B"),
-        partial(storage.moved_up, d),
+        partial(storage.moved_to, d, 1),
     ):
         storage.save_change(path, step)
     assert [slide.caption for slide in storage.load_talk(path)] == ["B", "d", "c"]
-    assert json.loads(path.read_bytes())["format_version"] == 2
+    assert json.loads(path.read_bytes())["format_version"] == 3
 
 
 def test_an_older_copy_of_a_talk_brings_no_second_slide_with_one_id():
     old = [Slide("strip", "a"), Slide("why", "b")]
-    slides = storage.joined(talk_bytes(old), storage.recaptioned(old[0].id, "A", old))
+    slides = storage.joined(old, storage.recaptioned(old[0].id, "A", old))
     assert [slide.caption for slide in slides] == ["A", "b", "a"]
     assert len({slide.id for slide in slides}) == 3

@@ -19,7 +19,7 @@ from afcore.ui.kept.owner import admits_network, own_store
 from afcore.ui.panels.grids import show_rows
 from afcore.ui.records.places import local_folder
 
-SCORED = "scored_set"  # the name under which the set that was scored last is shown
+TEST_SET = "set"  # in the address
 
 
 def _is_labelled(folder: Path) -> bool:
@@ -82,7 +82,7 @@ def _score(name: str, found: TestSet, top: Path, detector: str) -> None:
     else:
         save_results(results)
     shown = (visible_results(detector) or results)["sets"]
-    st.session_state[SCORED] = name + report.YOURS * (name + report.YOURS in shown)
+    st.query_params[TEST_SET] = name + report.YOURS * (name + report.YOURS in shown)
     st.success(plain(f"{name} is scored. See its row, and its errors under One test set."))
 
 

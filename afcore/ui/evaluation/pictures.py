@@ -10,9 +10,9 @@ from afcore.base.wording import BANNER_COLOURS, STATUS_BANNERS
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.evaluation import names, report
 from afcore.evaluation.leaderboard import Results
+from afcore.presentation.names import detector_text
 from afcore.ui.panels import charts
 
-HEIGHT = 520
 MEASURES = {"recall": "Sensitivity: AF found", "specificity": "Specificity: the rest left alone"}
 LABEL_ROOM = 0.22  # of an axis, to the right of 100%, for the values
 FEWEST_LABELLED = 0.08  # of a bar; a narrower part has no room for its share
@@ -131,8 +131,11 @@ def status_by_truth(results: Results) -> go.Figure:
 PICTURES = {"by-set": by_set, "beside-others": beside_others, "status": status_by_truth}
 
 
-def draw_picture(name: str, results: Results) -> None:
-    chart = charts.enlarged(PICTURES[name](results), HEIGHT)
-    charts.draw(
-        chart.update_traces(textfont_size=20).update_layout(margin_t=100, title_y=0.97), name
-    )
+def picture(name: str, results: Results, height: int | None = None) -> go.Figure:
+    chart = PICTURES[name](results).update_layout(margin_t=100, title_y=0.97)
+    return charts.enlarged(chart, height)
+
+
+def picture_subject(name: str) -> str:
+    detectors = "All detectors" if name == "beside-others" else detector_text(DEFAULT_DETECTOR)
+    return f"afcore's saved scores, on each set · {detectors}"

@@ -12,11 +12,12 @@ from afcore.evaluation.names import METHODS, REPORTED, SETS, database_of, method
 from afcore.evaluation.results import load_results
 from afcore.io import physionet
 from afcore.keeping.labelled import path_of
+from afcore.presentation.names import detector_text
 from afcore.presentation.table import Column, Table
 from afcore.ui.evaluation import scores
-from afcore.ui.evaluation.own_scores import SCORED, offer_scoring, show_left_out, visible_results
-from afcore.ui.evaluation.pictures import PICTURES, draw_picture
-from afcore.ui.frame.address import from_url, url_choice
+from afcore.ui.evaluation.own_scores import TEST_SET, offer_scoring, show_left_out, visible_results
+from afcore.ui.evaluation.pictures import PICTURES, picture, picture_subject
+from afcore.ui.frame.address import from_url, go_to, url_choice
 from afcore.ui.frame.page import RECORDS, plain
 from afcore.ui.kept.owner import KEPT, own_store
 from afcore.ui.panels import charts, grids
@@ -26,6 +27,7 @@ from afcore.ui.records.places import LOCAL, local_folder, local_records
 from afcore.ui.talk.pinning import show_pin
 from afcore.ui.talk.slides import Slide
 
+PICTURE_PX = 520
 CAPTIONS = {
     "by-set": "A set without AF has no sensitivity, and one of very few patients no interval."
     " Development and validation sets helped to choose limits, and are no independent test.",
@@ -65,7 +67,7 @@ def show_overview() -> None:
     _warn_of_other_weights(DEFAULT_DETECTOR, own)
     results = leaderboard.all_results()
     for name, caption in CAPTIONS.items():
-        draw_picture(name, results)
+        charts.draw({name: picture(name, results, PICTURE_PX)}, picture_subject(name))
         st.caption(caption)
     if len(sensors := report.sensor_rows(own["sets"])) > 1:
         st.subheader("A cheap sensor, and alarms", anchor=False)
@@ -96,7 +98,7 @@ def _places() -> dict[str, tuple[str, str]]:
     return places
 
 
-def _worst_records(result: dict[str, Any], detector: str) -> None:
+def _worst_records(result: dict[str, Any], name: str, detector: str) -> None:
     rows, places = result["worst_records"], _places()
     columns = [
         Column("Record"),
@@ -116,7 +118,10 @@ def _worst_records(result: dict[str, Any], detector: str) -> None:
     ]
     st.markdown(f"**By record, worst first** (in {result['unit']}s)")
     table = grids.grid(
-        "worst", Table(columns, cells), lambda at, _: st.session_state.update(worst=rows[at])
+        "worst",
+        Table(columns, cells),
+        lambda at, _: st.session_state.update(worst=rows[at]),
+        saves=True,
     )
     show_parts("worst_records", table)
     if (row := st.session_state.pop("worst", None)) is None:
@@ -126,9 +131,9 @@ def _worst_records(result: dict[str, Any], detector: str) -> None:
         return
     database, record = places[row["path"]]
     start = f"{max(0, (row['first_error_s'] or 0) - 3):.1f}"
-    st.switch_page(
-        RECORDS, query_params={"db": database, "record": record, "t": start, "detector": detector}
-    )
+    # Streamlit writes this query on the page that it leaves too, and that is where Back leads.
+    query = {"db": database, "record": record, "t": start, "detector": detector, TEST_SET: name}
+    st.switch_page(RECORDS, query_params=query)
 
 
 def _other_rhythms(result: dict[str, Any]) -> None:
@@ -148,7 +153,7 @@ def _statuses(sets: dict[str, Any]) -> None:
         st.caption("Records by their true rhythm and by the banner that a user would see.")
 
 
-def _one_set(result: dict[str, Any], detector: str) -> None:
+def _one_set(result: dict[str, Any], name: str, detector: str) -> None:
     scores.show_metrics(result["metrics"], result["intervals"])
     if result["unit"] == "strip":
         st.caption(
@@ -156,12 +161,9 @@ def _one_set(result: dict[str, Any], detector: str) -> None:
             f" {result['records']:,}."
         )
     show_left_out(result.get("left_out", []))
-    figures = scores.set_figures(result)
-    for column, (name, chart) in zip(st.columns(4), figures.items(), strict=False):
-        with column:
-            charts.draw(chart, name)
+    charts.draw(scores.set_figures(result), scores.subject(name, detector), 4)
     _other_rhythms(result)
-    _worst_records(result, detector)
+    _worst_records(result, name, detector)
 
 
 def _training(detector: str) -> None:
@@ -171,11 +173,9 @@ def _training(detector: str) -> None:
         f"{card['purpose']} {card['parameters']:,} parameters, seed {card['seed']}. Data:"
         f" {', '.join(card['patients'])}. Labels: {card['labels']}"
     )
-    for column, measure in zip(
-        st.columns(2), ("accuracy", "loss") if "history" in card else (), strict=False
-    ):
-        with column:
-            charts.draw(scores.learning_figure(card["history"], measure), f"{detector}-{measure}")
+    if "history" in card:
+        curves = {m: scores.learning_figure(card["history"], m) for m in ("accuracy", "loss")}
+        charts.draw(curves, f"Training · {detector_text(detector)}", 2)
     if "sweep" in card:
         show_rows("sweep", leaderboard.sweep_rows(card))
     if "departures" in card:
@@ -183,6 +183,21 @@ def _training(detector: str) -> None:
             "**Departures from the published description**\n"
             + "".join(f"\n- {plain(line)}" for line in card["departures"])
         )
+
+
+def _choose_set(names: list[str], first: str) -> str:
+    """The choice lives in the address, so that Back and a link keep it."""
+    name = st.session_state["test_set"] = from_url(TEST_SET, tuple(names), first)
+    st.segmented_control(
+        "Test set",
+        names,
+        required=True,
+        format_func=set_title,
+        label_visibility="collapsed",
+        key="test_set",
+        on_change=lambda: go_to(**{TEST_SET: st.session_state["test_set"]}),
+    )
+    return name
 
 
 def show_leaderboard() -> None:
@@ -193,28 +208,22 @@ def show_leaderboard() -> None:
     if not names:
         st.info("There are no scores yet. Run `afcore evaluate --data DIR`.")
         return
-    name = st.segmented_control(
-        "Test set",
-        names,
-        default="mitdb" if "mitdb" in names else names[0],
-        required=True,
-        format_func=set_title,
-        key="leaderboard_set",
-    )
+    name = _choose_set(names, "mitdb" if "mitdb" in names else names[0])
     show_pin({"Leaderboard": Slide("leaderboard", test_set=name)})
-    charts.draw(scores.leaderboard_figure(results, name), "leaderboard")
+    charts.draw({"leaderboard": scores.leaderboard_figure(results, name)}, scores.subject(name))
     _show_named("leaderboard", leaderboard.leaderboard_rows(results, name))
     st.caption(
         "The same patients, quality check and verdict rule for all. A method that needs a waveform"
         " is absent where there is none. Times include finding the beats."
     )
-    scored = [(detector, sets[name]) for detector, sets in results.items() if name in sets]
-    for column, (detector, result) in zip(st.columns(4) + st.columns(4), scored, strict=False):
-        with column:
-            chart = scores.confusion_figure(
-                result["counts"], result["unit"], method_title(detector)
-            )
-            charts.draw(chart.update_layout(height=230), f"confusion-{detector}")
+    scored = {detector: sets[name] for detector, sets in results.items() if name in sets}
+    matrices = {
+        f"confusion-{detector}": scores.confusion_figure(
+            result["counts"], result["unit"], method_title(detector)
+        ).update_layout(height=230)
+        for detector, result in scored.items()
+    }
+    charts.draw(matrices, set_title(name), 4)
     st.subheader("Reported, reproduced and on unseen patients", anchor=False)
     _show_named("protocols", leaderboard.protocol_rows(results))
     st.caption(
@@ -256,19 +265,12 @@ def show_detector() -> None:
     if not (sets := report.with_af_labels(sets)):
         return
     st.subheader("One test set", anchor=False)
-    name = st.segmented_control(
-        "Test set",
-        list(sets),
-        default=scored if (scored := st.session_state.get(SCORED)) in sets else next(iter(sets)),
-        required=True,
-        format_func=set_title,
-        label_visibility="collapsed",
-    )
+    name = _choose_set(list(sets), next(iter(sets)))
     show_pin(
         {
             f"Chart: {chart}": Slide("chart", detector=detector, test_set=name, chart=chart)
             for chart in scores.set_figures(sets[name])
         }
     )
-    _one_set(sets[name], detector)
+    _one_set(sets[name], name, detector)
     _training(detector)

@@ -9,17 +9,25 @@ import streamlit as st
 
 from afcore.evaluation.names import set_title
 from afcore.evaluation.report import HEADLINE, LABELS, interval_text, value_text
+from afcore.presentation.names import detector_text
 from afcore.ui.panels import charts
 
 _UNIT_SQUARE: dict[str, Any] = {
     "xaxis_range": [-0.01, 1.01],
     "yaxis_range": [-0.01, 1.01],
     "xaxis_showgrid": True,
+    "showlegend": True,
+    "legend": {"x": 0.5, "xanchor": "center", "y": 0.02, "bgcolor": "rgba(0,0,0,0)"},
 }
 _LEGEND: dict[str, Any] = {
     "showlegend": True,
     "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
 }
+
+
+def subject(test_set: str, detector: str = "") -> str:
+    """Whose scores a chart shows: one detector's, or else those of all."""
+    return f"{set_title(test_set)} · {detector_text(detector) if detector else 'All detectors'}"
 
 
 def show_metrics(values: Mapping[str, float | None], intervals: Mapping[str, list[float]]) -> None:
@@ -66,13 +74,13 @@ def _curve(
     title: str, axes: tuple[str, str], x: Any, y: Any, point: tuple[float, float]
 ) -> go.Figure:
     chart = charts.titled(title, *axes, **_UNIT_SQUARE)
-    chart.add_scatter(x=x, y=y, mode="lines", line={"color": charts.ACCENT}, name="")
+    chart.add_scatter(x=x, y=y, mode="lines", line={"color": charts.ACCENT}, name="Each threshold")
     return chart.add_scatter(
         x=[point[0]],
         y=[point[1]],
         mode="markers",
         marker={"color": charts.INK, "size": 9},
-        name="as shipped",
+        name="The one in use",
     )
 
 
@@ -117,6 +125,7 @@ def calibration_figure(result: Mapping[str, Any]) -> go.Figure:
         mode="lines",
         line={"color": charts.GREY, "dash": "dot"},
         hoverinfo="skip",
+        name="Perfect",
     )
     return chart.add_scatter(
         x=sums[seen] / totals[seen],
@@ -124,8 +133,8 @@ def calibration_figure(result: Mapping[str, Any]) -> go.Figure:
         mode="lines+markers",
         line={"color": charts.ACCENT},
         hovertext=[f"{total:,} {result['unit']}s" for total in totals[seen]],
-        name="",
-    )
+        name="Measured",
+    ).update_layout(legend_x=1, legend_xanchor="right")
 
 
 def learning_figure(history: list[dict[str, float]], measure: str) -> go.Figure:

@@ -105,4 +105,4 @@ def show_collection(
     if person:
         with tools:
             _offer_report(store, person, recordings, marks)
-    show_parts("kept", *(timeline(marks, clicked) if person else ()), table)
+    show_parts("kept", *(timeline(marks, clicked) if person else ()), table, subject=person or "")

@@ -5,16 +5,17 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
-import streamlit as st
 
 from afcore.base.wording import round_times, time_text
 from afcore.detectors import DEFAULT_DETECTOR
 from afcore.evaluation.names import method_title
 from afcore.evaluation.report import value_text
 from afcore.export.viewer_data import Json
+from afcore.ui.panels import parts
+from afcore.ui.panels.panel import show_parts
 from afcore.ui.panels.parts import Part
 
-# Streamlit, or plots.js, swaps these for the theme's chart colours, so they suit light and dark.
+# plots.js swaps these for the theme's chart colours, so they suit light and dark.
 INK, ACCENT, AMBER, TEAL, VIOLET, GREY = (f"#00000{index}" for index in range(1, 7))
 OWN_BAR, BAR = "#1f6aa5", "#6b7785"  # white text reads on both, in either theme
 GRID = "rgba(128,138,150,0.22)"
@@ -22,8 +23,7 @@ GRID = "rgba(128,138,150,0.22)"
 
 def figure(height: int, **layout: Any) -> go.Figure:
     base = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "showlegend": False}
-    # Streamlit hands Plotly each new figure several times; a fixed revision lets it draw once.
-    return go.Figure(layout=base | {"datarevision": 1} | layout)
+    return go.Figure(layout=base | layout)
 
 
 def titled(title: str, x: str, y: str, height: int = 280, **layout: Any) -> go.Figure:
@@ -32,14 +32,18 @@ def titled(title: str, x: str, y: str, height: int = 280, **layout: Any) -> go.F
     )
 
 
-def enlarged(chart: go.Figure, height: int) -> go.Figure:
-    """For the back of a lecture room."""
-    large = {"tickfont_size": 20, "tickfont_color": INK, "title_font_size": 22}
-    chart.update_layout(height=height, font_size=22, title_font_size=26, margin_t=56)
-    chart.update_xaxes(**large).update_yaxes(**large).update_annotations(
-        font_size=20, font_color=INK
-    )
-    return chart.update_traces(textfont_size=26)
+def enlarged(chart: go.Figure, height: int | None = None, size: int = 20) -> go.Figure:
+    """For the back of a lecture room. `size` is that of the smallest type, in pixels.
+
+    Without a height it fills its place on a slide, and grows with the window.
+    """
+    large = {"tickfont_size": size, "tickfont_color": INK, "title_font_size": 1.1 * size}
+    top = max(chart.layout.margin.t, 2.6 * size)
+    chart.update_layout(font_size=size, title_font_size=1.3 * size, margin_t=top)
+    chart.update_xaxes(**large).update_yaxes(**large)
+    chart.update_annotations(font_size=size, font_color=INK).update_shapes(label_font_size=size)
+    chart.layout.height = height
+    return chart.update_traces(textfont_size=size)
 
 
 def error_bars(results: Sequence[Mapping[str, Any]], measure: str) -> dict[str, Any]:
@@ -77,16 +81,23 @@ def clock_ticks(start_s: float, end_s: float, most: int, start_time: str | None)
     return {"tickvals": values, "ticktext": [time_text(value, start_time) for value in values]}
 
 
+def as_json(chart: go.Figure) -> Json:
+    """For plots.js, which brings the template."""
+    return json.loads(chart.update_layout(template=None).to_json())
+
+
 def part(chart: go.Figure, name: str, on_point: Callable[[Json], object] | None = None) -> Part:
     """A figure for a panel. `on_point` gets the `x` and the `index` of a point that was clicked."""
-    drawn = json.loads(chart.update_layout(template=None, datarevision=None).to_json())
-    data = {"figure": drawn, "name": name, "isClickable": on_point is not None}
+    data = {"figure": as_json(chart), "name": name, "isClickable": on_point is not None}
     return Part("chart", data, name, on_point)
 
 
-def draw(chart: go.Figure, name: str) -> None:
-    """Show a figure, with a button that saves it in the format chosen under Options."""
-    form = (st.session_state.get("image_format") or "SVG").lower()
-    saving = {"format": form, "filename": name, "scale": 3 if form == "png" else 1}
-    config = {"displaylogo": False, "modeBarButtons": [["toImage"]], "toImageButtonOptions": saving}
-    st.plotly_chart(chart, key=name, config=config)
+def in_columns(figures: Mapping[str, go.Figure], count: int) -> Part:
+    """Figures by name, `count` of them side by side."""
+    drawn = (part(chart, name) for name, chart in figures.items())
+    return parts.columns(*drawn, shares=(1,) * count)
+
+
+def draw(figures: Mapping[str, go.Figure], subject: str, count: int = 1) -> None:
+    """Each has a camera, whose picture is named after it and says `subject`."""
+    show_parts(f"chart_{next(iter(figures))}", in_columns(figures, count), subject=subject)

@@ -7,7 +7,7 @@ import { element } from "./elements.js";
 /**
  * @typedef {string | [string, number | null, string?]} Cell  Its text, its value, and a colour.
  * @typedef {{name: string, words: boolean, rising: boolean, kind: string, facet: string}} Column
- * @typedef {{name: string, height: string, search: boolean, opens: boolean, marked: number[], columns: Column[], rows: Cell[][], palette: string[]}} Data
+ * @typedef {{name: string, height: string, search: boolean, file: string, opens: boolean, marked: number[], columns: Column[], rows: Cell[][], palette: string[]}} Data
  * @typedef {{sort: string, rising: boolean, words: string, facets: Record<string, string>}} Settings
  */
 
@@ -123,10 +123,8 @@ export class Grid {
       { className: "grid" },
       element(
         "div",
-        { className: "tools", hidden: !data.search },
-        search,
-        this.filters,
-        this.count,
+        { className: data.search ? "tools" : "tools bare", hidden: !data.file },
+        ...(data.search ? [search, this.filters, this.count] : []),
         element("button", { onclick: () => this.save() }, "CSV"),
       ),
       this.scroller,
@@ -165,7 +163,7 @@ export class Grid {
       ...this.order.map((at) => rows[at].map(textOf)),
     ];
     const texts = lines.map((line) => line.filter((_, at) => columns[at].kind !== "picture"));
-    saveFile("list.csv", new Blob([csvText(texts)], { type: "text/csv" }));
+    saveFile(this.data.file, new Blob([csvText(texts)], { type: "text/csv" }));
   }
 
   drawFilters() {

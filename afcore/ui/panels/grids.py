@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from afcore.analysis.status import STATUSES
+from afcore.base.files import safe_stem
 from afcore.base.wording import BANNER_COLOURS, STATUS_BANNERS
 from afcore.export.viewer_data import Json
 from afcore.presentation.lanes import STYLES
@@ -32,10 +33,12 @@ def grid(
     search: bool = False,
     marked: Sequence[int] = (),
     on_cell: Callable[[int, int], object] | None = None,
+    saves: bool = False,
 ) -> Part:
     """`on_row` gets the clicked row's index, and all the indices as filtered and sorted.
 
     `on_cell` gets the row and the column of a clicked cell in a column of the kind "link".
+    A table that `saves`, or can be searched, has a button for a CSV file.
     """
 
     def clicked(click: Json) -> None:
@@ -47,6 +50,7 @@ def grid(
     data = {
         **{"name": name, "height": height, "search": search, "marked": list(marked)},
         "opens": on_row is not None,
+        "file": f"{safe_stem(name)}.csv" if saves or search else "",
         "columns": [vars(c) | {"words": c.words is not None} for c in table.columns],
         "rows": [list(map(_cell, table.columns, row)) for row in table.rows],
         "palette": [style.light for style in STYLES.values()],
@@ -57,4 +61,4 @@ def grid(
 def show_rows(name: str, rows: list[list[str]]) -> None:
     """A table of figures that are already text, under its row of titles."""
     columns = [Column(title, kind="long") for title in rows[0]]
-    show_parts(f"grid_{name}", grid(name, Table(columns, rows[1:]), height="none"))
+    show_parts(f"grid_{name}", grid(name, Table(columns, rows[1:]), height="none", saves=True))

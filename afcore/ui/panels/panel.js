@@ -1,12 +1,13 @@
 // A panel as a Streamlit component; see panel.py. Only a click on it causes a rerun.
 
 /** @import {Part} from "./parts.js" */
+/** @import {Saving} from "./plots.js" */
 import { element } from "./elements.js";
 import { Parts } from "./parts.js";
 
 /**
  * @typedef {{stamp: string | null, parts: Part[]}} Contents
- * @typedef {{run: string, route: string, follows: string[], imageFormat: string, contents: Contents}} Data
+ * @typedef {{run: string, route: string, follows: string[], saving: Saving, contents: Contents}} Data
  */
 
 const RECONNECT_S = 2;
@@ -45,11 +46,12 @@ class Panel {
 
   /** @param {Contents} contents */
   #show(contents) {
-    const look = { imageFormat: this.data.imageFormat, colour: getComputedStyle(this.root).color };
+    const look = { saving: this.data.saving, colour: getComputedStyle(this.root).color };
     this.contents = contents;
     this.#parts.show(contents.parts, look);
     for (const { kind, name, data } of contents.parts)
       if (kind === "event") dispatchEvent(new CustomEvent(name, { detail: data }));
+    dispatchEvent(new Event("afcore:shown"));
     this.#renewAfter(contents.parts.find(({ kind }) => kind === "again")?.data.seconds);
   }
 

@@ -63,7 +63,7 @@ def _route_to(key: str, panel: Panel) -> str:
     return f"panel/{token}"
 
 
-def _mount(key: str, panel: Panel, route: str, **layout: Any) -> None:
+def _mount(key: str, panel: Panel, route: str, subject: str, **layout: Any) -> None:
     def clicked() -> None:
         if click := st.session_state[key].get("click"):
             panel.click(click)
@@ -78,16 +78,20 @@ def _mount(key: str, panel: Panel, route: str, **layout: Any) -> None:
         "run": secrets.token_hex(4),
         "route": route,
         "follows": panel.follows,
-        "imageFormat": (st.session_state.get("image_format") or "SVG").lower(),
+        "saving": {
+            "format": (st.session_state.get("image_format") or "SVG").lower(),
+            "subject": subject,
+        },
         "contents": panel.contents(),
     }
     component(key=key, data=data, on_click_change=clicked, **layout)
 
 
-def show_panel(key: str, panel: Panel, **layout: Any) -> None:
-    _mount(key, panel, _route_to(key, panel), **layout)
+def show_panel(key: str, panel: Panel, subject: str = "", **layout: Any) -> None:
+    """`subject` says, in a saved picture of one of its charts, whose that is."""
+    _mount(key, panel, _route_to(key, panel), subject, **layout)
 
 
-def show_parts(key: str, *parts: Part) -> None:
+def show_parts(key: str, *parts: Part, subject: str = "") -> None:
     """Parts that stay as they are until the next run, and so need no route."""
-    _mount(key, Panel(lambda: parts), "")
+    _mount(key, Panel(lambda: parts), "", subject)

@@ -1,15 +1,16 @@
 // Draws each kind of part in parts.py. An element stays while its part does, and so keeps its
 // focus and its scrolling.
 
+/** @import {Saving} from "./plots.js" */
 import { element } from "./elements.js";
 import { Grid } from "./grids.js";
 import { Plot } from "./plots.js";
 
 /**
  * @typedef {{kind: string, name: string, data: any, children: Part[]}} Part
- * @typedef {{root: HTMLElement, show: (data: any, imageFormat: string) => void, close?: () => void}} Drawing
+ * @typedef {{root: HTMLElement, show: (data: any, saving: Saving) => void, close?: () => void}} Drawing
  * @typedef {(click: object) => void} Clicked
- * @typedef {{imageFormat: string, colour: string}} Look  A part is drawn anew when this changes.
+ * @typedef {{saving: Saving, colour: string}} Look  A part is drawn anew when this changes.
  */
 
 /** @type {(tag: string, fill: (root: any, data: any) => void) => () => Drawing} */
@@ -91,6 +92,8 @@ const KINDS = {
   text: filled("p", fillText),
   progress: filled("label", fillProgress),
   row: filled("div", (root) => (root.className = "row")),
+  slide: filled("div", (root) => (root.className = "slide")),
+  heading: filled("h1", fillText),
   columns: filled("div", fillColumns),
   button: makeButton,
   switch: makeSwitch,
@@ -128,7 +131,7 @@ export class Parts {
       const there = this.root.children[at] ?? null;
       if (there !== drawn.drawing.root) this.root.insertBefore(drawn.drawing.root, there);
       const shown = JSON.stringify([part.data, look]);
-      if (shown !== drawn.shown) drawn.drawing.show(part.data, look.imageFormat);
+      if (shown !== drawn.shown) drawn.drawing.show(part.data, look.saving);
       drawn.shown = shown;
       drawn.inner.show(part.children, look);
     }

@@ -41,8 +41,12 @@ def figures(values: Mapping[str, str], boxed: bool = False) -> Part:
 
 
 def text(words: str, style: str = "", name: str = "") -> Part:
-    """Never markup. `style` may be "caption", "info", "warning" or "log"."""
+    """Never markup. `style` may be "caption", "subject", "info", "warning" or "log"."""
     return Part("text", {"words": words, "style": style}, name)
+
+
+def heading(words: str) -> Part:
+    return Part("heading", {"words": words, "style": "slide-caption"})
 
 
 def points(texts: Mapping[str, str]) -> Part:
@@ -71,6 +75,11 @@ def row(*children: Part, name: str = "") -> Part:
 def columns(*children: Part, shares: tuple[int, ...] = ()) -> Part:
     """Side by side, and equally wide unless `shares` says otherwise."""
     return Part("columns", {"shares": shares or [1] * len(children)}, children=children)
+
+
+def slide(*children: Part) -> Part:
+    """As high as the window. Any columns in it get the room that is left."""
+    return Part("slide", children=children)
 
 
 def again(after_s: float) -> Part:

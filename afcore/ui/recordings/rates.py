@@ -37,7 +37,7 @@ def ask_for_rate(source: Source, key: str) -> None:
         line={"color": charts.INK, "width": 1},
         name="",
     )
-    charts.draw(chart, "preview")
+    charts.draw({"preview": chart}, source.title)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = st.number_input(
             "Sampling rate (Hz)",

@@ -12,7 +12,7 @@ from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.ui.viewer.view import View
 
-FORMAT, FORMAT_VERSION = "afcore-talk", 2
+FORMAT, FORMAT_VERSION = "afcore-talk", 3
 MAX_BYTES, MAX_CAPTION = 1024**2, 160
 TOUR = Path(__file__).with_name("tour.json")
 VIEWS = {
@@ -36,7 +36,8 @@ def new_id() -> str:
 class Slide:
     """It names what it shows, and holds no signal. `width_s` 0 is the usual speed.
 
-    `settings` is the rest of the viewer's view, such as its leads and calipers.
+    `settings` is the rest of the viewer's view, such as its leads and calipers. `with_minor` says
+    whether minor findings were among the items, as in a pinned gallery.
     """
 
     view: str
@@ -50,6 +51,7 @@ class Slide:
     settings: dict[str, Any] = field(default_factory=dict, hash=False)
     test_set: str = ""
     chart: str = ""
+    with_minor: bool = False
     id: str = field(default_factory=new_id, compare=False)
 
     def __post_init__(self) -> None:
@@ -58,6 +60,7 @@ class Slide:
             0 <= s < math.inf for s in (self.start_s, self.width_s)
         )
         known = self.detector in DETECTORS and self.beat_detector in BEAT_DETECTORS
+        sane = sane and isinstance(self.with_minor, bool)
         if not sane or not known or self.view not in VIEWS:
             raise ValueError("a slide has an unknown view or detector, or an impossible value")
         self.shown()  # refuses settings that are no view

@@ -35,9 +35,9 @@ def added(new: list[Slide], slides: list[Slide]) -> list[Slide]:
     return [*slides, *(replace(slide, id=new_id()) for slide in new)]
 
 
-def joined(data: bytes, slides: list[Slide]) -> list[Slide]:
-    """With those slides of a talk's file that are not yet there."""
-    return added([slide for slide in parse_talk(data) if slide not in slides], slides)
+def joined(new: list[Slide], slides: list[Slide]) -> list[Slide]:
+    """With those of the new slides that are not yet there."""
+    return added([slide for slide in new if slide not in slides], slides)
 
 
 def removed(slide_id: str, slides: list[Slide]) -> list[Slide]:
@@ -48,7 +48,7 @@ def recaptioned(slide_id: str, caption: str, slides: list[Slide]) -> list[Slide]
     return [replace(slide, caption=caption) if slide.id == slide_id else slide for slide in slides]
 
 
-def moved_up(slide_id: str, slides: list[Slide]) -> list[Slide]:
-    """Unchanged if the slide is the first, or has been removed."""
-    at = next((at for at, slide in enumerate(slides) if slide.id == slide_id), 0)
-    return [*slides[: at - 1], slides[at], slides[at - 1], *slides[at + 1 :]] if at else slides
+def moved_to(slide_id: str, place: int, slides: list[Slide]) -> list[Slide]:
+    """`place` counts from 0. Unchanged if the slide has been removed."""
+    others = removed(slide_id, slides)
+    return [*others[:place], *(slide for slide in slides if slide.id == slide_id), *others[place:]]

@@ -56,4 +56,4 @@ def show_trace(recording: Recording) -> None:
         assert recording.beat_times_s is not None
         chart, words = _intervals(recording.beat_times_s[: SHOWN_INTERVALS + 1])
     st.markdown(f"**Preview:** {words}.")
-    charts.draw(chart.update_layout(datarevision=None, margin_t=10), "layout_preview")
+    charts.draw({"layout-preview": chart.update_layout(margin_t=10)}, recording.source)

@@ -44,6 +44,9 @@ class Mounted {
     addEventListener("pointerdown", () => this.#pressed(), options);
     addEventListener("click", (event) => this.#clicked(event), options);
     addEventListener("popstate", () => this.#setLeaving(false), options);
+    // A panel above may have grown, and a slide must end at the window's foot.
+    if (message.mode === "present")
+      addEventListener("afcore:shown", () => this.viewer?.draw(), options);
     if (message.mode === "live")
       addEventListener("afcore:live", (event) => this.#showLive(event), options);
     this.#serve("afcore:note", ({ id, text }) => id === message.id && this.viewer?.addNote(text));

@@ -41,7 +41,10 @@
  * @property {boolean} hasFamilies
  * @property {boolean} hasReferenceBeats
  * @property {boolean} mayRejudge  Beats have changed since AF was judged.
+ * @property {string} subject  Whose it is: the record and the detector.
  * @property {Lane[]} lanes
+ * @property {{colours: LanePart["colours"], text: string}[]} legend
+ * @property {string[]} labels  Those that its beats have.
  * @property {{name: string, times: number[]}[]} marks
  * @property {Item[]} items
  *
@@ -91,6 +94,8 @@
  * @property {boolean} [filtered]
  * @property {number[] | null} [hidden]
  * @property {import("./drawing/calipers.js").Calipers | null} [calipers]
+ * @property {HeldFamily | null} [family]
+ * @typedef {{number: number, limit: number | null}} HeldFamily  Its beats are picked up to `limit` %.
  *
  * @typedef {"review" | "read" | "present" | "live"} Mode
  *

@@ -20,6 +20,11 @@ def _calipers(row: Json) -> Json:
     return ends | {"lead": int(row["lead"]), "marching": bool(row["marching"])}
 
 
+def _family(row: Json) -> Json:
+    limit = None if row["limit"] is None else _amount(row["limit"])
+    return {"number": int(row["number"]), "limit": limit}
+
+
 @dataclass(frozen=True)
 class View:
     """What the viewer shows, in seconds. With `hidden` None, it chooses the leads itself."""
@@ -31,6 +36,7 @@ class View:
     filtered: bool = True
     hidden: list[int] | None = None
     calipers: Json | None = None
+    family: Json | None = None  # the one in hand, and up to where its early beats are picked
 
     @classmethod
     def from_json(cls, row: Json) -> "View":
@@ -45,6 +51,7 @@ class View:
                 filtered=bool(view.filtered),
                 hidden=None if view.hidden is None else [int(lead) for lead in view.hidden],
                 calipers=None if view.calipers is None else _calipers(view.calipers),
+                family=None if view.family is None else _family(view.family),
             )
         except (TypeError, LookupError, OverflowError) as error:
             raise ValueError("this is not a view") from error

@@ -7,7 +7,8 @@ import { make } from "./controls/dom.js";
 import { listenToKeys, listenToPointer } from "./controls/input.js";
 import { newEdit, Review } from "./data/review.js";
 import { bytesOf, Tiles, wantNearby } from "./data/tiles.js";
-import { drawGallery } from "./drawing/gallery.js";
+import { drawGallery, fillGallery } from "./drawing/gallery.js";
+import { drawLegend, layOutLegend } from "./drawing/legend.js";
 import {
   disclosureRows,
   drawDisclosure,
@@ -22,7 +23,7 @@ import { drawStrip } from "./drawing/strip.js";
 /** @import {Calipers} from "./drawing/calipers.js" */
 /** @import {Command} from "./controls/commands.js" */
 /** @import {Link} from "./data/link.js" */
-/** @import {Painter} from "./drawing/paint.js" */
+/** @import {Look} from "./drawing/parts.js" */
 /** @import {StripLayout} from "./drawing/strip.js" */
 import { AverageBeat } from "./shapes/average.js";
 import { Families } from "./shapes/families.js";
@@ -71,6 +72,7 @@ export class Viewer {
     ariaLabel: "Heart rate and rhythms over the whole recording",
   });
   #gallery = make("div", { className: "gallery" });
+  #legend = make("canvas", { className: "legend", role: "img" });
   /** Ends every listener when the viewer closes. */
   ending = new AbortController();
   #frame = 0;
@@ -123,6 +125,7 @@ export class Viewer {
       this.#gallery,
       this.families.root,
       this.average.root,
+      this.#legend,
       bottom,
       help,
       saving,
@@ -189,20 +192,30 @@ export class Viewer {
   }
 
   /** @param {View} view All of it but its start. */
-  #arrange({ width, layout = "strip", gain = 0, filtered = true, hidden, calipers = null }) {
+  #arrange({
+    width,
+    layout = "strip",
+    gain = 0,
+    filtered = true,
+    hidden,
+    calipers = null,
+    family,
+  }) {
     const { leads, leadRows, main } = this.doc;
     const isTwelveLead = leadRows.some((row) => row.length > 1);
     const others = isTwelveLead ? [] : [...leads.keys()].filter((lead) => lead !== main);
     Object.assign(this, { view: layout, gain, calipers, width: width || this.usualWidth });
     this.hidden = new Set(hidden ?? (this.isPassive ? others : []));
     this.tiles.filtered = filtered;
+    this.families.held = family ?? null;
   }
 
   /** @returns {View} */
   get shown() {
     const { start, width, view: layout, gain, tiles, hidden } = this;
     const calipers = this.calipers && { ...this.calipers, text: undefined };
-    return { start, width, layout, gain, filtered: tiles.filtered, hidden: [...hidden], calipers };
+    const paper = { gain, filtered: tiles.filtered, hidden: [...hidden] };
+    return { start, width, layout, ...paper, calipers, family: this.families.held };
   }
 
   get isPassive() {
@@ -450,11 +463,30 @@ export class Viewer {
     return { theme: themeOf(this.root), size: typeSize(this) };
   }
 
-  /** @param {Painter} paint */
-  drawMain(paint) {
-    const look = { ...this.style, paint };
+  /**
+   * @param {number} width
+   * @param {number} size Of the type.
+   * @param {number} height Of the main view.
+   */
+  fitTo(width, size, height) {
+    const h = timelineHeight(size, this.lanes.length);
+    Object.assign(this.overview, { x: 7 * size, w: width - 7 * size - 4, h });
+    this.height = height;
+  }
+
+  /**
+   * The main view in one piece, with no card to click.
+   * @param {Look} look
+   * @param {number} width
+   * @param {boolean} [withTools] Also what only serves to correct it.
+   * @returns {boolean} Whether all that it shows is there.
+   */
+  drawMain(look, width, withTools = false) {
+    const box = { x: 0, y: 0, w: width, h: this.height };
     const frame = { ...this.overview, h: this.height, start: this.start, width: this.width };
-    this.layout = this.view === "strip" ? drawStrip(look, this, frame) : null;
+    if (this.shapes) return this.shapes.drawIn(look, box, withTools);
+    if (this.view === "gallery") return drawGallery(look, this, box);
+    this.layout = this.view === "strip" ? drawStrip(look, this, frame, withTools) : null;
     const { frames, whole } = this.layout
       ? { frames: [], ...this.layout }
       : drawDisclosure(look, this, frame);
@@ -462,24 +494,50 @@ export class Viewer {
     return whole;
   }
 
+  /** Those that the last drawing lacked. */
+  fetchTiles() {
+    if (this.link.route)
+      this.link.fetchTiles(this.tiles.wanted, (...tile) => this.tiles.add(...tile));
+  }
+
+  /**
+   * Only a slide has one.
+   * @param {Omit<Look, "paint">} style
+   * @param {number} width
+   * @returns {number} Its height.
+   */
+  #drawLegend(style, width) {
+    this.#legend.hidden = this.mode !== "present";
+    if (this.#legend.hidden) return 0;
+    const legend = layOutLegend(style, this, width);
+    drawLegend({ ...style, paint: canvasPainter(this.#legend, width, legend.height) }, legend);
+    this.#legend.ariaLabel = `Legend: ${legend.entries.map(({ text }) => text).join("; ")}`;
+    return legend.height;
+  }
+
   #drawNow() {
     const [style, width] = [this.style, this.root.clientWidth];
-    const h = timelineHeight(style.size, this.lanes.length);
     this.#advance();
     this.tiles.wanted.clear();
-    Object.assign(this.overview, { x: 7 * style.size, w: width - 7 * style.size - 4, h });
-    const shown = this.shapes?.root ?? (this.view === "gallery" ? this.#gallery : this.strip);
+    const own = this.shapes?.root ?? (this.view === "gallery" ? this.#gallery : this.strip);
+    const shown = this.isPassive ? this.strip : own;
     for (const part of [this.strip, this.#gallery, this.families.root, this.average.root])
       part.hidden = part !== shown;
-    const paint = canvasPainter(this.timeline, width, h);
-    this.height = fittingHeight(this, shown);
+    const paint = canvasPainter(
+      this.timeline,
+      width,
+      timelineHeight(style.size, this.lanes.length),
+    );
+    this.fitTo(width, style.size, fittingHeight(this, shown, this.#drawLegend(style, width)));
     drawTimeline({ ...style, paint }, this, this.overview);
-    if (this.shapes) this.complete = this.shapes.draw(style);
-    else if (this.strip.hidden) this.complete = drawGallery(style, this, this.#gallery);
-    else this.complete = this.drawMain(canvasPainter(this.strip, width, this.height));
+    if (shown instanceof HTMLCanvasElement) {
+      const look = { ...style, paint: canvasPainter(shown, width, this.height) };
+      this.complete = this.drawMain(look, width, !this.isPassive);
+    } else if (shown === this.#gallery) this.complete = fillGallery(style, this, this.#gallery);
+    else this.complete = this.families.fill(style);
     this.#pickAwaitedBeat();
     this.controls.update();
-    this.strip.ariaLabel = stripText(this);
+    this.strip.ariaLabel = this.shapes?.statusText ?? stripText(this);
     Object.assign(this.root.dataset, {
       name: this.name,
       start: this.start.toFixed(2),
@@ -490,8 +548,7 @@ export class Viewer {
       playhead: this.playhead?.toFixed(1) ?? "",
     });
     if (this.complete) wantNearby(this);
-    if (this.link.route)
-      this.link.fetchTiles(this.tiles.wanted, (...tile) => this.draw(this.tiles.add(...tile)));
+    this.fetchTiles();
     clearTimeout(this.#resting);
     this.#resting = setTimeout(this.onRest, AT_REST_MS);
   }

@@ -1,6 +1,7 @@
 """Why this verdict: the evidence in the stretch that the strip shows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -19,15 +20,34 @@ from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.opening import follow
 
 LONGEST_S = 120
+TOO_FEW = "The strip in view has too few readable beats to measure. Move it, or zoom out."
 LEGEND = {"x": 1, "xanchor": "right", "y": 1, "bgcolor": "rgba(0,0,0,0)"}
 
 
-def _markers(af: Mask) -> dict[str, object]:
+class Reasons(NamedTuple):
+    """`stretch` says from when to when. The points are by title, and the figures by name."""
+
+    stretch: str
+    points: dict[str, str]
+    figures: dict[str, go.Figure]
+
+
+def _markers(af: Iterable[bool]) -> dict[str, object]:
     return {
         "color": [AF_COLOUR if beat else charts.ACCENT for beat in af],
         "symbol": ["diamond" if beat else "circle" for beat in af],
         "size": 8,
     }
+
+
+def _with_key(chart: go.Figure, af: Mask) -> go.Figure:
+    """A legend that tells the markers of AF from the others."""
+    framed = {"itemclick": False, "borderwidth": 1, "bordercolor": charts.GREY}  # so it is no beat
+    chart.update_traces(showlegend=False)
+    for is_af in np.unique(af):
+        name = explanation.IN_AF if is_af else explanation.OUTSIDE_AF
+        chart.add_scatter(x=[None], y=[None], mode="markers", marker=_markers([is_af]), name=name)
+    return chart.update_layout(showlegend=True, legend=LEGEND | framed)
 
 
 def _rr_figures(
@@ -53,7 +73,7 @@ def _rr_figures(
     poincare.add_scatter(
         x=rr_ms[:-1], y=rr_ms[1:], mode="markers", marker=_markers(af[1:]), name=""
     )
-    return [series, poincare]
+    return [_with_key(series, af), _with_key(poincare, af)]
 
 
 def _average_beats(signal: Signal, beats_s: dict[str, Floats]) -> go.Figure:
@@ -103,32 +123,32 @@ def _measured_rows(analysis: Analysis, start_s: float, end_s: float) -> slice | 
     return rows if np.isfinite(analysis.rr_s[rows]).sum() >= explanation.FEWEST_BEATS else None
 
 
-def evidence(
-    analysis: Analysis, start_s: float, width_s: float, chart_px: int = 280
-) -> Iterator[Part]:
+def reasons(analysis: Analysis, start_s: float, width_s: float) -> Reasons | None:
+    """None if the stretch has too few readable beats."""
     recording, end_s = analysis.recording, start_s + min(width_s, LONGEST_S)
     if (rows := _measured_rows(analysis, start_s, end_s)) is None:
-        words = "The strip in view has too few readable beats to measure. Move it, or zoom out."
-        yield parts.text(words, "info")
-        return
+        return None
     times_s, rr_s = analysis.beat_times_s[rows], analysis.rr_s[rows]
     sides = explanation.sides(analysis, start_s, end_s)
-    yield parts.text(f"From {recording.time_text(start_s)} to {recording.time_text(end_s)}:")
-    yield parts.points({name: explanation.describe(analysis, own) for name, own in sides.items()})
     figures = _rr_figures(times_s, 1000 * rr_s, analysis.af[rows], recording.start_time)
     if recording.signal:
         beats_s = {name: analysis.beat_times_s[own] for name, own in sides.items()}
         figures += _wave_figures(recording.signal, start_s, end_s, beats_s)
     names = ("rr-intervals", "poincare", "average-beat", "spectrum")
-    drawn = [
-        charts.part(chart.update_layout(height=chart_px), name)
-        for chart, name in zip(figures, names, strict=False)
-    ]
-    yield parts.columns(*drawn)
+    return Reasons(
+        f"From {recording.time_text(start_s)} to {recording.time_text(end_s)}",
+        {name: explanation.describe(analysis, own) for name, own in sides.items()},
+        dict(zip(names, figures, strict=False)),
+    )
 
 
 def _in_view(opened: OpenRecording, description: Description) -> Iterator[Part]:
-    return evidence(description.analysis, opened.start_s, opened.view.width)
+    if (found := reasons(description.analysis, opened.start_s, opened.view.width)) is None:
+        yield parts.text(TOO_FEW, "info")
+        return
+    yield parts.text(f"{found.stretch}:")
+    yield parts.points(found.points)
+    yield charts.in_columns(found.figures, len(found.figures))
 
 
 def show_why(opened: OpenRecording) -> None:

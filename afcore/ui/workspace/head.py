@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import streamlit as st
 
-from afcore.base.wording import counted, duration_text
+from afcore.base.wording import counted
 from afcore.presentation.description import Description
-from afcore.presentation.figures import ON_A_SLIDE
+from afcore.presentation.figures import slide_figures
 from afcore.presentation.names import facts
 from afcore.ui.panels import parts
 from afcore.ui.panels.parts import Part
@@ -32,9 +32,7 @@ def _show_notes(opened: OpenRecording) -> None:
 
 
 def _banner(opened: OpenRecording, description: Description) -> Iterator[Part]:
-    subject = f"{opened.source.title}, {duration_text(opened.recording.duration_s)}"
-    subject = " · ".join(filter(None, [subject, description.review_state]))
-    yield parts.banner(description.banner, subject)
+    yield parts.banner(description.banner, opened.subject)
     if opened.review_fault:
         words = "The saved review cannot be used, so correcting is off. The Report tab says why."
         yield parts.text(words, "warning")
@@ -45,7 +43,7 @@ def _all_figures(opened: OpenRecording, description: Description) -> Iterator[Pa
 
 
 def _main_figures(opened: OpenRecording, description: Description) -> Iterator[Part]:
-    yield parts.figures({f.label: f.text for f in description.figures if f.key in ON_A_SLIDE})
+    yield parts.figures(slide_figures(description.analysis))
 
 
 def show_head(opened: OpenRecording, buttons: Callable[[], None] | None = None) -> None:

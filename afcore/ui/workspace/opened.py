@@ -73,6 +73,10 @@ class OpenRecording:
         return self.description.recording
 
     @property
+    def subject(self) -> str:
+        return self.description.subject(self.source.title)
+
+    @property
     def start_s(self) -> float:
         return max(0.0, min(self.view.start, self.recording.duration_s - self.view.width))
 
@@ -120,7 +124,8 @@ class OpenRecording:
         reference, marks = description.recording.reference, dict(self.chosen)
         if reference and reference.rhythms:
             marks["Disagreement"] = disagreements(description.analysis, reference)[:, 0]
-        return {"revision": revision, "doc": viewer_data.document(description, self.lanes, marks)}
+        doc = viewer_data.document(description, self.lanes, marks, self.source.title)
+        return {"revision": revision, "doc": doc}
 
     def save(self, changes: Sequence[Change]) -> None:
         """A change that arrives twice is made once."""

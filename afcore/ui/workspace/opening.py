@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
+from afcore.analysis.result import Analysis
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from afcore.ecg.detection.beats import BEAT_DETECTORS
 from afcore.presentation.description import Description
@@ -56,20 +57,21 @@ def _go_to_address(opened: OpenRecording) -> None:
             opened.view = View.from_json(vars(opened.view) | {"start": max(float(start), 0)})
 
 
-def open_recording(
-    source: Source, detector: str = "", beat_detector: str = "", unreviewed: bool = False
-) -> OpenRecording:
-    """A detector that is not given comes from the address."""
-    beat_detector = beat_detector or from_url("beats", BEAT_DETECTORS)
-    detector = detector or from_url("detector", DETECTORS, DEFAULT_DETECTOR)
+def open_anew(source: Source, file: ReviewFile, model: Analysis, with_minor: bool) -> OpenRecording:
+    """It shares nothing with any other view of the recording, but for its review."""
+    owner = known_visitor() if source.private else None
+    return OpenRecording(source, file, owner, Description(model, Review(file.digest), with_minor))
+
+
+def open_recording(source: Source) -> OpenRecording:
+    """With the detectors that the address names, and at its place."""
+    beat_detector = from_url("beats", BEAT_DETECTORS)
+    detector = from_url("detector", DETECTORS, DEFAULT_DETECTOR)
     model, file = source.timed_analysis(detector, beat_detector)[0], review_file_of(source)
-    if unreviewed:  # a review that nobody writes
-        file = stored_review(f"unreviewed-{source.digest}", source.digest)
-    owner, with_minor = known_visitor() if source.private else None, WITH_MINOR in st.query_params
-    first = Description(model, Review(file.digest), with_minor)
-    key = (source.digest, source.private, unreviewed, source.channel)
+    with_minor = WITH_MINOR in st.query_params
+    key = (source.digest, source.private, source.channel)
     opened = own_memory("opened", MOST_OPEN).get(
-        key, lambda: OpenRecording(source, file, owner, first)
+        key, lambda: open_anew(source, file, model, with_minor)
     )
     opened.source, opened.review_file, opened.beat_detector = source, file, beat_detector
     opened.use(model, with_minor)
@@ -94,7 +96,7 @@ def follow(
 
     events = [EDITED, MOVED] if moves else [EDITED]
     panel = Panel(lambda: describe(opened, opened.description), stamp, events, opened.owner)
-    show_panel(key, panel, **layout)
+    show_panel(key, panel, opened.subject, **layout)
 
 
 def change_address(opened: OpenRecording, **changes: str | None) -> NoReturn:

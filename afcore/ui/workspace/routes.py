@@ -1,39 +1,28 @@
 """The viewer's HTTP routes: the document, tiles of signal, beats, edits, the view and exports.
 
-The panels' routes are here too. A request names an open recording or a panel by its token, and
-never a file.
+The panels' routes are here too.
 """
 
-import json
-import logging
-import secrets
-from collections.abc import Callable, Mapping
-from typing import TypeVar
-from urllib.parse import urlsplit
+from collections.abc import Callable
 
 from plotly.offline import get_plotlyjs
-from starlette.concurrency import run_in_threadpool
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import Response
 from starlette.routing import Route
 
-from afcore.base.errors import AfcoreError
 from afcore.export import ReportOptions, beat_data, export_files, viewer_data
 from afcore.export.viewer_data import TILE_S, Json
 from afcore.presentation.description import Description
 from afcore.review.edits import Review
-from afcore.ui.frame.visitor import COOKIE
+from afcore.ui.frame.routing import route, under_prefix
 from afcore.ui.panels.panel import PANELS, Panel
 from afcore.ui.viewer.view import View
 from afcore.ui.workspace.opened import BY_TOKEN, Change, OpenRecording
 
-MAX_BODY_BYTES = 1024**2
 MAX_NAME = 120
 REVIEW_ENDING = "review.json"
 # The kind of export, by how its file's name ends. Any other is a table.
 EXPORT_KINDS = {"pdf": "pdf", "html": "html", "analysis.json": "json", "af": "wfdb"}
-Named = TypeVar("Named", OpenRecording, Panel)
 
 
 def _document(opened: OpenRecording, asked: Json) -> Json:
@@ -121,66 +110,12 @@ def _plotly_script(request: Request) -> Response:
     return Response(get_plotlyjs(), headers=headers, media_type="text/javascript")
 
 
-def _named(request: Request, by_token: Mapping[str, Named]) -> Named:
-    """An upload needs its owner's cookie as well as its token."""
-    named = by_token.get(request.path_params["token"])
-    visitor = request.cookies.get(COOKIE, "").encode()
-    if not named or (named.owner and not secrets.compare_digest(named.owner.encode(), visitor)):
-        raise HTTPException(404, "This recording is no longer open. Reload the page.")
-    return named
-
-
-def _is_same_origin(request: Request) -> bool:
-    """Browsers say so themselves, except over plain HTTP to another computer."""
-    if site := request.headers.get("sec-fetch-site"):
-        return site == "same-origin"
-    return urlsplit(request.headers.get("origin", "")).netloc == request.headers.get("host")
-
-
-async def _body(request: Request) -> bytes:
-    if not _is_same_origin(request):
-        raise HTTPException(403, "Only the dashboard's own pages may send this.")
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > MAX_BODY_BYTES:
-            raise HTTPException(413, "The request is over the limit of 1 MB.")
-    return bytes(body)
-
-
-def _route(
-    path: str,
-    method: str,
-    answer: Callable[[Named, Json], Json | bytes],
-    by_token: Mapping[str, Named],
-) -> Route:
-    async def endpoint(request: Request) -> Response:
-        named = _named(request, by_token)
-        try:
-            is_post = request.method == "POST"
-            asked = json.loads(await _body(request)) if is_post else dict(request.query_params)
-            result = await run_in_threadpool(answer, named, asked)
-        except AfcoreError as error:
-            return PlainTextResponse(str(error), 409)
-        except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
-            logging.getLogger("afcore").exception("A request to %s failed", path)
-            return PlainTextResponse("afcore did not understand the request.", 400)
-        headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
-        if isinstance(result, bytes):
-            return Response(result, headers=headers, media_type="application/octet-stream")
-        return Response(json.dumps(result), headers=headers, media_type="application/json")
-
-    return Route(path, endpoint, methods=[method])
-
-
 def route_of(opened: OpenRecording) -> str:
     """Relative to a page's address, so that it holds under any path prefix."""
     return f"viewer/{opened.token}/"
 
 
-def viewer_routes(prefix: str) -> list[Route]:
-    """`prefix` is Streamlit's `server.baseUrlPath`."""
-    base = f"/{prefix.strip('/')}".rstrip("/")
+def viewer_routes() -> list[Route]:
     answers: list[tuple[str, str, Callable[[OpenRecording, Json], Json | bytes]]] = [
         ("document", "GET", _document),
         ("tile", "GET", _tile),
@@ -195,9 +130,9 @@ def viewer_routes(prefix: str) -> list[Route]:
     ]
     return [
         *(
-            _route(f"{base}/viewer/{{token}}/{name}", method, answer, BY_TOKEN)
+            route(f"viewer/{{token}}/{name}", method, answer, BY_TOKEN)
             for name, method, answer in answers
         ),
-        Route(f"{base}/panel/plotly.js", _plotly_script),
-        _route(f"{base}/panel/{{token}}", "GET", _contents, PANELS),
+        Route(under_prefix("panel/plotly.js"), _plotly_script),
+        route("panel/{token}", "GET", _contents, PANELS),
     ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import plotly.graph_objects as go
 
 from afcore.analysis.findings import MINOR
 from afcore.analysis.result import Analysis
@@ -21,6 +22,7 @@ from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.opening import WITH_MINOR, change_address, follow
 
 MOST_ROWS = 3000  # a day of segments
+AGAINST_REFERENCE = "The model's own result for AF against the reference, beat by beat"
 
 
 def _jump_table(opened: OpenRecording, name: str, table: Table) -> Iterator[Part]:
@@ -59,24 +61,23 @@ def show_findings(opened: OpenRecording) -> None:
     follow(opened, "findings", _findings)
 
 
-def record_scores(model: Analysis) -> Iterator[Part]:
-    """Nothing for a recording without reference rhythms."""
+def record_scores(model: Analysis) -> tuple[dict[str, str], go.Figure] | None:
+    """The figures by label, and the confusion matrix. None without reference rhythms."""
     if not (reference := model.recording.reference) or not reference.rhythms:
-        return
+        return None
     counts = scoring.score_beats(model, reference).counts
     values = scoring.metrics(counts)
     figures = {LABELS[name]: value_text(name, values.get(name)) for name in HEADLINE}
-    yield parts.text(
-        "The model's own result for AF against the reference, beat by beat.", "caption"
-    )
-    matrix = charts.part(confusion_figure(counts, "beat"), "confusion-matrix")
-    yield parts.columns(parts.figures(figures, boxed=True), matrix, shares=(3, 2))
+    return figures, confusion_figure(counts, "beat")
 
 
 def _segments(opened: OpenRecording, description: Description) -> Iterator[Part]:
     yield parts.figures(segment_totals(description.analysis))
     yield from _jump_table(opened, "segments", segment_table(description.analysis))
-    yield from record_scores(description.model)
+    if scored := record_scores(description.model):
+        figures, matrix = parts.figures(scored[0], boxed=True), scored[1]
+        yield parts.text(f"{AGAINST_REFERENCE}.", "caption")
+        yield parts.columns(figures, charts.part(matrix, "confusion-matrix"), shares=(3, 2))
 
 
 def show_segments(opened: OpenRecording) -> None:

@@ -42,7 +42,7 @@ def _options(opened: OpenRecording) -> None:
             required=True,
             key="image_format",
             persist_state="session",
-            help="Point at a chart and press its camera. The strip's picture is under Report.",
+            help="Point at a chart and press its camera. The strip has its own button.",
         )
 
 
@@ -102,6 +102,7 @@ def _pin(opened: OpenRecording, database: str, record: str) -> None:
             record,
             detector=opened.description.model.detector,
             beat_detector=opened.beat_detector,
+            with_minor=opened.description.with_minor,
         )
         for view in offered
     ]

@@ -9,13 +9,11 @@ from afcore.base.files import safe_stem
 from afcore.presentation.lanes import Lane
 from afcore.ui.frame.address import MOVES
 from afcore.ui.viewer.component import show_viewer
-from afcore.ui.viewer.view import View
 from afcore.ui.workspace.opened import OpenRecording
 from afcore.ui.workspace.routes import route_of
 
 
-def _message(opened: OpenRecording, lanes: Sequence[Lane]) -> dict[str, Any]:
-    opened.lanes = lanes
+def _message(opened: OpenRecording) -> dict[str, Any]:
     return {
         "id": opened.identity,
         "name": safe_stem(opened.recording.source),
@@ -29,12 +27,11 @@ def show_signal(opened: OpenRecording, lanes: Sequence[Lane] = (), presents: boo
     """`lanes` are drawn below the recording's own."""
     mode = "present" if presents else "read" if opened.review_fault else "review"
     address = {name: value for name, value in st.query_params.items() if name != "t"}
-    message = _message(opened, lanes) | {"address": address, "moves": st.session_state.get(MOVES)}
+    opened.lanes = lanes
+    message = _message(opened) | {"address": address, "moves": st.session_state.get(MOVES)}
     show_viewer("viewer", opened.view, opened.jumps, mode=mode, **message)
 
 
-def show_slide(
-    opened: OpenRecording, view: View, step: int, lanes: Sequence[Lane], layers: str
-) -> None:
-    """Show a pinned view, anew at each `step`."""
-    show_viewer("slide", view, step, mode="present", layers=layers, **_message(opened, lanes))
+def slide_message(opened: OpenRecording, layers: str) -> dict[str, Any]:
+    """What the viewer is told of a slide. Each slide has an open recording of its own."""
+    return _message(opened) | {"id": opened.token, "mode": "present", "layers": layers}

@@ -21,7 +21,7 @@ import { SHAPE_COMMANDS } from "./shape_commands.js";
  */
 
 /** Their commands stay on offer in the views of beats' shapes, which have no strip. */
-const LASTING_BARS = ["view", "help", "judge", "history"];
+const LASTING_BARS = ["view", "help", "judge", "history", "saving"];
 
 /** @type {(viewer: Viewer, direction: number) => void} */
 function step(viewer, direction) {
@@ -189,6 +189,7 @@ export const COMMANDS = [
     pressed: (v) => v.view === "families",
     run: (v) => v.setView(v.view === "families" ? "strip" : "families"),
   },
+  { name: "Picture", key: "I", bar: "view", run: (v) => savePicture(v, "png") },
   {
     name: "Keys and more actions",
     face: "?",
@@ -360,8 +361,7 @@ export const COMMANDS = [
     run: (v) => v.setView("average"),
   },
   { name: "Play or pause the sweep", key: "s", bar: "", run: (v) => v.togglePlay() },
-  { name: "Save as SVG", key: "i", bar: "", run: (v) => savePicture(v, "svg") },
-  { name: "Save as PNG", key: "I", bar: "", run: (v) => savePicture(v, "png") },
+  { name: "Save as SVG", key: "i", bar: "saving", run: (v) => savePicture(v, "svg") },
 ];
 
 /** @type {(viewer: Viewer, command: Command) => boolean} */

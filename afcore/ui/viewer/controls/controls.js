@@ -90,12 +90,8 @@ export class Controls {
       this.#status,
       ...bars,
     );
-    const saving = COMMANDS.filter(({ name }) => name.startsWith("Save as")).map((command) =>
-      make(
-        "button",
-        { onclick: () => viewer.run(command), ariaLabel: command.name },
-        command.name.slice(-3),
-      ),
+    const saving = COMMANDS.filter(({ key }) => ["i", "I"].includes(key)).map((command) =>
+      make("button", { onclick: () => viewer.run(command) }, command.name),
     );
     this.saving = make("div", { className: "saving" }, ...saving);
     const close = make("form", { method: "dialog" }, make("button", { autofocus: true }, "Close"));
@@ -143,6 +139,15 @@ export class Controls {
         viewer.draw(box.checked ? viewer.hidden.delete(lead) : viewer.hidden.add(lead));
       return make("label", {}, name, box);
     });
+    const trace = row(
+      "Trace",
+      [
+        ["1", "Filtered"],
+        ["", "Raw"],
+      ],
+      viewer.tiles.filtered ? "1" : "",
+      (filtered) => Object.assign(viewer.tiles, { filtered: Boolean(filtered) }),
+    );
     const panel = make(
       "div",
       {},
@@ -167,15 +172,7 @@ export class Controls {
         viewer.gain,
         (gain) => Object.assign(viewer, { gain: Number(gain) }),
       ),
-      row(
-        "Trace",
-        [
-          ["1", "Filtered"],
-          ["", "Raw"],
-        ],
-        viewer.tiles.filtered ? "1" : "",
-        (filtered) => Object.assign(viewer.tiles, { filtered: Boolean(filtered) }),
-      ),
+      ...(viewer.link.route ? [trace] : []), // a saved page holds only the filtered signal
       ...(leads.length > 1 ? leads : []),
     );
     return make("details", {}, make("summary", {}, "Leads and paper"), panel);
@@ -273,7 +270,7 @@ export class Controls {
     this.time.hidden = Boolean(viewer.shapes);
     this.kinds.hidden = this.time.hidden || !this.kinds.length;
     this.options.inert = this.time.hidden;
-    this.saving.hidden = this.time.hidden || viewer.mode !== "present";
+    this.saving.hidden = viewer.mode !== "present";
     setText(this.#status, this.#statusText());
     setText(this.notice, this.#noticeText());
   }

@@ -19,8 +19,10 @@ export class Link {
   fault = "";
   /** @type {(doc: Doc) => void} */
   onDocument = () => {};
-  /** Called when a request has failed, and when an `answer` has come. */
+  /** Called when a request has failed, or has brought something. */
   onNews = () => {};
+  /** @type {(() => void)[]} */
+  #awaitingNews = [];
   #isStale = false;
   /** @type {Promise<void> | null} */
   #syncing = null;
@@ -81,8 +83,18 @@ export class Link {
       this.lost = true;
     }
     this.#retry ||= setTimeout(() => this.#tryAgain(), RETRY_MS);
-    this.onNews();
+    this.#tell();
     return null;
+  }
+
+  #tell() {
+    this.onNews();
+    for (const resolve of this.#awaitingNews.splice(0)) resolve();
+  }
+
+  /** @returns {Promise<void>} Resolves with the next `onNews`. */
+  news() {
+    return new Promise((resolve) => this.#awaitingNews.push(resolve));
   }
 
   #tryAgain() {
@@ -122,6 +134,7 @@ export class Link {
       this.#forget(changes);
       [this.revision, this.fault] = [answer.revision, ""];
       if (!this.#isClosed) this.onDocument(answer.doc);
+      this.#tell();
     }
   }
 
@@ -145,6 +158,7 @@ export class Link {
       this.request(`tile?${new URLSearchParams({ key })}`).then((tile) => {
         this.#underWay.delete(key);
         if (tile) arrived(key, tile, revision);
+        this.#tell();
       });
     }
   }
@@ -161,7 +175,7 @@ export class Link {
       this.request(path).then((value) => {
         this.#underWay.delete(path);
         if (value) this.#answers.set(path, { revision, value });
-        this.onNews();
+        this.#tell();
       });
     }
     return { value: known?.value, isFresh };

@@ -9,11 +9,12 @@
  * @property {(points: number[], colour: string, width?: number) => void} line  x, y, x, y…; NaN lifts the pen.
  * @property {(x: number, y: number, text: string, type: Type) => void} text  `y` is its middle.
  * @property {(box: Box, draw: () => void) => void} within
+ * @property {(x: number, y: number, draw: () => void) => void} from  Draws with its origin there.
  * @typedef {typeof LIGHT} Theme
  */
 
 const FONT = '"Source Sans", system-ui, sans-serif';
-const LIGHT = {
+export const LIGHT = {
   isDark: false,
   ground: "#ffffff",
   ink: "#1b2430",
@@ -102,7 +103,31 @@ export function canvasPainter(canvas, width, height, scale = devicePixelRatio) {
       draw();
       pen.restore();
     },
+    from(x, y, draw) {
+      pen.save();
+      pen.translate(x, y);
+      draw();
+      pen.restore();
+    },
   };
+}
+
+/** @type {CanvasRenderingContext2D | undefined} */
+let ruler;
+
+/** @type {(text: string, size: number) => number} In pixels. */
+export function textWidth(text, size) {
+  ruler ??= /** @type {CanvasRenderingContext2D} */ (
+    document.createElement("canvas").getContext("2d")
+  );
+  ruler.font = `${size}px ${FONT}`;
+  return ruler.measureText(text).width;
+}
+
+/** @type {(text: string, size: number, width: number) => string} Cut short if it is wider. */
+export function fittingText(text, size, width) {
+  const share = width / textWidth(text, size);
+  return share >= 1 ? text : `${text.slice(0, Math.max(0, share * text.length - 2))}…`;
 }
 
 /**
@@ -160,6 +185,12 @@ export function svgOf(width, height, draw) {
     within({ x, y, w, h }, inner) {
       const outer = parent;
       parent = add("svg", { x, y, width: w, height: h, viewBox: `${x} ${y} ${w} ${h}` });
+      inner();
+      parent = outer;
+    },
+    from(x, y, inner) {
+      const outer = parent;
+      parent = add("g", { transform: `translate(${x} ${y})` });
       inner();
       parent = outer;
     },

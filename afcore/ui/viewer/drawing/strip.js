@@ -246,8 +246,9 @@ function layOut(viewer, paper) {
  * @param {Look} look
  * @param {Viewer} viewer
  * @param {Frame} frame
+ * @param {boolean} withTools The episode's handles, and the mark of the beat in hand.
  */
-export function drawStrip(look, viewer, frame) {
+export function drawStrip(look, viewer, frame, withTools) {
   const { paint, theme, size } = look;
   const { doc } = viewer;
   const lanes = viewer.lanes.filter(({ isOnStrip }) => isOnStrip);
@@ -290,11 +291,11 @@ export function drawStrip(look, viewer, frame) {
   drawLanes(look, { ...frame, y: below + band + 1, h: lanesHeight }, lanes);
   drawAxis(look, { ...frame, y: frame.h - axis }, doc.clock, viewer.mode === "live");
   paint.within(paper, () => {
-    for (const time of viewer.handles) {
+    for (const time of withTools ? viewer.handles : []) {
       paint.fill({ ...paper, x: xOf(paper, time) - 1, w: 2 }, theme.af);
       paint.fill({ x: xOf(paper, time) - 5, y: paper.y, w: 10, h: 2 * size }, theme.af);
     }
-    if (viewer.beat)
+    if (withTools && viewer.beat)
       paint.fill(
         { ...paper, x: xOf(paper, viewer.beat.peak) - size, w: 2 * size },
         theme.accent,

@@ -1,12 +1,11 @@
 // The average beat, with the limits of its waves for the reader to drag.
 
 /** @import {Look} from "../drawing/parts.js" */
-/** @import {AverageDoc, Frame} from "../types.js" */
+/** @import {AverageDoc, Box, Frame} from "../types.js" */
 /** @import {Viewer} from "../viewer.js" */
 import { make } from "../controls/dom.js";
 import { onGesture } from "../controls/gesture.js";
 import { newEdit } from "../data/review.js";
-import { canvasPainter } from "../drawing/paint.js";
 import { drawName, wavePoints } from "../drawing/parts.js";
 import { clamp, timeAt, xOf } from "../text/time.js";
 import { beatsText } from "../text/words.js";
@@ -154,15 +153,18 @@ export class AverageBeat {
     }
   }
 
-  /** @param {Look} look */
-  #drawLimits({ paint, theme, size }) {
+  /**
+   * @param {Look} look
+   * @param {boolean} withTools
+   */
+  #drawLimits({ paint, theme, size }, withTools) {
     const paper = this.#paper;
     for (const { name, offset, shown } of this.limits) {
-      const [x, isHeld] = [xOf(paper, shown), name === this.held && !this.viewer.isPassive];
+      const [x, isHeld] = [xOf(paper, shown), name === this.held && withTools];
       const colour = offset === null ? theme.unreadable : theme.accent;
       const isOnset = name.endsWith("onset");
       paint.fill({ ...paper, x: x - 1, w: isHeld ? 2.5 : 1.5 }, colour, offset === null ? 0.3 : 1);
-      paint.fill({ x: x - 5, y: paper.y, w: 10, h: 1.5 * size }, colour);
+      if (withTools) paint.fill({ x: x - 5, y: paper.y, w: 10, h: 1.5 * size }, colour);
       paint.text(x + (isOnset ? 5 : -5), 0.7 * size, offset === null ? `${name}?` : name, {
         colour,
         size,
@@ -175,12 +177,13 @@ export class AverageBeat {
   /**
    * @param {Look} look
    * @param {AverageDoc} doc
+   * @param {boolean} withTools
    */
-  #drawReadings({ paint, theme, size }, { beats }) {
+  #drawReadings({ paint, theme, size }, { beats }, withTools) {
     const x = this.#paper.x + this.#paper.w + 2 * size;
     const large = { colour: theme.ink, size: 1.5 * size, bold: true };
     const small = { colour: theme.soft, size };
-    const hint = this.viewer.mode === "review" ? ["Drag a limit to correct it."] : [];
+    const hint = withTools && this.viewer.mode === "review" ? ["Drag a limit to correct it."] : [];
     let y = size;
     for (const text of this.#readings) paint.text(x, (y += 2.2 * size), text, large);
     y += size;
@@ -189,30 +192,35 @@ export class AverageBeat {
   }
 
   /**
-   * @param {Omit<Look, "paint">} style
+   * @param {Look} look
+   * @param {Box} box
+   * @param {boolean} withTools The handles of the limits.
    * @returns {boolean} Whether all of it is there.
    */
-  draw(style) {
-    const { link, height, overview, root } = this.viewer;
+  drawIn(look, { h: height }, withTools) {
+    const { link, overview } = this.viewer;
+    const { size, theme } = look;
     const { value, isFresh } = link.answer("average");
     /** @type {AverageDoc | undefined} */
     const doc = (this.doc = value);
     if (isFresh && !link.outbox.length && !this.#isDragging) this.#placed.clear();
-    const look = { ...style, paint: canvasPainter(this.root, root.clientWidth, height) };
     this.root.ariaLabel = `The average beat. ${this.statusText}`;
-    if (!doc?.leads.length) return isFresh;
+    if (!doc?.leads.length) {
+      look.paint.text(overview.x, height / 2, this.statusText, { colour: theme.soft, size });
+      return isFresh;
+    }
     this.#paper = {
       x: overview.x,
-      y: 1.5 * style.size,
-      w: Math.min(WIDEST * height, Math.max(0.6 * overview.w, overview.w - 24 * style.size)),
-      h: height - 3 * style.size,
+      y: 1.5 * size,
+      w: Math.min(WIDEST * height, Math.max(0.6 * overview.w, overview.w - 24 * size)),
+      h: height - 3 * size,
       start: doc.start,
       width: doc.step * (doc.leads[0].values.length - 1),
     };
     this.#drawGrid(look);
     this.#drawLeads(look, doc);
-    this.#drawLimits(look);
-    this.#drawReadings(look, doc);
+    this.#drawLimits(look, withTools);
+    this.#drawReadings(look, doc, withTools);
     return isFresh;
   }
 }

@@ -1,12 +1,13 @@
 // The beat families: a card for each, and the timing of the beats in the one in hand.
 
 /** @import {Look} from "../drawing/parts.js" */
-/** @import {Box, FamiliesDoc, Family, Frame} from "../types.js" */
+/** @import {Box, FamiliesDoc, Family, Frame, HeldFamily} from "../types.js" */
 /** @import {Viewer} from "../viewer.js" */
 import { make } from "../controls/dom.js";
 import { onGesture } from "../controls/gesture.js";
 import { newEdit } from "../data/review.js";
 import { bytesOf } from "../data/tiles.js";
+import { drawCard, gridOf } from "../drawing/cards.js";
 import { canvasPainter, labelColour } from "../drawing/paint.js";
 import { drawSmallTrace, rangeOf } from "../drawing/parts.js";
 import { clamp, timeAt, timeText, xOf } from "../text/time.js";
@@ -16,26 +17,30 @@ const LEAD_ROWS = 3; // on a card; more leads stand in columns
 const LEAD_BOX = { w: 108, h: 46 };
 const HISTOGRAM_SHARE = 0.34; // of the height beside the cards
 const EXAMPLE_S = 6;
+const CARDS_IN_A_PICTURE = 12;
+const CARDS_SHARE = 0.55; // of a picture's width
 
 /** @type {(groups: {count: number}[]) => number} */
 const countOf = (groups) => groups.reduce((sum, { count }) => sum + count, 0);
 
+/** @type {(leads: number) => {rows: number, columns: number}} */
+function leadGrid(leads) {
+  const rows = Math.min(LEAD_ROWS, leads);
+  return { rows, columns: Math.ceil(leads / rows) };
+}
+
 /**
  * Some of a family's beats laid over each other, in every lead.
- * @param {Omit<Look, "paint">} style
- * @param {HTMLCanvasElement} canvas
+ * @param {Look} look
+ * @param {Box} box
  * @param {Family} family
  * @param {number} samples In a beat.
  */
-function drawOverlays({ theme }, canvas, { overlays }, samples) {
-  const rows = Math.min(LEAD_ROWS, overlays.length);
-  const columns = Math.ceil(overlays.length / rows);
-  const w = LEAD_BOX.w / Math.sqrt(columns);
-  const h = rows > 1 ? LEAD_BOX.h : 2 * LEAD_BOX.h;
-  canvas.style.width = `${columns * w}px`;
-  const paint = canvasPainter(canvas, columns * w, rows * h);
+function drawOverlays({ paint, theme }, box, { overlays }, samples) {
+  const { rows, columns } = leadGrid(overlays.length);
+  const [w, h] = [box.w / columns, box.h / rows];
   overlays.forEach((packed, lead) => {
-    const [left, top] = [w * Math.floor(lead / rows), h * (lead % rows)];
+    const [left, top] = [box.x + w * Math.floor(lead / rows), box.y + h * (lead % rows)];
     const levels = bytesOf(packed);
     const ink = levels.length > 3 * samples ? `${theme.ink}55` : theme.ink;
     for (let first = 0; first < levels.length; first += samples) {
@@ -48,6 +53,9 @@ function drawOverlays({ theme }, canvas, { overlays }, samples) {
     }
   });
 }
+
+/** @type {(family: Family) => string} Its commonest label, with a plus if it has others too. */
+const familyLabel = ({ labels }) => labels[0][0] + (labels.length > 1 ? "+" : "");
 
 export class Families {
   /** @type {FamiliesDoc | undefined} */
@@ -76,7 +84,6 @@ export class Families {
     const pick = (/** @type {number} */ x) => this.pickUpTo(timeAt(this.#histogram, x));
     onGesture(this.#timing, ({ offsetY }) => {
       const example = this.#examples.findLast(({ y }) => y <= offsetY);
-      if (viewer.isPassive) return {};
       return example ? { click: () => viewer.showBeat(example.time) } : { move: pick, click: pick };
     });
   }
@@ -91,6 +98,17 @@ export class Families {
     return this.#number < 0
       ? this.#all[0]
       : this.#all.find(({ number }) => number === this.#number);
+  }
+
+  /** @returns {HeldFamily | null} What is in hand, for a slide to show again. */
+  get held() {
+    return this.#number < 0 && this.limit === null
+      ? null
+      : { number: this.#number, limit: this.limit };
+  }
+
+  set held(held) {
+    [this.#number, this.limit] = [held?.number ?? -1, held?.limit ?? null];
   }
 
   /** The families that a label would go to. Early beats are picked in one family at a time. */
@@ -187,11 +205,13 @@ export class Families {
    * @param {number} index
    */
   #card(style, family, index) {
-    const [label] = family.labels[0];
-    const canvas = make("canvas");
-    const name = make("b", {}, family.labels.length > 1 ? `${label}+` : label);
-    name.style.color = labelColour(style.theme, label);
-    drawOverlays(style, canvas, family, this.doc?.samples ?? 1);
+    const { rows, columns } = leadGrid(family.overlays.length);
+    const [w, h] = [LEAD_BOX.w * Math.sqrt(columns), LEAD_BOX.h * Math.max(2, rows)];
+    const canvas = make("canvas", { style: `width: ${w}px` });
+    const look = { ...style, paint: canvasPainter(canvas, w, h) };
+    drawOverlays(look, { x: 0, y: 0, w, h }, family, this.doc?.samples ?? 1);
+    const name = make("b", {}, familyLabel(family));
+    name.style.color = labelColour(style.theme, family.labels[0][0]);
     const card = make(
       "button",
       { className: "card family", tabIndex: -1, title: labelsText(family.labels) },
@@ -200,7 +220,7 @@ export class Families {
       canvas,
     );
     card.onclick = (event) => this.#clicked(index, event);
-    card.ondblclick = () => this.viewer.isPassive || this.stepThrough();
+    card.ondblclick = () => this.stepThrough();
     return card;
   }
 
@@ -220,8 +240,9 @@ export class Families {
    * @param {Look} look
    * @param {Box} box
    * @param {Family} family
+   * @param {boolean} withTools
    */
-  #drawHistogram({ paint, theme, size }, box, { timings }) {
+  #drawHistogram({ paint, theme, size }, box, { timings }, withTools) {
     const [least, most] = this.doc?.percents ?? [0, 1];
     const bars = { ...box, y: box.y + 1.5 * size, h: box.h - 3 * size };
     const frame = { ...bars, start: least - 1, width: most - least + 2 };
@@ -229,9 +250,9 @@ export class Families {
     const timed = timings.filter(({ percent }) => percent <= most);
     const tallest = Math.max(...timed.map(({ count }) => count));
     this.#histogram = frame;
-    const title =
-      "Each beat's interval against the usual one, outside AF. Drag to pick early beats.";
-    paint.text(box.x, box.y + 0.7 * size, title, type);
+    const title = "Each beat's interval against the usual one, outside AF.";
+    const hint = withTools ? " Drag to pick early beats." : "";
+    paint.text(box.x, box.y + 0.7 * size, title + hint, type);
     paint.fill({ ...frame, y: floor, h: 1 }, theme.rule);
     for (let percent = 40; percent < most; percent += 20)
       paint.text(xOf(frame, percent), floor + 0.8 * size, `${percent}%`, {
@@ -289,31 +310,78 @@ export class Families {
   }
 
   /**
+   * The histogram of the family in hand, and three of its beats.
+   * @param {Look} look
+   * @param {Box} box
+   * @param {boolean} withTools
+   * @returns {boolean} Whether their signal is there.
+   */
+  #drawTiming(look, box, withTools) {
+    this.#examples = [];
+    if (!this.family) return true;
+    const top = HISTOGRAM_SHARE * box.h;
+    this.#drawHistogram(look, { ...box, h: top }, this.family, withTools);
+    const drawn = this.#examplesOf(this.family).map(([name, timing], row, { length }) => {
+      if (!timing) return true;
+      const h = (box.h - top) / length;
+      const own = { ...box, y: box.y + top + row * h, h };
+      this.#examples.push({ y: own.y, time: timing.example });
+      const isInAf = timing.percent > (this.doc?.percents[1] ?? 0);
+      const title = isInAf ? "In AF or flutter" : `${name}: ${timing.percent}%`;
+      return this.#drawExample(look, own, title, timing.example);
+    });
+    return drawn.every(Boolean);
+  }
+
+  /** @returns {boolean} Whether the families are those of the latest edit. */
+  #renew() {
+    const { value, isFresh } = this.viewer.link.answer("families");
+    this.doc = value;
+    return isFresh;
+  }
+
+  /**
+   * With cards to click.
    * @param {Omit<Look, "paint">} style
    * @returns {boolean} Whether all of it is there.
    */
-  draw(style) {
-    const { height, link } = this.viewer;
-    const { value, isFresh } = link.answer("families");
-    this.doc = value;
-    this.root.style.height = `${height}px`;
+  fill(style) {
+    const [isFresh, h] = [this.#renew(), this.viewer.height];
+    this.root.style.height = `${h}px`;
     this.#drawCards(style);
     const w = this.#timing.clientWidth;
-    const look = { ...style, paint: canvasPainter(this.#timing, w, height) };
-    this.#examples = [];
-    if (!this.family) return isFresh;
-    const top = HISTOGRAM_SHARE * height;
-    this.#drawHistogram(look, { x: 0, y: 0, w, h: top }, this.family);
+    const look = { ...style, paint: canvasPainter(this.#timing, w, h) };
     this.#timing.ariaLabel = `The timing of the family's beats. ${this.statusText}`;
-    const drawn = this.#examplesOf(this.family).map(([name, timing], row, { length }) => {
-      if (!timing) return true;
-      const h = (height - top) / length;
-      const box = { x: 0, y: top + row * h, w, h };
-      this.#examples.push({ y: box.y, time: timing.example });
-      const isInAf = timing.percent > (this.doc?.percents[1] ?? 0);
-      const title = isInAf ? "In AF or flutter" : `${name}: ${timing.percent}%`;
-      return this.#drawExample(look, box, title, timing.example);
+    return this.#drawTiming(look, { x: 0, y: 0, w, h }, true) && isFresh;
+  }
+
+  /**
+   * In one piece, with the page of cards that holds the family in hand.
+   * @param {Look} look
+   * @param {Box} box
+   * @returns {boolean} Whether all of it is there.
+   */
+  drawIn(look, box) {
+    const { paint, theme, size } = look;
+    const isFresh = this.#renew();
+    const at = this.family ? this.#all.indexOf(this.family) : 0;
+    const first = at - (at % CARDS_IN_A_PICTURE);
+    const page = this.#all.slice(first, first + CARDS_IN_A_PICTURE);
+    const room = { ...box, y: box.y + 1.6 * size, w: CARDS_SHARE * box.w, h: box.h - 1.6 * size };
+    paint.text(box.x + 4, box.y + 0.7 * size, this.statusText, {
+      colour: theme.ink,
+      size,
+      bold: true,
     });
-    return isFresh && drawn.every(Boolean);
+    gridOf(room, page.length, Math.ceil(Math.sqrt(page.length))).forEach((cell, slot) => {
+      const family = page[slot];
+      const inner = drawCard(look, cell, beatsText(family.count), family === this.family);
+      drawOverlays(look, inner, family, this.doc?.samples ?? 1);
+      const colour = labelColour(theme, family.labels[0][0]);
+      const type = { colour, size, bold: true, align: /** @type {const} */ ("right") };
+      paint.text(cell.x + cell.w - 5, cell.y + 0.8 * size, familyLabel(family), type);
+    });
+    const x = box.x + room.w + size;
+    return this.#drawTiming(look, { ...box, x, w: box.w - x - 4 }, false) && isFresh;
   }
 }

@@ -5,7 +5,13 @@
 import { indexAfter, timeText } from "./time.js";
 
 /** @type {Record<string, string>} */
-const LABEL_WORDS = { N: "normal", S: "atrial", V: "ventricular", P: "paced", Q: "unreadable" };
+export const LABEL_WORDS = {
+  N: "normal",
+  S: "atrial",
+  V: "ventricular",
+  P: "paced",
+  Q: "unreadable",
+};
 
 /** @type {(count: number) => string} */
 export const beatsText = (count) => `${count.toLocaleString("en")} beat${count === 1 ? "" : "s"}`;

@@ -1,0 +1,1 @@
+"""A talk as slides: one layout, which PowerPoint and the PDF both render."""
