@@ -115,21 +115,23 @@ class Reference:
     rhythms: tuple[str, ...]
     noise_s: Spans = field(default_factory=lambda: as_spans([]))  # marks of poor signal
     vf_s: Spans = field(default_factory=lambda: as_spans([]))  # ventricular flutter or fibrillation
+    end_s: float = np.inf  # where the annotators stopped; nothing is labelled from there on
 
     def af_labels(self, times_s: Floats) -> Ints:
         """1 for AF, 0 for any other rhythm (flutter too), -1 where there is no label."""
         codes = [int(name == AF_RHYTHM) if name else UNLABELLED for name in ("", *self.rhythms)]
-        return np.array(codes)[np.searchsorted(self.rhythm_starts_s, times_s, side="right")]
+        labels = np.array(codes)[np.searchsorted(self.rhythm_starts_s, times_s, side="right")]
+        return np.where(times_s < self.end_s, labels, UNLABELLED)
 
     def spans(self, label: int, duration_s: float) -> Spans:
         """The stretches, in seconds, that carry one of the labels of `af_labels`."""
-        edges = np.r_[0.0, np.minimum(self.rhythm_starts_s, duration_s), duration_s]
+        edges = np.r_[0.0, np.minimum([*self.rhythm_starts_s, self.end_s], duration_s), duration_s]
         spans = as_spans(np.column_stack([edges[:-1], edges[1:]]))
         return merge(spans[(self.af_labels(spans[:, 0]) == label) & (spans[:, 1] > spans[:, 0])])
 
     def spans_named(self, names: Sequence[str], duration_s: float) -> Spans:
         """The stretches, in seconds, of the rhythms with these names."""
-        edges = np.minimum(np.r_[self.rhythm_starts_s, duration_s], duration_s)
+        edges = np.minimum(np.r_[self.rhythm_starts_s, self.end_s], duration_s)
         spans = np.column_stack([edges[:-1], edges[1:]])[np.isin(self.rhythms, names)]
         return merge(spans[spans[:, 1] > spans[:, 0]])
 

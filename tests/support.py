@@ -66,7 +66,7 @@ def real(record, start_s, seconds):
     return wfdb.rdrecord(path, 360 * start_s, 360 * (start_s + seconds)).p_signal[:, 0]
 
 
-def write_record(folder, name, signals, fmt="16", rhythms=()):
+def write_record(folder, name, signals, fmt="16", rhythms=(), comments=None):
     """`signals` maps names to millivolts, and `rhythms` lists (seconds, name)."""
     folder.mkdir(parents=True, exist_ok=True)
     count = len(signals)
@@ -79,6 +79,7 @@ def write_record(folder, name, signals, fmt="16", rhythms=()):
         fmt=[fmt] * count,
         adc_gain=[200] * count,
         baseline=[0] * count,
+        comments=comments,
         write_dir=str(folder),
     )
     if rhythms:
@@ -131,6 +132,17 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def half_a_head(port):
+    connection = socket.create_connection(("127.0.0.1", port), 40)
+    connection.sendall(b"POST /predict HTTP/1.1\r\nHost: local")
+    return connection
+
+
+def is_closed(connection):
+    with connection:
+        return connection.recv(1) == b""
+
+
 @contextmanager
 def running(arguments, **options):
     """A process that ends with the block: after a failure, Popen alone would wait for ever."""
@@ -151,7 +163,7 @@ def serving(arguments, port, **options):
 
 
 @contextmanager
-def loopback_server(answer):
+def loopback_server(answer, port=0):
     """`answer(path)` gives status, body and perhaps a claimed length. Yields URL and paths."""
     asked = []
 
@@ -167,7 +179,7 @@ def loopback_server(answer):
         def log_message(self, *arguments):
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    with ThreadingHTTPServer(("127.0.0.1", port), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}", asked
         server.shutdown()
@@ -177,20 +189,23 @@ def board():
     return loopback_server(lambda path: (200, b"ok"))
 
 
-def physionet_mirror(folder, cut_short=(), ranges=False):
-    """Serves folder/DATABASE/FILE at /DATABASE/1.0.0/FILE; files in `cut_short` break off."""
+def physionet_mirror(folder, cut_short=(), ranges=False, port=0):
+    """Serves folder/DATABASE/VERSION/FILE; version 1.0.0 may lie in folder/DATABASE itself.
+
+    Files in `cut_short` break off.
+    """
 
     def answer(request):
-        path, _, start = request.partition(" bytes=")
-        file = folder / path.replace("/1.0.0/", "/").lstrip("/")
-        if "/1.0.0/" not in path or not file.is_file():
+        path, _, start = request.lstrip("/").partition(" bytes=")
+        places = (folder / path, folder / path.replace("/1.0.0/", "/"))
+        if not (file := next((place for place in places if place.is_file()), None)):
             return 404, b""
         data = file.read_bytes()
         if start and ranges:
             return 206, data[int(start.rstrip("-")) :]
         return 200, data[: len(data) // 2] if file.name in cut_short else data, len(data)
 
-    return loopback_server(answer)
+    return loopback_server(answer, port)
 
 
 def made_up(duration_s, af=(), unreadable=(), p=0.999, beats_s=None, waveform=True, **more):

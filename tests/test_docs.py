@@ -4,6 +4,7 @@ import pytest
 
 from afcore.detectors import DEFAULT_DETECTOR, DETECTORS
 from benchmarks.figures import PEERS, TIMINGS, documents, expanded, with_figures
+from tests.support import ROOT
 
 
 @pytest.mark.parametrize("path", documents(), ids=lambda path: path.name)

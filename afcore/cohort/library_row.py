@@ -83,7 +83,9 @@ def _picture(description: Description) -> str:
 def _agreement(model: Analysis, database: str) -> float | None:
     if (reference := model.recording.reference) is None:
         return None
-    counts = scoring.score_beats(model, datasets.completed(reference, database)).counts
+    counts = scoring.score_beats(
+        model, datasets.completed(reference, database.partition("@")[0])
+    ).counts
     return scoring.metrics(counts)["accuracy"]
 
 

@@ -37,9 +37,7 @@ def _scored_times_s(recording: Recording, reference: Reference, case: Case) -> F
     """The same as for our own detectors."""
     if case.database in datasets.PER_SECOND:
         return np.arange(0.5, recording.duration_s)
-    if recording.signal is not None and len(reference.beat_times_s):
-        return reference.beat_times_s[reference.beat_times_s < recording.duration_s]
-    own_s = recording.beat_times_s
+    own_s = scoring.scored_beats_s(recording, reference)
     return analyze(recording).beat_times_s if own_s is None else own_s
 
 

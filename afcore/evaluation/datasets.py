@@ -1,9 +1,7 @@
 """The labelled records of each known database, with the patient that each belongs to."""
 
-import ast
 import re
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,26 +9,15 @@ import numpy as np
 import pandas as pd
 
 from afcore.base.errors import AfcoreError
+from afcore.evaluation import published
 from afcore.evaluation.cases import Case, TestSet
 from afcore.evaluation.own_sets import labels_file, own_set
-from afcore.io.listing import find_recordings
+from afcore.evaluation.published import PACED
 from afcore.recording import AF_RHYTHM, Reference
 
-CHAPMAN_AF, CHAPMAN_FLUTTER = "164889003", "164890007"
-CHAPMAN_SINUS = {"426783006", "426177001"}
-SCP_SINUS = {"SR", "SBRAD", "SARRH"}
 # These have no rhythm labels. The first three are healthy; qtdb and svdb are not proven
 # free of AF. incartdb marks its few stretches of AF and nothing else.
 TAKEN_AS_FREE_OF_AF = {"mmash", "nsr2db", "nsrdb", "nstdb", "qtdb", "svdb", "incartdb"}
-EDB_SAME_PATIENT = (
-    ("e0118", "e0119", "e0121", "e0122"),
-    ("e0123", "e0124", "e0125", "e0126"),
-    ("e0129", "e0133"),
-    ("e0136", "e0139"),
-    ("e0147", "e0148"),
-    ("e0154", "e0155"),
-    ("e0162", "e0163"),
-)
 HEALTHY = {"mmash", "nsr2db", "nsrdb"}
 PER_SECOND = {"irhythm"}
 CUT_INTO_STRIPS = {"vfdb", "cudb"}
@@ -38,7 +25,9 @@ BEATS_ALONE = {"tele"}  # no rhythm labels, and no beats where the signal is mas
 WITHOUT_AF_LABELS = {"alarms", *BEATS_ALONE}
 LABEL_PACING = {"twelve-lead", "ptbxl", "ludb"}
 ALARM_S = 16  # the event that set off an alarm lies in so much of the end of its record
-PACED = "paced"
+PUBLISHED_AS = {"challenge-2017": "cinc2017", "ptb-xl": "ptbxl", "ecg-arrhythmia": "chapman"}
+TRAINED_ON = {*PUBLISHED_AS.values(), "edb", "incartdb", "ltafdb", "nsr2db", "qtdb", "svdb", "vfdb"}
+NO_TEST = "afcore was trained on many of these patients, so this is no independent test."
 RDB_KINDS = {
     "af": "af",
     "flutter": "flutter",
@@ -54,6 +43,7 @@ NOTES = {
     "afdb": "Scored from the supplied .qrs beat times wherever the waveform is absent.",
     "cinc2017": "A part of the challenge's public set, not its hidden test set. It has no "
     "patient ids, so a patient may also be among the training strips.",
+    "cpsc2021": "Time that is not marked as AF counts as not AF, and so does flutter.",
     "vitaldb": "Scored from supplied beat times. Its labels merge AF and flutter.",
     "mmash": "Healthy young men, scored from a chest strap's unreviewed beat times.",
     "nsr2db": "Healthy people, scored from their beat times, without the noise marks.",
@@ -80,30 +70,9 @@ def completed(reference: Reference, database: str) -> Reference:
     return replace(reference, rhythm_starts_s=starts_s, rhythms=("N", *rhythms))
 
 
-def _cinc2017(folder: Path) -> Iterator[Case]:
-    kinds = {"A": "af", "N": "sinus", "O": "other", "~": "noisy"}
-    for name, label in pd.read_csv(folder / "REFERENCE-v3.csv", header=None).to_numpy():
-        yield Case("cinc2017", name, folder / name, kinds[label])
-
-
-def _chapman(folder: Path) -> Iterator[Case]:
-    for header in sorted(folder.rglob("*.hea")):
-        codes = set(header.read_text("utf-8").split("Dx:")[1].split()[0].split(","))
-        kind = "sinus" if codes & CHAPMAN_SINUS else "other"
-        kind = "af" if CHAPMAN_AF in codes else "flutter" if CHAPMAN_FLUTTER in codes else kind
-        yield Case("chapman", header.stem, header.with_suffix(""), kind)
-
-
-def _scp_labels(codes: Collection[str]) -> tuple[str, str]:
-    """A strip's kind and its finer rhythm, from PTB-XL's codes."""
-    kind = "other" if SCP_SINUS.isdisjoint(codes) else "sinus"
-    kind = "af" if "AFIB" in codes else "flutter" if "AFLT" in codes else kind
-    return kind, PACED if "PACE" in codes else ""
-
-
 def _twelve_lead(folder: Path) -> Iterator[Case]:
     for row in pd.read_csv(folder / "labels.csv", dtype=str).to_dict("records"):
-        labels = _scp_labels(row["scp_codes"].split())
+        labels = published.scp_labels(row["scp_codes"].split())
         yield Case("twelve-lead", f"twelve-lead/{row['patient']}", folder / row["record"], *labels)
 
 
@@ -120,12 +89,6 @@ def _motion(folder: Path) -> Iterator[Case]:
     """Young volunteers without rhythm labels, who are taken to be in sinus rhythm."""
     for row in pd.read_csv(folder / "labels.csv", dtype=str).to_dict("records"):
         yield Case("motion", f"motion/{row['patient']}", folder / row["record"], "sinus")
-
-
-def _ptbxl(folder: Path) -> Iterator[Case]:
-    for row in pd.read_csv(folder / "ptbxl_database.csv").to_dict("records"):
-        labels = _scp_labels(ast.literal_eval(row["scp_codes"]))
-        yield Case("ptbxl", f"ptbxl/{row['patient_id']}", folder / row["filename_lr"], *labels)
 
 
 def _ptbxl_filtered(folder: Path) -> Iterator[Case]:
@@ -164,29 +127,7 @@ def _vitaldb(folder: Path) -> Iterator[Case]:
     return (Case("vitaldb", path.stem, path) for path in sorted(folder.glob("*.csv")))
 
 
-def _patient(database: str, header: Path) -> str:
-    """One name for a person who has several records, in this database or in two."""
-    if database == "incartdb" and (named := re.search(rb"patient (\d+)", header.read_bytes())):
-        return f"incartdb/{named[1].decode()}"
-    if database == "edb" or (database == "qtdb" and header.stem.startswith("sele")):
-        record = header.stem.removeprefix("sel")
-        return f"edb/{next((same[0] for same in EDB_SAME_PATIENT if record in same), record)}"
-    person = re.sub(r"e_?\d+$", "", header.stem).lstrip("0") or "0"  # nstdb: 118e06
-    return "mitdb/201" if (database, person) == ("mitdb", "202") else f"{database}/{person}"
-
-
-def _annotated(folder: Path) -> Iterator[Case]:
-    """Any other folder of WFDB records with reference annotations."""
-    database = folder.name.removesuffix("-first-hour")
-    for header in find_recordings(folder):
-        if any(header.with_suffix(end).exists() for end in (".atr", ".ecg")):
-            yield Case(database, _patient(database, header), header.with_suffix(""))
-
-
 _LISTERS: dict[str, Callable[[Path], Iterator[Case]]] = {
-    "cinc2017": _cinc2017,
-    "chapman": _chapman,
-    "ptbxl": _ptbxl,
     "ptbxl-filtered": _ptbxl_filtered,
     "rdb": _rdb,
     "aftdb": _aftdb,
@@ -196,21 +137,58 @@ _LISTERS: dict[str, Callable[[Path], Iterator[Case]]] = {
     "alarms": _alarms,
     "motion": _motion,
 }
+_PUBLISHED = {
+    "cinc2017": published.cinc2017,
+    "chapman": published.chapman,
+    "ptbxl": published.ptbxl,
+}
+
+
+def database_name(folder: Path) -> str:
+    """Ours for it, whether the folder is our own copy, a download's, or wget's NAME/VERSION."""
+    name = folder.parent.name if re.fullmatch(r"\d+(\.\d+)+", folder.name) else folder.name
+    name = name.partition("@")[0].removesuffix("-first-hour")
+    if (folder / published.PTBXL_TABLE).exists():
+        return "ptbxl"
+    if any((folder / table).exists() for table in published.CINC_TABLES):
+        return "cinc2017"
+    return PUBLISHED_AS.get(name, name)
+
+
+def _is_download(folder: Path) -> bool:
+    return any((folder / name).is_file() for name in ("RECORDS", "RECORDS.txt", "SHA256SUMS.txt"))
+
+
+def _has_table(folder: Path) -> bool:
+    return database_name(folder) in (*_LISTERS, *_PUBLISHED)
+
+
+def _listed(folder: Path) -> TestSet:
+    name = database_name(folder)
+    try:
+        if name in _PUBLISHED:
+            found = _PUBLISHED[name](folder)
+        elif name in _LISTERS:
+            found = TestSet(list(_LISTERS[name](folder)), [])
+        else:
+            found = published.annotated(folder, name)
+    except (OSError, LookupError, ValueError, SyntaxError) as error:
+        fault = f"Its labels cannot be read ({error}). docs/evaluation.md gives the layout."
+        return TestSet([], [fault])
+    return found._replace(note=NO_TEST) if name in TRAINED_ON and _is_download(folder) else found
 
 
 def list_cases(folder: Path) -> list[Case]:
     """The labelled records of one database."""
-    try:
-        return list(_LISTERS.get(folder.name, _annotated)(folder))
-    except (OSError, LookupError, ValueError) as error:
-        raise AfcoreError(
-            f"The labels of {folder} cannot be read ({error}). docs/evaluation.md gives the layout."
-        ) from error
+    cases, left_out, _ = _listed(folder)
+    if left_out and not cases:
+        raise AfcoreError(f"{folder} has no labelled record. {left_out[0]}")
+    return cases
 
 
 def _folders(data: Path) -> list[Path]:
     """The folders of `data`, or `data` itself if it is one database."""
-    if data.name in _LISTERS or any(data.glob("*.hea")) or own_set(data):
+    if _has_table(data) or _is_download(data) or any(data.glob("*.hea")) or own_set(data):
         return [data]
     folders = sorted(path for path in data.iterdir() if path.is_dir())
     # An excerpt with a waveform would count its patients twice beside the whole database.
@@ -222,7 +200,7 @@ def list_sets(data: Path) -> dict[str, TestSet]:
     """The known databases and the user's labelled folders in `data`, by name."""
     if not data.is_dir():
         raise AfcoreError(f"{data} is not a folder. Give the folder that holds the databases.")
-    found = {f.name: own_set(f) or TestSet(list_cases(f), []) for f in _folders(data)}
+    found = {f.name: own_set(f) or _listed(f) for f in _folders(data)}
     found = {name: one for name, one in found.items() if one.cases or one.left_out}
     if not found and (path := labels_file(data)):
         raise AfcoreError(f'{path} has no rows under the titles "file" and "label". Add them.')
@@ -243,7 +221,6 @@ def strip_labels(folders: set[Path], top: Path) -> dict[Path, str]:
     """Each strip's one label, from the known databases that hold `folders` within `top`."""
     holders = {f for folder in folders for f in (folder, *folder.parents) if f.is_relative_to(top)}
     labels: dict[Path, str] = {}
-    for folder in (folder for folder in holders if folder.name in _LISTERS):
-        with suppress(AfcoreError):
-            labels |= {case.path: case.kind for case in list_cases(folder)}
+    for folder in (folder for folder in holders if _has_table(folder)):
+        labels |= {case.path: case.kind for case in _listed(folder).cases}
     return labels

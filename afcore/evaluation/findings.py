@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from afcore.analysis.findings import AF_LIKE, Finding
-from afcore.analysis.findings.finding import NOTABLE, URGENT
+from afcore.analysis.findings.finding import NOTABLE, URGENT, spans_of
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.arrays import Spans
@@ -66,11 +66,13 @@ def _touching(spans: Spans, others: Spans) -> int:
     return int(np.sum(arrays.coverage(others, spans) > 0))
 
 
-def _kind_counts(analysis: Analysis, kind: str, true: Spans, right: Spans) -> Counts:
+def _kind_counts(
+    analysis: Analysis, found: Sequence[Finding], kind: str, true: Spans, right: Spans
+) -> Counts:
     """The hits and misses of one kind: `true` is to be found, and a finding in `right` is true."""
-    given = analysis.spans_of(kind)
+    given = spans_of(finding for finding in found if finding.kind == kind)
     seen = analysis.af_spans if kind in AF_LIKE else given
-    sure = _spans([f for f in analysis.findings if f.kind == kind and f.certain])
+    sure = _spans([f for f in found if f.kind == kind and f.certain])
     return {
         f"{kind}_true": len(true),
         f"{kind}_found": _touching(true, seen),
@@ -82,18 +84,17 @@ def _kind_counts(analysis: Analysis, kind: str, true: Spans, right: Spans) -> Co
     }
 
 
-def _false_alarms(analysis: Analysis, truth: Analysis, right: dict[str, Spans]) -> Counts:
+def _false_alarms(found: Sequence[Finding], truth: Analysis, right: dict[str, Spans]) -> Counts:
     """How many urgent findings touch nothing urgent, and notable ones nothing of their kind."""
     emergencies = arrays.merge(_spans([f for f in truth.findings if f.level == URGENT]))
-    urgent = _spans([f for f in analysis.findings if f.level == URGENT])
+    urgent = _spans([f for f in found if f.level == URGENT])
     false_notable = 0
     for kind, spans in right.items():
-        notable = _spans([f for f in analysis.findings if (f.kind, f.level) == (kind, NOTABLE)])
+        notable = _spans([f for f in found if (f.kind, f.level) == (kind, NOTABLE)])
         false_notable += len(notable) - _touching(notable, spans)
     return {
         "false_urgent": len(urgent) - _touching(urgent, emergencies),
         "false_notable": false_notable,
-        "alarm_days": scoring.recorded_days(analysis),
     }
 
 
@@ -107,9 +108,11 @@ def finding_counts(analysis: Analysis, reference: Reference) -> Counts:
     truth = _as_annotated(analysis, reference)
     true = _true_spans(truth, reference)
     right = true | dict.fromkeys(AF_LIKE, truth.af_spans)
-    counts = _false_alarms(analysis, truth, right)
+    found = [finding for finding in analysis.findings if finding.start_s < reference.end_s]
+    days = min(scoring.recorded_days(analysis), reference.end_s / scoring.DAY_S)
+    counts = _false_alarms(found, truth, right) | {"alarm_days": days}
     for kind in true:
-        counts |= _kind_counts(analysis, kind, true[kind], right[kind])
+        counts |= _kind_counts(analysis, found, kind, true[kind], right[kind])
     is_paced, is_called_paced = counts["paced_true"] > 0, counts["paced_given"] > 0
     counts |= {"pacing_judged": 1, "pacing_right": is_paced == is_called_paced}
     return {name: float(count) for name, count in counts.items() if count}

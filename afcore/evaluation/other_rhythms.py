@@ -40,6 +40,7 @@ def _label_counts(analysis: Analysis, reference: Reference) -> dict[str, float]:
     called = np.full(len(reference.beat_times_s), UNJUDGED)
     called[truth] = analysis.beat_labels[found]
     extra = ~arrays.contains(reference.vf_s, analysis.beat_times_s)
+    extra &= analysis.beat_times_s < reference.end_s
     extra[found] = False
     classes = aami_classes(reference.beat_symbols)
     pairs = Counter(zip(classes.tolist(), called.tolist(), strict=True))

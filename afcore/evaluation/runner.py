@@ -1,14 +1,14 @@
 """Score a detector on whole databases, through the same `read` and `analyze` that users get."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import delayed
 from rich.console import Console
 from rich.markup import escape
 from rich.progress import track
@@ -17,6 +17,8 @@ from afcore.analysis.pipeline import analyze
 from afcore.analysis.result import Analysis
 from afcore.base import arrays
 from afcore.base.errors import AfcoreError
+from afcore.base.processes import workers
+from afcore.base.wording import counted, duration_text
 from afcore.detectors import DEFAULT_DETECTOR, load_detector, weight_digests
 from afcore.ecg.detection.beats import worker_count
 from afcore.evaluation import (
@@ -25,6 +27,7 @@ from afcore.evaluation import (
     findings,
     intervals,
     other_rhythms,
+    published,
     scoring,
     strips,
     ventricular,
@@ -37,6 +40,7 @@ from afcore.io.reading import read, read_all
 from afcore.recording import Recording, Reference
 
 LISTED_RECORDS = 100
+LEAST_UNLABELLED_S = 5  # in a record; most have a moment before their first rhythm mark
 Change = Callable[[Recording, Case], Recording]
 
 
@@ -49,6 +53,7 @@ class Outcome:
     status: str
     duration_s: float
     elapsed_s: float
+    unlabelled_s: float = 0
 
 
 class Run(NamedTuple):
@@ -90,13 +95,17 @@ def _outcome(recording: Recording, case: Case, detector: str) -> Outcome:
     started = time.perf_counter()
     analysis = analyze(recording, detector)
     elapsed_s = time.perf_counter() - started
+    unlabelled_s = 0.0
     if case.kind:
         score = strips.score(analysis, case)
     elif case.database == "alarms":
         score = alarms.score(analysis, case.rhythm)
     else:
         score = _score_record(analysis, case, _labels(recording))
-    return Outcome(case, score, analysis.status, recording.duration_s, elapsed_s)
+        if case.database not in datasets.WITHOUT_AF_LABELS:
+            reference = datasets.completed(_labels(recording), case.database)
+            unlabelled_s = scoring.unlabelled_s(analysis, reference)
+    return Outcome(case, score, analysis.status, recording.duration_s, elapsed_s, unlabelled_s)
 
 
 def _stretch_outcomes(recording: Recording, case: Case, detector: str) -> list[Outcome]:
@@ -135,15 +144,13 @@ def recording_of(case: Case) -> Recording:
 
 
 def _run_case(case: Case, detector: str, change: Change | None) -> list[Outcome]:
-    """The outcome of a record, or of each strip cut from it; none if a needed waveform lacks."""
+    """The outcome of a record, or of each strip cut from it."""
     recording = recording_of(case)
     if change:
         recording = change(recording, case)
     is_cut = case.database in datasets.CUT_INTO_STRIPS
     if recording.signal is None and (is_cut or load_detector(detector).NEEDS_WAVEFORM):
-        if case.database == OWN:
-            raise AfcoreError(f"It has no waveform, which {detector} needs. Choose another method.")
-        return []
+        raise AfcoreError(f"It has no waveform, which {detector} needs. Choose another method.")
     if case.stretches:
         return _stretch_outcomes(recording, case, detector)
     if is_cut:
@@ -171,9 +178,7 @@ def run_cases(
     """Analyse and score each case, side by side; `change` alters each recording first."""
     load_detector(detector)  # a fault of the detector is no record's, and must end the run
     jobs = worker_count() if len(cases) > 4 else 1
-    results = Parallel(jobs, return_as="generator")(
-        delayed(_tried)(case, detector, change) for case in cases
-    )
+    results = workers(jobs, "generator")(delayed(_tried)(case, detector, change) for case in cases)
     runs = list(progress(results, title, len(cases)))
     return Run(
         [outcome for run in runs for outcome in run.outcomes],
@@ -229,6 +234,20 @@ def _summarise(outcomes: list[Outcome], data: Path) -> dict[str, Any]:
     }
 
 
+def _gathered(unread: list[str]) -> list[str]:
+    """Many records that are left out for one reason get one sentence."""
+    names = defaultdict(list)
+    for name, _, why in (sentence.partition(": ") for sentence in unread):
+        names[why].append(name)
+    return [sentence for why, own in names.items() for sentence in published.left_out(own, why)]
+
+
+def _unlabelled(outcomes: list[Outcome]) -> list[str]:
+    seconds = [o.unlabelled_s for o in outcomes if o.unlabelled_s >= LEAST_UNLABELLED_S]
+    time_in = f"{duration_text(sum(seconds))} in {counted(len(seconds), 'record')}"
+    return [f"{time_in}: No rhythm label covers this time."] if seconds else []
+
+
 def evaluate_sets(
     found: Mapping[str, TestSet], top: Path, detector: str, progress: Progress = _in_terminal
 ) -> dict[str, Any]:
@@ -238,6 +257,7 @@ def evaluate_sets(
         if detector != DEFAULT_DETECTOR:  # the others judge AF alone
             cases = [case for case in cases if case.database not in datasets.WITHOUT_AF_LABELS]
         outcomes, unread = run_cases(name, cases, detector, progress=progress)
+        unread = [*_gathered(unread), *_unlabelled(outcomes)]
         remarks = {"left_out": [*unmatched, *unread], "note": note}
         if outcomes:
             sets[name] = _summarise(outcomes, top) | {k: v for k, v in remarks.items() if v}
@@ -257,7 +277,9 @@ def evaluate(
     """`validation_only` keeps the patients that training leaves out, for use on training data."""
     data = data.resolve()
     found = {
-        name: one._replace(cases=[c for c in one.cases if not validation_only or c.validates])
+        name: TestSet([c for c in one.cases if c.validates], one.left_out)
+        if validation_only
+        else one
         for name, one in datasets.list_sets(data).items()
     }
     top = data.parent if list(found) == [data.name] else data  # a record's path names its set

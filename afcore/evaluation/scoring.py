@@ -9,7 +9,7 @@ from afcore.analysis.result import Analysis
 from afcore.analysis.verdict import AF, EPISODE_S, INCONCLUSIVE
 from afcore.base import arrays
 from afcore.base.arrays import Floats, Ints, Mask, Spans, nearest
-from afcore.recording import UNLABELLED, Reference
+from afcore.recording import UNLABELLED, Recording, Reference
 
 MATCH_WINDOW_S = 0.15
 BINS = 100
@@ -247,15 +247,27 @@ def _episode_counts(analysis: Analysis, reference: Reference) -> dict[str, float
     return {name: float(value) for name, value in counts.items()}
 
 
+def scored_beats_s(recording: Recording, reference: Reference) -> Floats | None:
+    """The annotators' beats, or those given in place of a waveform; None if ours must do."""
+    if recording.signal is not None and len(reference.beat_times_s):
+        return reference.beat_times_s[reference.beat_times_s < recording.duration_s]
+    return recording.beat_times_s
+
+
+def unlabelled_s(analysis: Analysis, reference: Reference) -> float:
+    """The recorded time that has no rhythm label, and so is not scored."""
+    unknown = reference.spans(UNLABELLED, analysis.recording.duration_s)
+    return float(arrays.lengths(arrays.intersect(unknown, _recorded(analysis))).sum())
+
+
 def score_beats(analysis: Analysis, reference: Reference) -> Score:
     """Every labelled beat counts; one that was missed or unreadable is scored where it lies."""
     recording, found_s = analysis.recording, analysis.beat_times_s
     counts = _episode_counts(analysis, reference)
-    times_s = found_s if recording.beat_times_s is None else recording.beat_times_s
-    if recording.signal is not None and len(reference.beat_times_s):
-        times_s = reference.beat_times_s[reference.beat_times_s < recording.duration_s]
-        counts |= _peak_counts(times_s, found_s)
-    return score_times(analysis, reference, times_s, counts)
+    times_s = scored_beats_s(recording, reference)
+    if times_s is not None and recording.signal is not None:
+        counts |= _peak_counts(times_s, found_s[found_s < reference.end_s])
+    return score_times(analysis, reference, found_s if times_s is None else times_s, counts)
 
 
 def score_times(

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from afcore.base import arrays
-from afcore.base.arrays import Floats, Ints, Spans
+from afcore.base.arrays import Floats, Ints, Mask, Spans
 from afcore.recording import Reference
 
 BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 # By annotation code; a space is a code without a meaning.
 SYMBOLS = np.array(list(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'.ljust(64)))
 SKIP, NUM, SUB, CHN, AUX = range(59, 64)
+LAST_WORD_S = 5.0  # for which the last annotation of a file with beats still holds
+FEWEST_BEATS = 3
 _RESOLUTION = re.compile(r"## time resolution: (\d+\.?\d*)")
 
 
@@ -83,15 +85,23 @@ def _vf(marks: Marks) -> Spans:
     return arrays.merge(np.column_stack([starts_s, ends_s]))
 
 
+def _end_s(marks: Marks, is_beat: Mask) -> float:
+    """Where every beat is annotated, the last mark is the end. Rhythm marks alone last for ever."""
+    if is_beat.sum() < FEWEST_BEATS:
+        return np.inf
+    return float(max(marks.times_s[-1], _vf(marks).max(initial=0))) + LAST_WORD_S
+
+
 def read_annotations(data: bytes, fs: float, stretch: float = 1) -> Reference:
     """`stretch` scales all times, for a record that is read at another rate than its header's."""
     marks = parse_marks(data, fs)
     marks = Marks(marks.times_s * stretch, marks.symbols, marks.subtypes, marks.notes)
     # Changes of ST and T, such as "(ST0-", open with a bracket too, and are no rhythms.
+    # In Icentia11k, ")" ends a rhythm, and what follows has no label.
     changes = [
         at
         for at, note in marks.notes.items()
-        if note.startswith("(") and not re.match(r"(?i)\((ST|T)\d", note)
+        if note == ")" or (note.startswith("(") and not re.match(r"(?i)\((ST|T)\d", note))
     ]
     is_beat = np.isin(marks.symbols, BEAT_SYMBOLS) & (marks.times_s >= 0)
     return Reference(
@@ -101,6 +111,7 @@ def read_annotations(data: bytes, fs: float, stretch: float = 1) -> Reference:
         rhythms=tuple(marks.notes[at][1:] for at in changes),
         noise_s=_marked_noise(marks),
         vf_s=_vf(marks),
+        end_s=_end_s(marks, is_beat),
     )
 
 

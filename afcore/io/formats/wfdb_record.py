@@ -22,6 +22,7 @@ from afcore.recording import Recording, Reference, Signal
 
 REFERENCE_EXTENSIONS = ("atr", "ecg")
 BEAT_EXTENSIONS = ("qrs", "atr", "ecg", "qrsc", "wqrs", "gqrs", "xqrs", "sqrs")
+CPSC_DIAGNOSES = {"non atrial fibrillation", "paroxysmal atrial fibrillation"}
 RATES_DIFFER = "The record's segments differ in their sampling rate. Open each segment's header."
 
 
@@ -145,6 +146,14 @@ class _Annotations:
         return next((np.unique(f.beat_times_s) for f in found if len(f.beat_times_s) > 1), None)
 
 
+def _as_its_header_says(reference: Reference | None, header: Header) -> Reference | None:
+    """CPSC 2021 marks only AF and flutter. Its headers' diagnosis says that the rest is neither."""
+    if reference is None or CPSC_DIAGNOSES.isdisjoint(header.notes):
+        return reference
+    starts_s = np.r_[0, reference.rhythm_starts_s]
+    return replace(reference, rhythm_starts_s=starts_s, rhythms=("N", *reference.rhythms))
+
+
 def own_files(folder: Folder, name: str) -> tuple[Path, ...]:
     """Every file on disk that reading the record may use, also if its header is damaged."""
     names = [f"{name}.{extension}" for extension in ("hea", *BEAT_EXTENSIONS)]
@@ -187,7 +196,7 @@ def read_wfdb(folder: Folder, name: str, fs: float | None, channel: str | None) 
             stated_s if beat_times_s is None else max(stated_s, beat_times_s[-1] + 0.3)
         ),
         beat_times_s=beat_times_s,
-        reference=(reference := annotations.reference()),
+        reference=(reference := _as_its_header_says(annotations.reference(), header)),
         marked_noise=reference.noise_s if reference else as_spans([]),
         channels=tuple(names) if leads else (),
         warnings=(*faults, *annotations.warnings),

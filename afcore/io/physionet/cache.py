@@ -1,77 +1,32 @@
 """A download cache in which a record is whole or absent."""
 
-import os
 import re
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from filelock import FileLock
 
 from afcore.base.errors import AfcoreError, NoEcgError
-from afcore.base.files import file_digest, write_atomically
-from afcore.base.locations import cache_folder
+from afcore.base.files import file_digest
 from afcore.io.folders import Folder
 from afcore.io.formats.wfdb_header import named_files
 from afcore.io.formats.wfdb_record import read_wfdb
-from afcore.io.physionet.catalogue import DATABASES
-from afcore.io.physionet.transfer import fetch_file, fetch_text
+from afcore.io.physionet.catalogue import address_of, describe
+from afcore.io.physionet.names import (
+    NoSuchRecordError,
+    database_folder,
+    is_inside,
+    is_plain,
+    refusal,
+)
+from afcore.io.physionet.records import LIST
+from afcore.io.physionet.sums import Sums, fetch_sums, forget_sums, stored_sums
+from afcore.io.physionet.transfer import fetch_file
 
-DEFAULT_ADDRESS = "https://physionet.org/files"
-VERSION = "1.0.0"
-SUMS = "SHA256SUMS.txt"
-
-
-_PLAIN_NAME = re.compile(r"\w[\w-]{0,63}(\.\w{1,8})?", re.ASCII)
 Report = Callable[[str, float], object]  # a file's name, and the share of it that has arrived
-
-
-class NoSuchRecordError(AfcoreError):
-    """This record is absent; others may still download."""
-
-
-def database_folder(database: str) -> Path:
-    """Where a database's records are cached."""
-    if database not in DATABASES:
-        raise AfcoreError(f"Unknown database {database!r}. Choose one of: {', '.join(DATABASES)}.")
-    return cache_folder() / "physionet" / database
-
-
-def cached_records(database: str) -> list[str]:
-    """The names of the records that have been downloaded."""
-    return sorted(header.stem for header in database_folder(database).glob("*.hea"))
-
-
-def known_records(database: str) -> list[str]:
-    """What an earlier listing or download has shown; needs no network."""
-    listing = database_folder(database) / "RECORDS"
-    listed = listing.read_text("ascii", "ignore").split() if listing.exists() else []
-    return sorted({*filter(_PLAIN_NAME.fullmatch, listed), *cached_records(database)})
-
-
-def _address(database: str, name: str) -> str:
-    if not _PLAIN_NAME.fullmatch(name):
-        raise AfcoreError(f"{name[:80]!r} is not a record's file name. Choose a listed record.")
-    base = os.environ.get("AFCORE_PHYSIONET_URL", DEFAULT_ADDRESS).rstrip("/")
-    return f"{base}/{database}/{VERSION}/{name}"
-
-
-def fetch_records(database: str) -> list[str]:
-    """Ask the server which records a database has."""
-    folder, listing = database_folder(database), fetch_text(_address(database, "RECORDS"))
-    if listing is None or b"<" in listing:
-        raise AfcoreError(
-            f"The server has no record list for {database}. Check AFCORE_PHYSIONET_URL."
-        )
-    write_atomically(folder / "RECORDS", listing)
-    return known_records(database)
-
-
-def _stored_sums(folder: Path) -> dict[str, str]:
-    text = (folder / SUMS).read_text("ascii", "ignore") if (folder / SUMS).exists() else ""
-    return {name: digest for digest, name in re.findall(r"^([0-9a-f]{64}) +\*?(\S+)", text, re.M)}
 
 
 @lru_cache(256)
@@ -80,7 +35,7 @@ def _sha256(path: Path, state: tuple[int, ...]) -> str:
     return file_digest(path)
 
 
-def _is_sound(path: Path, sums: dict[str, str]) -> bool:
+def _is_sound(path: Path, sums: Sums) -> bool:
     """By its checksum; where the server lists none, it must at least be no web page."""
     if not path.is_file():
         return False
@@ -92,10 +47,17 @@ def _is_sound(path: Path, sums: dict[str, str]) -> bool:
         return bool(start) and not re.match(rb"(?i)\W*<(!doctype|html|head|body|\?xml)", start)
 
 
-def _files(database: str, header: Path, sums: dict[str, str]) -> dict[str, bool]:
-    """A record's other files, and whether each must be there."""
-    annotations = [f"{header.stem}.{suffix}" for suffix in DATABASES[database].annotators]
+def _files(database: str, header: Path, sums: Sums) -> dict[str, bool]:
+    """A record's other files, and whether each must be there.
+
+    Those of its segments are known once their headers lie beside it.
+    """
     signals = named_files(header.read_bytes())
+    if strange := [name for name in signals if not is_plain(name)]:
+        raise refusal(strange[0])
+    for segment in [header.with_name(name) for name in signals if name.endswith(".hea")]:
+        signals += filter(is_plain, named_files(segment.read_bytes())) if segment.is_file() else ()
+    annotations = [f"{header.stem}.{suffix}" for suffix in describe(database).annotators]
     return {name: name in sums for name in annotations} | {
         name: name in sums or header.name not in sums for name in signals
     }
@@ -111,48 +73,53 @@ def _opens(folder: Path, record: str) -> bool:
 
 def is_whole(database: str, record: str) -> bool:
     """Whether a record is in the cache, with every file as it should be. Needs no network."""
-    folder = database_folder(database)
-    header, sums = folder / f"{record}.hea", _stored_sums(folder)
-    if not (_PLAIN_NAME.fullmatch(record) and _is_sound(header, sums)):
+    header = database_folder(database) / f"{record}.hea"
+    folder, sums = header.parent, stored_sums(database).get(record.rpartition("/")[0], {})
+    if not (is_inside(record) and _is_sound(header, sums)):
         return False
     return all(
         _is_sound(folder / name, sums) or not (needed or (folder / name).exists())
         for name, needed in _files(database, header, sums).items()
-    ) and (header.name in sums or _opens(folder, record))
+    ) and (header.name in sums or _opens(folder, header.stem))
 
 
-def _obtain(database: str, path: Path, sums: dict[str, str], report: Report) -> bool:
-    """Put a sound file at `path`, going on from what is there; False if the server has none."""
-    address = _address(database, path.name)
+def _obtain(database: str, place: str, report: Report, path: Path) -> bool:
+    """Put a sound copy of a file of the folder `place` at `path`, going on from what is there.
+
+    False if the server has none.
+    """
+    sums = stored_sums(database).get(place, {})
     if path.name in sums and _is_sound(cached := path.parents[1] / path.name, sums):
         shutil.copyfile(cached, path)
         return True
+    address = address_of(database, f"{place}/{path.name}".lstrip("/"))
     for _ in range(2):  # what an earlier try left may itself be wrong
-        if not fetch_file(address, path, lambda share: report(path.name, share)):
+        if not fetch_file(address, path, partial(report, path.name)):
             return False
         if _is_sound(path, sums):
             return True
         path.unlink()
+    forget_sums(database)  # it may be the list that was damaged
     raise AfcoreError(
         f"{path.name} arrived damaged, or as a web page. Try again, and check for a proxy or a "
         "login page on this network."
     )
 
 
-def _fetch_record(database: str, record: str, partial: Path, report: Report) -> None:
-    folder, header = partial.parent, partial / f"{record}.hea"
-    if (listed := fetch_text(_address(database, SUMS))) and b"<" not in listed:
-        write_atomically(folder / SUMS, listed)
-    sums = _stored_sums(folder)
-    if not _obtain(database, header, sums, report):
+def _fetch_record(database: str, record: str, report: Report, arriving: Path) -> None:
+    place, _, stem = record.rpartition("/")
+    folder, header = arriving.parent, arriving / f"{stem}.hea"
+    sums, obtain = stored_sums(database).get(place, {}), partial(_obtain, database, place, report)
+    if not obtain(header):
         raise NoSuchRecordError(f"{database} has no record {record!r}. Choose one from its list.")
+    obtained: dict[str, bool] = {}
+    while more := [name for name in _files(database, header, sums) if name not in obtained]:
+        obtained |= {name: obtain(arriving / name) for name in more}
+    saved = [name for name, is_there in obtained.items() if is_there and name != header.name]
     files = _files(database, header, sums)
-    for name in files:
-        _address(database, name)  # refuses a name that is a path
-    saved = [name for name in files if _obtain(database, partial / name, sums, report)]
     absent = [name for name, needed in files.items() if needed and name not in saved]
-    if absent or not saved or not (header.name in sums or _opens(partial, record)):
-        shutil.rmtree(partial)
+    if absent or not saved or not (header.name in sums or _opens(arriving, stem)):
+        shutil.rmtree(arriving)
         raise NoSuchRecordError(
             f"The server lacks {(absent or [f'whole files for {record}'])[0]}. Try again later, or"
             " choose another record."
@@ -160,22 +127,51 @@ def _fetch_record(database: str, record: str, partial: Path, report: Report) -> 
     for name in (header.name, *files):
         (folder / name).unlink(missing_ok=True)
     for name in (*saved, header.name):  # the header goes last: it is what makes a record visible
-        (partial / name).replace(folder / name)
+        (arriving / name).replace(folder / name)
+
+
+def _fetch_table(database: str, table: str, report: Report, arriving: Path) -> None:
+    place, _, name = table.rpartition("/")
+    if _obtain(database, place, report, arriving / name):
+        (arriving / name).replace(arriving.parent / name)
+
+
+def _stage(target: Path, fetch: Callable[[Path], None]) -> None:
+    """`fetch` gets a hidden folder beside `target`. It stays if it holds a part to go on from."""
+    arriving = target.with_name(f".partial-{target.stem}")
+    arriving.mkdir(parents=True, exist_ok=True)
+    try:
+        fetch(arriving)
+    finally:
+        with suppress(OSError):
+            arriving.rmdir()
+
+
+def _lacking_tables(database: str) -> list[str]:
+    """Without those that the server's checksums do not name."""
+    folder, sums = database_folder(database), stored_sums(database)
+    parts = {table: table.rpartition("/") for table in describe(database).tables}
+    served = [t for t, (place, _, name) in parts.items() if not sums or name in sums.get(place, ())]
+    return [] if any((folder / table).exists() for table in parts) else served
 
 
 def download(database: str, record: str, report: Report = lambda name, share: None) -> Path:
-    """The record's header in the cache; its files are fetched if they are absent or damaged."""
+    """The record's header in the cache; its files are fetched if they are absent or damaged.
+
+    The database's table of labels comes with its first record.
+    """
+    if not is_inside(record):
+        raise refusal(record)
     folder = database_folder(database)
-    _address(database, f"{record}.hea")  # refuses a name that is a path
-    if not is_whole(database, record):
-        partial = folder / f".partial-{record}"
-        folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder.parent / f".{database}.lock"):
-            partial.mkdir(exist_ok=True)
-            try:
-                if not is_whole(database, record):  # another process may have been first
-                    _fetch_record(database, record, partial, report)
-            finally:
-                with suppress(OSError):  # it stays if it holds something to go on from
-                    partial.rmdir()
-    return folder / f"{record}.hea"
+    header = folder / f"{record}.hea"
+    if is_whole(database, record):
+        return header
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(folder.parent / f".{database}.lock"):
+        fetch_sums(database)
+        for table in _lacking_tables(database):
+            _stage(folder / table, partial(_fetch_table, database, table, report))
+        if not is_whole(database, record):  # another process may have been first
+            _stage(header, partial(_fetch_record, database, record, report))
+        (folder / LIST).touch()  # by which `evaluate` knows one database from a folder of several
+    return header

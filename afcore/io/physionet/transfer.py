@@ -11,10 +11,16 @@ from afcore.base.errors import AfcoreError
 
 TIMEOUTS_S = (3, 30)  # to connect, and between bytes
 TRIES = 3
+MAX_TEXT_BYTES = 32 * 1024**2
+_SESSION = requests.Session()  # thousands of small files must not each need a new connection
 
 
 class InterruptedTransferError(AfcoreError):
     """The server was reached, and then the connection broke."""
+
+
+class TooLongError(AfcoreError):
+    """A list is too long to hold."""
 
 
 @contextmanager
@@ -22,8 +28,13 @@ def _open(address: str, start: int = 0) -> Iterator[requests.Response]:
     name, connected = address.rpartition("/")[2], False
     headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={start}-"} if start else {})
     try:
-        with requests.get(address, headers=headers, stream=True, timeout=TIMEOUTS_S) as response:
+        with _SESSION.get(address, headers=headers, stream=True, timeout=TIMEOUTS_S) as response:
             connected = True
+            if response.status_code in (401, 403):
+                raise AfcoreError(
+                    f"PhysioNet refuses {name}, as it does where a login is needed. afcore fetches"
+                    " only open databases: download this one yourself, and use --data."
+                )
             if response.status_code not in (200, 206, 404, 416):
                 raise AfcoreError(
                     f"PhysioNet answered {response.status_code} for {name}. Try again later."
@@ -43,7 +54,15 @@ def _open(address: str, start: int = 0) -> Iterator[requests.Response]:
 def fetch_text(address: str) -> bytes | None:
     """A short file; None when the server has none."""
     with _open(address) as response:
-        return response.content if response.ok else None
+        if not response.ok:
+            return None
+        text, stated = bytearray(), int(response.headers.get("Content-Length") or 0)
+        for block in response.iter_content(2**16):
+            text += block
+            if max(stated, len(text)) > MAX_TEXT_BYTES:
+                name = address.rpartition("/")[2]
+                raise TooLongError(f"{name} is over the limit of 32 MB. Name the records you want.")
+        return bytes(text)
 
 
 def _go_on(address: str, path: Path, report: Callable[[float], object]) -> bool:

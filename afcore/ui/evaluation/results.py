@@ -82,7 +82,7 @@ def _places() -> dict[str, tuple[str, str]]:
     """Where each "database/record" that is present can be opened."""
     places = {
         f"{db}/{name}": (db, name)
-        for db in physionet.DATABASES
+        for db in physionet.known_databases()
         for name in physionet.cached_records(db)
     }
     for kept in own_store().listing().recordings:

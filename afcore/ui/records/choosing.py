@@ -6,22 +6,22 @@ from html import escape
 import streamlit as st
 
 from afcore.base.wording import date_text
-from afcore.cohort.library_row import LibraryRow
 from afcore.evaluation import datasets
 from afcore.io import physionet, samples
 from afcore.presentation.names import LABEL_NAMES, reference_rhythms
 from afcore.review.storage import stored_review
 from afcore.ui.frame.address import go_to
-from afcore.ui.frame.page import plain
 from afcore.ui.kept.collection import show_collection
 from afcore.ui.kept.owner import KEPT, find_kept, own_store
 from afcore.ui.panels.panel import show_parts
 from afcore.ui.recordings.sources import Source, sample_source
 from afcore.ui.recordings.table import analysed_row, by_name, recordings_table
+from afcore.ui.records import fetching
 from afcore.ui.records.library import HEIGHT, show_library
 from afcore.ui.records.places import LOCAL, SAMPLES, find_source, local_folder
 
 MOST_NOTE_LETTERS = 1000
+ANOTHER = "another"  # in the place of a database
 
 
 def _go(name: str, value: str | None) -> None:
@@ -51,9 +51,10 @@ def choose_sample() -> Source:
 def _databases(collections: Sequence[str] = ()) -> dict[str, str]:
     titles = {LOCAL: "Local folder"} if local_folder() else {}
     titles |= {KEPT + name: f"{name} (kept)" for name in collections} | {SAMPLES: "Samples"}
-    return titles | {
-        name: f"{name}: {db.title} (PhysioNet)" for name, db in physionet.DATABASES.items()
-    }
+    keys, asked = physionet.known_databases(), st.query_params.get("db", "")
+    keys += [asked] if physionet.is_database(asked) else []  # as a link to another one has it
+    titles |= {k: f"{k.partition('@')[0]}: {physionet.describe(k).title} (PhysioNet)" for k in keys}
+    return titles | {ANOTHER: "Another database on PhysioNet…"}
 
 
 def _show_samples(on_open: Callable[[str, list[str]], object]) -> None:
@@ -71,10 +72,8 @@ def _show_list() -> None:
     listing = store.listing()
     with (tools := st.container(horizontal=True, vertical_alignment="center", key="chooser")):
         database = _choose("Database", "db", _databases(listing.collections))
-        if database in physionet.DATABASES:
-            st.markdown(physionet.DATABASES[database].description)
-            if st.button("List the records on PhysioNet", icon=":material/cloud:"):
-                physionet.fetch_records(database)
+        if physionet.is_database(database):
+            fetching.offer_listing(database)
 
     def opened(record: str, order: list[str]) -> None:
         st.session_state[f"order {database}"] = order
@@ -86,34 +85,10 @@ def _show_list() -> None:
         show_collection(store, listing, database.removeprefix(KEPT), opened, tools)
     elif database == LOCAL and (folder := local_folder()):
         show_library(f"library {LOCAL}", folder, opened)
-    elif known := physionet.known_records(database):
-        absent = sorted(set(known) - set(physionet.cached_records(database)))
-        more = [LibraryRow(name, database, state="Not downloaded") for name in absent]
-        show_library(
-            f"library {database}", physionet.database_folder(database), opened, database, more
-        )
+    elif database == ANOTHER:
+        fetching.ask_for_database()
     else:
-        st.info(
-            "A record is downloaded when you ask, and then opens without a network.",
-            icon=":material/database:",
-        )
-
-
-def _offer_download(database: str, record: str) -> None:
-    size_mb = physionet.DATABASES[database].record_mb
-    if st.button(
-        f"Download {plain(record)} (about {size_mb:g} MB)",
-        type="primary",
-        icon=":material/download:",
-    ):
-        bar = st.progress(0.0, "Connecting")
-        try:
-            physionet.download(
-                database, record, lambda name, share: bar.progress(share, f"Downloading {name}")
-            )
-        finally:
-            bar.empty()
-        st.rerun()
+        fetching.show_records(database, opened)
 
 
 def _neighbours(record: str, order: Sequence[str]) -> None:
@@ -137,9 +112,9 @@ def _neighbours(record: str, order: Sequence[str]) -> None:
 
 def _about(database: str, record: str, source: Source) -> str:
     """The reference label, and the header's own notes."""
-    recording, folder = source.recording(), local_folder()
+    recording, folder = source.recording(), local_folder() if database == LOCAL else None
     labels = reference_rhythms(recording)
-    if database == LOCAL and folder:
+    if folder := physionet.database_folder(database) if physionet.is_database(database) else folder:
         path = folder / record
         kind = source.remember(
             "label", lambda: datasets.strip_labels({path.parent}, folder).get(path)
@@ -186,8 +161,8 @@ def choose_record() -> Source | None:
         )
         if record in (order := st.session_state.get(f"order {database}", ())):
             _neighbours(record, order)
-    if database in physionet.DATABASES and not physionet.is_whole(database, record):
-        _offer_download(database, record)
+    if physionet.is_database(database) and not physionet.is_whole(database, record):
+        fetching.offer_download(database, record)
         return None
     if source := find_source(database, record):
         is_kept = database.startswith(KEPT)

@@ -61,7 +61,7 @@ def find_source(database: str, record: str, may_ask: bool = True) -> Source | No
         return kept_source(record)
     if database == LOCAL and (folder := local_folder()):
         return _local_source(folder, record, may_ask)
-    if database in physionet.DATABASES and record in physionet.cached_records(database):
+    if physionet.is_database(database) and physionet.is_cached(database, record):
         return file_source(
             physionet.database_folder(database) / f"{record}.hea", f"{database}/{record}"
         )
