@@ -1,6 +1,6 @@
 """A folder of recordings: listed from its headers, with results from a cache that fills itself.
 
-`python -m afcore.cohort.library FOLDER` fills the cache, until its standard input closes.
+`python -m afcore.cohort.library FOLDER PID` fills the cache, for as long as the process PID lives.
 """
 
 import hashlib
@@ -18,6 +18,7 @@ from afcore.analysis.pipeline import analyze
 from afcore.base.errors import AfcoreError
 from afcore.base.files import write_atomically
 from afcore.base.locations import cache_folder
+from afcore.base.processes import end_with
 from afcore.cohort import runner
 from afcore.cohort.fingerprint import Fingerprints
 from afcore.cohort.library_row import WAITING, LibraryRow, library_row
@@ -33,7 +34,7 @@ from afcore.presentation.description import Description
 from afcore.review.edits import Review
 from afcore.review.storage import reviewed_digests, stored_review
 
-CACHE_VERSION = 3
+CACHE_VERSION = 4
 OPTIONS = Options(DEFAULT_DETECTOR, BEAT_DETECTORS[0], library=True)
 
 
@@ -173,18 +174,22 @@ class Filler:
         with self._lock:
             self.stopped = False
             if not self.running:
-                command = [sys.executable, "-m", __spec__.name, str(self._folder)]
-                self._process = subprocess.Popen(command, stdin=subprocess.PIPE)
+                command = [sys.executable, "-m", __spec__.name, str(self._folder), str(os.getpid())]
+                self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL)
 
     def stop(self) -> None:
         self.stopped = True
         if self._process:
             self._process.kill()
-            self._process.communicate()
+            self._process.wait()
+
+
+def main() -> None:
+    if hasattr(os, "nice"):
+        os.nice(15)  # the viewer comes first
+    end_with(int(sys.argv[2]))
+    fill(Path(sys.argv[1]))
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(15)  # the viewer comes first
-    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-    fill(Path(sys.argv[1]))
+    main()

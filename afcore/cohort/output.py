@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from afcore.base.errors import AfcoreError
-from afcore.base.files import file_digest, write_atomically
+from afcore.base.files import file_digest, remove_abandoned_parts, write_atomically
 from afcore.cohort.fingerprint import Fingerprints
-from afcore.cohort.journal import Entry, entry_path, read_entry, write_entry
+from afcore.cohort.journal import JOURNAL, Entry, entry_path, read_entry, write_entry
 from afcore.cohort.tasks import Options, Result, Task
 from afcore.io.reading import files_of
 
@@ -26,6 +26,8 @@ class Output:
         self.folder = folder
         self._fingerprints = Fingerprints(options)
         self._seen: dict[int, str] = {}
+        for place in (folder, folder / JOURNAL):
+            remove_abandoned_parts(place)
 
     def _entry(self, task: Task) -> Entry:
         return read_entry(self.folder, task.stem)

@@ -82,11 +82,13 @@ def _run_here(tasks: list[Task], options: Options, jobs: int) -> Iterator[Outcom
     if jobs == 1 or len(tasks) < 2:
         yield from (run_task(task, options) for task in tasks)
         return
-    from joblib import Parallel, delayed
+    from joblib import delayed
     from joblib.externals.loky import BrokenProcessPool
 
+    from afcore.base.processes import workers
+
     try:
-        yield from Parallel(jobs, return_as="generator_unordered")(
+        yield from workers(jobs, "generator_unordered")(
             delayed(run_task)(task, options) for task in tasks
         )
     except BrokenProcessPool as error:

@@ -1,6 +1,7 @@
 """`afcore analyze`."""
 
 import json
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -116,6 +117,7 @@ def analyze(
     )
     if out:
         out.mkdir(parents=True, exist_ok=True)
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that no file is left in part
         output = Output(out, options)
         tasks = output.with_own_stems(tasks)
     listing = as_json or not out or len(tasks) == 1

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import wfdb
@@ -5,7 +8,7 @@ import wfdb
 import afcore
 from afcore.cohort import fingerprint, library
 from afcore.ui.talk.slides import Slide, parse_talk, talk_bytes
-from tests.support import FS, ecg, paroxysmal, write_json, write_record
+from tests.support import FS, ecg, paroxysmal, running, write_json, write_record
 
 
 def verdicts(folder):
@@ -63,3 +66,16 @@ def test_a_talk_reads_back_and_a_bad_one_is_refused():
     ):
         with pytest.raises(afcore.AfcoreError, match=words):
             parse_talk(data.replace(old, new))
+
+
+def test_the_filler_ends_with_its_parent_and_waits_on_no_pipe(tmp_path):
+    code = (
+        "import sys, time; from afcore.cohort import library; "
+        "library.fill = lambda folder: print(flush=True) or time.sleep(600); library.main()"
+    )
+    with running([sys.executable, "-c", "import time; time.sleep(600)"]) as parent:
+        arguments = [sys.executable, "-c", code, tmp_path, str(parent.pid)]
+        with running(arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as filler:
+            assert filler.stdout.readline() and filler.poll() is None
+            parent.kill()
+            assert filler.wait(30) == 1

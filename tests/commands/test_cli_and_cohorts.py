@@ -4,9 +4,11 @@ import subprocess
 import sys
 
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
+from afcore.base.processes import is_alive
 from afcore.cohort.journal import JOURNAL
 from afcore.detectors import DETECTORS
 from tests.support import (
@@ -117,32 +119,52 @@ def test_every_detector_runs_on_a_record_and_an_upload(cli, detector):
     assert [(r["detector"], r["af_burden"] is not None) for r in results] == [(detector, True)] * 2
 
 
-@pytest.fixture
-def folder(tmp_path):
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    top = tmp_path_factory.mktemp("in")
     for index in range(40):
-        write_json(
-            tmp_path / f"in/ward {index % 2}/{index}.json",
-            ecg("af" if index % 3 == 0 else "sinus", 120),
-        )
-    (tmp_path / "in/=broken.csv").write_bytes(b"")
-    return tmp_path / "in"
+        rhythm = "af" if index % 3 == 0 else "sinus"
+        write_json(top / f"ward {index % 2}/{index}.json", ecg(rhythm, 60))
+    (top / "=broken.csv").write_bytes(b"")
+    return top
+
+
+@pytest.fixture(scope="module")
+def whole_table(folder, tmp_path_factory):
+    """Of one undisturbed process."""
+    out = tmp_path_factory.mktemp("whole")
+    subprocess.run(command("analyze", folder, "--out", out), capture_output=True)
+    return (out / "summary.csv").read_bytes()
 
 
 def finished(out):
     return {path: path.stat().st_mtime_ns for path in (out / JOURNAL).rglob("*.json")}
 
 
-def test_killed_run_resumes_and_equals_a_parallel_one(folder, tmp_path, cli):
+def test_killed_run_leaves_nothing_behind_resumes_and_equals_a_whole_one(
+    folder, whole_table, tmp_path, cli
+):
     out = tmp_path / "out"
-    with running(command("analyze", folder, "--out", out), stderr=subprocess.DEVNULL) as process:
+    arguments = command("analyze", folder, "--out", out, "--jobs", 2)
+    with running(arguments, stderr=subprocess.DEVNULL) as process:
         wait_until(lambda: len(finished(out)) >= 3)
+        workers = psutil.Process(process.pid).children(recursive=True)
         process.kill()
+    assert len(workers) >= 2
+    wait_until(lambda: not any(map(is_alive, workers)), 30)
+    in_use = out / f".{'0' * 32}-{os.getpid()}.part"  # as by another run into this folder
+    for part in (
+        in_use,
+        out / f".{'1' * 32}-{process.pid}.part",
+        out / f".afcore/.{'2' * 32}.part",
+    ):
+        part.touch()
     before = finished(out)
     assert len(before) < 40
     assert cli("analyze", folder, "--out", out)[0] == 2
     assert finished(out).items() >= before.items()
-    cli("analyze", folder, "--out", tmp_path / "parallel", "--jobs", 2)
-    assert (out / "summary.csv").read_bytes() == (tmp_path / "parallel/summary.csv").read_bytes()
+    assert list(out.rglob("*.part")) == [in_use]
+    assert (out / "summary.csv").read_bytes() == whole_table
     table = pd.read_csv(out / "summary.csv")
     assert table.verdict.value_counts().to_dict() == {"no_af": 26, "af": 14}
     assert table.error.dropna().str.contains("empty").tolist() == [True]
@@ -160,8 +182,7 @@ def test_changed_input_is_redone_and_namesakes_keep_their_own_files(tmp_path, cl
     assert (table.episodes.tolist(), table.result_file.nunique()) == ([2, 1], 2)
 
 
-def test_cluster_that_loses_a_worker_gives_the_same_table(folder, tmp_path, cli):
-    cli("analyze", folder, "--out", tmp_path / "here")
+def test_cluster_that_loses_a_worker_gives_the_same_table(folder, whole_table, tmp_path):
     out = tmp_path / "there"
     options = {
         "n_workers": 2,
@@ -178,4 +199,4 @@ def test_cluster_that_loses_a_worker_gives_the_same_table(folder, tmp_path, cli)
             os.kill(victim, 9)
             assert len(finished(out)) < 40
             assert process.wait(120) == 2
-    assert (out / "summary.csv").read_bytes() == (tmp_path / "here/summary.csv").read_bytes()
+    assert (out / "summary.csv").read_bytes() == whole_table
