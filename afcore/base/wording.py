@@ -90,11 +90,15 @@ def round_times(start_s: float, end_s: float, most: int) -> list[float]:
 
 
 def parse_clock(text: str) -> float | None:
-    """Seconds from "90", "1:30" or "1:01:30"; None for anything else."""
+    """Seconds from "90", "1:30", "1:01:30", "4m10s" or "1 h 4 min"; None for anything else."""
     text = text.strip().replace(",", ".")
-    if not re.fullmatch(r"(\d{1,6}:){0,2}\d{1,8}(\.\d*)?", text, re.ASCII):
+    if re.fullmatch(r"(\d{1,6}:){0,2}\d{1,8}(\.\d*)?", text, re.ASCII):
+        return sum(float(part) * 60**at for at, part in enumerate(reversed(text.split(":"))))
+    number = r"(\d{1,8}(?:\.\d*)?) *"
+    form = rf"(?=.)(?:{number}h *)?(?:{number}m(?:in)? *)?(?:{number}s?)?"
+    if not (units := re.fullmatch(form, text.lower(), re.ASCII)):
         return None
-    return sum(float(part) * 60**power for power, part in enumerate(reversed(text.split(":"))))
+    return sum(float(part or 0) * 60**at for at, part in enumerate(reversed(units.groups())))
 
 
 def percent_text(share: float | None, digits: int = 1) -> str:

@@ -49,13 +49,13 @@ def monitor(
     alert: Alert = None,
 ) -> None:
     """Watch a logger live, with a verdict every 3 s on the last 30 s. Ctrl+C stops."""
-    from afcore.devices import streams
+    from afcore.devices import ports, streams
     from afcore.devices.alert import AlertBoard
     from afcore.devices.monitor import Monitor
     from afcore.io.reading import read
 
     if (port is None) == (replay is None):
-        found = ", ".join(streams.serial_ports()) or "none"
+        found = ", ".join(ports.serial_ports()) or "none"
         raise AfcoreError(f"Give either a serial port or --replay PATH. Ports found: {found}.")
     stream = streams.Replay(read(replay, fs)) if replay else streams.SerialStream(str(port), baud)
     board = AlertBoard(alert, on_fault=complain) if alert else None
@@ -73,7 +73,7 @@ def monitor(
                 break
             time.sleep(0.1)
     with suppress(OSError):  # after SIGHUP there may be no terminal
-        say(watch.history.summary())
+        say(watch.summary)
     if watch.fault:
         raise AfcoreError(watch.fault)
 

@@ -1,4 +1,4 @@
-"""Bounds on what the HTTP route takes in at once, and on how long it waits for a body."""
+"""Bounds on what the HTTP route takes in at once."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
@@ -9,12 +9,13 @@ from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
+from afcore.devices.patience import blocks
+
 MAX_BODY_BYTES = 32 * 1024**2
 MAX_HELD_BYTES = 96 * 1024**2  # of all bodies that are arriving, waiting or being analysed
 MAX_REQUESTS = 64
 LARGE_BYTES = 2 * 1024**2  # such bodies take turns, and leave the other worker to strips
 WORKERS = 2
-STALL_S, LONGEST_UPLOAD_S = 10.0, 120.0
 RETRY_S = 2
 Answer = TypeVar("Answer")
 
@@ -26,17 +27,11 @@ def _too_large() -> HTTPException:
 
 
 async def _blocks(request: Request) -> AsyncIterator[bytes]:
-    stream, clock = request.stream(), asyncio.get_running_loop().time
-    deadline_s, size = clock() + LONGEST_UPLOAD_S, 0
-    try:
-        while block := await asyncio.wait_for(anext(stream), min(STALL_S, deadline_s - clock())):
-            if (size := size + len(block)) > MAX_BODY_BYTES:
-                raise _too_large()
-            yield block
-    except TimeoutError:
-        raise HTTPException(
-            408, "The body stopped arriving. Send it again.", {"Connection": "close"}
-        ) from None
+    size = 0
+    async for block in blocks(request):
+        if (size := size + len(block)) > MAX_BODY_BYTES:
+            raise _too_large()
+        yield block
 
 
 class Admission:

@@ -104,6 +104,7 @@ class LiveVerdict:
         self._votes: deque[str] = deque(maxlen=TO_LEAVE_AF)
         self._fs = 1000.0  # only paces the first look, which measures the true rate
         self._count = 0
+        self._calm = 0  # renewals since the last urgent one
         self._heard_s, self._fresh = 0.0, 0  # when samples last flowed, and how many came since
         self._sample_wordings: set[bytes] = set()
         self._drawn, self._renewed = (0.0, 0), (0.0, 0)  # each a time and a count of lines
@@ -113,13 +114,13 @@ class LiveVerdict:
         """By the clock, or by signal time when a backlog arrives faster than it was taken."""
         return now_s - since[0] >= period_s or self._count - since[1] >= period_s * self._fs
 
-    def fall_silent(self, reason: str) -> None:
+    def fall_silent(self, reason: str, title: str = NO_SIGNAL) -> None:
         """Forget the stream, and show that there is no signal."""
         self._lines.clear()
         self._sample_wordings.clear()
         self._votes.clear()
         self.status = Status(
-            NO_SIGNAL, reason or "The stream has stopped.", renewal=self.status.renewal
+            title, reason or "The stream has stopped.", renewal=self.status.renewal
         )
 
     def _flows(self, lines: list[bytes]) -> bool:
@@ -178,6 +179,8 @@ class LiveVerdict:
         self.status = replace(
             self.status, analysis=analysis, lead_off=_lead_is_off(recording, 0.2), renewal=renewal
         )
+        self._calm = 0 if analysis.status == URGENT else self._calm + renew
+        is_unsettled = self._calm < TO_CHANGE or recording.duration_s < WARM_UP_S
         if analysis.status == URGENT:
             self._votes.clear()
             self._show(analysis)
@@ -186,6 +189,8 @@ class LiveVerdict:
         elif self.status.level == URGENT and _ends_unread(analysis):
             # Fibrillation fades into what passes for noise, so only beats can end the alarm.
             self.status = replace(self.status, reason=NO_RECOVERY, minor="")
+        elif self.status.level == URGENT and is_unsettled:
+            pass  # an alarm ends only when later looks agree, and at enough signal
         elif analysis.refusal:
             self._without_verdict(VERDICT_TITLES[INCONCLUSIVE], analysis.reason)
         elif recording.duration_s < WARM_UP_S:

@@ -4,6 +4,7 @@ import logging
 import queue
 import threading
 import time
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -17,6 +18,7 @@ from afcore.devices.live import RENEWAL_S, LiveVerdict, Status
 from afcore.devices.recorder import Recorder
 from afcore.devices.streams import Stream
 
+ENDED = "Ended"
 REMINDER_S = 15  # puts right a board that restarted, and keeps its green light from expiring
 
 
@@ -46,8 +48,8 @@ class Monitor:
         self._recorder = Recorder(record) if record else None
         self._batches: queue.Queue[tuple[list[bytes], float] | None] = queue.Queue(maxsize=600)
         self._stopping, self._asked_s = threading.Event(), time.monotonic()
-        self.record, self.fault, self.history = record, "", History()
-        self._began_s = stream.clock_s()
+        self.record, self.fault, self.history = record, "", History(detector)
+        self._began_s, self._why_ended = stream.clock_s(), "Stopped."
         self._threads = [
             threading.Thread(target=work, daemon=True) for work in (self._read, self._judge)
         ]
@@ -69,6 +71,11 @@ class Monitor:
     def running(self) -> bool:
         return self._threads[1].is_alive()
 
+    @cached_property
+    def summary(self) -> str:
+        """Once it has ended."""
+        return self.history.summary()
+
     def stop(self) -> None:
         """Returns when the port is free, the recording is closed and the board is told."""
         self._stopping.set()
@@ -79,10 +86,12 @@ class Monitor:
 
     def _read(self) -> None:
         try:
-            while (
-                not self._stopping.is_set() and time.monotonic() - self._asked_s < self._patience_s
-            ):
+            while not self._stopping.is_set():
+                if time.monotonic() - self._asked_s > self._patience_s:
+                    self._why_ended = "Its page was closed."
+                    break
                 if (lines := self.stream.read()) is None:
+                    self._why_ended = self.stream.trouble
                     break
                 if self._recorder:
                     self._recorder.write(lines)
@@ -115,8 +124,6 @@ class Monitor:
             ):
                 self._board.show(status)
                 told, told_s = status, batch[1]
-        self._live.fall_silent(
-            self.fault or ("Stopped." if self._stopping.is_set() else self.stream.trouble)
-        )
+        self._live.fall_silent(self.fault or self._why_ended, ENDED)
         if self._board:
             self._board.show(INCONCLUSIVE)

@@ -27,6 +27,7 @@ from afcore.base.errors import AfcoreError
 from afcore.detectors import load_detector
 from afcore.devices.admission import Admission
 from afcore.devices.alert import AlertBoard
+from afcore.devices.patience import ImpatientProtocol
 from afcore.io.tables.nested.document import UPLOAD_FS
 from afcore.recording import Recording
 
@@ -147,5 +148,7 @@ def run(app: Starlette, host: str, port: int, on_listening: Callable[[], object]
             f"Cannot listen on {host}:{port} ({error.strerror}). Choose another --port."
         ) from error
     on_listening()
-    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=SHUTDOWN_S)
+    config = uvicorn.Config(
+        app, http=ImpatientProtocol, log_level="warning", timeout_graceful_shutdown=SHUTDOWN_S
+    )
     uvicorn.Server(config).run([listener])

@@ -2,7 +2,7 @@
 // simulated millisecond; -1 and -2 raise the lead-off pins 10 and 11. Serial output goes to the
 // file argv[2], and the simulated time of each conversion, in seconds, to argv[3]. At the end
 // it prints the deepest stack, the most cycles from a conversion to the next write to port D, and
-// the levels of pins 2 to 4 as bits.
+// the levels of pins 2 to 4 as bits, now and at any time.
 #include <simavr/avr_adc.h>
 #include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
@@ -12,10 +12,11 @@
 
 static avr_t *avr;
 static avr_cycle_count_t converted, worst;
-static int port_d;
+static int port_d, ever_d;
 
 static void on_port_d(avr_t *avr, avr_io_addr_t address, uint8_t value, void *unused) {
   port_d = value;
+  ever_d |= value;
   if (converted && avr->cycle - converted > worst) worst = avr->cycle - converted;
 }
 
@@ -54,7 +55,7 @@ int main(int argc, char **argv) {
       if (avr->sreg[S_I] && top < lowest && top > lowest - 200) lowest = top;
     }
   }
-  printf("stack_bytes=%d worst_cycles=%lu lights=%d\n", avr->ramend - lowest, (unsigned long)worst,
-         port_d >> 2 & 7);
+  printf("stack_bytes=%d worst_cycles=%lu lights=%d ever_lit=%d\n", avr->ramend - lowest,
+         (unsigned long)worst, port_d >> 2 & 7, ever_d >> 2 & 7);
   return 0;
 }

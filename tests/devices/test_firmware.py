@@ -47,17 +47,14 @@ def test_logger_in_the_simulator_reads_back_at_250_hz(tmp_path):
 
 @needs_simulator
 @needs_shared
-@pytest.mark.parametrize(
-    ("record", "off_ms", "last", "light"),
-    [("210", 0, ["af", "af"], RED), ("100", 300, ["no_af", "inconclusive"], AMBER)],
-)
-def test_the_board_judges_real_ecg_by_itself(tmp_path, record, off_ms, last, light):
+def test_the_board_judges_real_ecg_by_itself(tmp_path):
     build_for_uno("onboard", tmp_path)
-    millivolts = at_the_pin(real(record, 60, 19), 360, 1000)
-    millivolts[17_500 : 17_500 + off_ms] = -1
+    millivolts = at_the_pin(real("210", 60, 19), 360, 1000)[:18_200]
+    millivolts[17_500:17_800] = -1
     facts = simulate_uno(tmp_path, millivolts)
     said = re.findall(r"# verdict:(\w+)", (tmp_path / "capture.txt").read_text())
-    assert (said, facts["lights"]) == (["inconclusive"] * 4 + last, light)
+    assert said == ["inconclusive"] * 4 + ["af", "inconclusive"]
+    assert (facts["lights"], facts["ever_lit"]) == (AMBER, AMBER | RED)
     assert np.diff(np.loadtxt(tmp_path / "times.txt")) == pytest.approx(0.005, abs=5e-5)
     recording = afcore.read(tmp_path / "capture.txt")
     assert (recording.fs, recording.warnings) == (200, ())

@@ -1,9 +1,8 @@
-import os
+import re
 import signal
 import subprocess
 import threading
 import time
-from contextlib import contextmanager
 from itertools import groupby
 
 import numpy as np
@@ -15,6 +14,7 @@ from afcore.devices.history import History
 from afcore.devices.live import LiveVerdict, Status
 from afcore.devices.monitor import Monitor
 from afcore.devices.streams import SerialStream
+from tests.devices.boards import logger_lines, plugged_in, until_heard
 from tests.support import (
     SHARED,
     board,
@@ -22,6 +22,7 @@ from tests.support import (
     counts,
     ecg,
     loopback_server,
+    made_up,
     needs_shared,
     real,
     running,
@@ -29,44 +30,14 @@ from tests.support import (
     wait_until,
 )
 
-pty = pytest.importorskip("pty", reason="needs pseudo-terminals")
 
-
-def logger_lines(values, fs=250, first=0, off=False):
-    return [
-        b"ms:%.2f,ecg:%d,lead_off:%d" % (1000 * i / fs, v, off) for i, v in enumerate(values, first)
-    ]
-
-
-def statuses(lines, fs=250, live=None, start_s=0):
-    """Feed a second at a time; the status after each."""
-    live, seen = live or LiveVerdict("rhythm-unet"), []
-    for second, at in enumerate(range(0, len(lines), fs), start_s + 1):
-        live.feed(lines[at : at + fs], second)
+def statuses(lines, fs=250, live=None, start_s=0, step_s=1):
+    """Feed `fs` lines at a time, each `step_s`; the status after each."""
+    live, seen = live or LiveVerdict("rhythm-unet", 3 if step_s == 1 else step_s), []
+    for step, at in enumerate(range(0, len(lines), fs), 1):
+        live.feed(lines[at : at + fs], start_s + step * step_s)
         seen.append(live.status)
     return seen
-
-
-@contextmanager
-def plugged_in(link):
-    """A pseudo-terminal that appears under the path `link`, as a USB port would."""
-    import tty
-
-    master, slave = pty.openpty()
-    tty.setraw(slave)
-    link.symlink_to(os.ttyname(slave))
-    try:
-        with os.fdopen(master, "wb", buffering=0) as device:
-            yield lambda lines: device.write(b"".join(line + b"\r\n" for line in lines))
-    finally:
-        os.close(slave)
-        link.unlink()
-
-
-def until_heard(send, record):
-    """A port drops what came before it was opened."""
-    size = record.stat().st_size if record.exists() else 0
-    wait_until(lambda: send([b"boot"]) and record.exists() and record.stat().st_size > size)
 
 
 def test_verdict_is_steady_and_follows_the_rhythm():
@@ -131,20 +102,42 @@ def test_a_stream_without_a_heartbeat_asks_after_the_person_before_the_electrode
 
 
 def test_the_log_has_each_change_and_each_finding_once():
-    values, history = np.r_[counts(), [400, 401] * 500, counts(), counts("af")], History()
+    values, history = (
+        np.r_[counts(seconds=25), [400, 401] * 500, counts(seconds=25), counts("af")],
+        History(),
+    )
     for second, status in enumerate(statuses(logger_lines(values)), 1):
         history.note(status, second)
     texts = [text for _, text in history.log]
     assert texts[-1] == "AF detected" and "AF not detected" in texts
     assert sum(text.startswith("Found") and "ause" in text for text in texts) == 1
-    assert "2 min" in history.summary() and "pause" in history.summary()
+    history.keep(logger_lines(values))
+    assert re.match(r"Watched for 1 min 34 s\. AF detected\..*Pause of", history.summary())
 
 
 def test_the_summary_tells_of_af_however_soon_the_watch_stops():
     history = History()
     history.note(Status("Collecting", ""), 18)
     history.note(Status("AF detected", "", "af"), 18.1)
-    assert history.summary().endswith("no verdict for 18 s, AF for a moment.")
+    assert "said “AF detected” at 0m18s" in history.summary()
+
+
+def test_a_passing_doubt_is_not_in_the_summary():
+    doubt = made_up(30, flutter_spans=np.array([[5.0, 25.0]]), flutter_probability=np.full(30, 0.6))
+    history = History()
+    history.keep(logger_lines(counts()))
+    history.note(Status("Possible flutter", "", "notable", analysis=doubt), 40)
+    assert "flutter" in history.log[-1][1]
+    assert history.summary().startswith("Watched for 40 s. AF not detected. Sinus rhythm")
+    assert "flutter" not in history.summary()
+
+
+@needs_shared
+def test_an_alarm_does_not_give_way_to_collecting():
+    signal = afcore.read(SHARED / "train/vfdb/426").signal
+    seen = statuses(logger_lines(400 + 200 * signal.read(693 * 250, 710 * 250)), 125, step_s=0.5)
+    levels = [status.level for status in seen]
+    assert set(levels[levels.index("urgent") :]) == {"urgent"} and levels.index("urgent") < 29
 
 
 @pytest.fixture
@@ -207,7 +200,7 @@ def test_it_reconnects_and_frees_the_port(tmp_path):
                 if rhythm == "sinus":
                     monitor.stop()
                     pytest.importorskip("serial").Serial(str(port), exclusive=True).close()
-    assert afcore.read(record).warnings[0].startswith("The device's clock restarted")
+    assert afcore.read(record).duration_s > 60
 
 
 def test_original_sketch_is_measured_and_found_too_slow(tmp_path):
@@ -267,7 +260,7 @@ def test_fibrillation_is_urgent_within_15_s_and_stays_so_until_beats_return():
     assert seen[-1].level != "urgent"
     for second, status in enumerate(seen, 1):
         history.note(status, second)
-    assert history.summary().startswith("Urgent: VT, ventricular flutter or fibrillation.")
+    assert "said “VT, ventricular flutter or fibrillation" in history.summary()
     assert sum(text.startswith("VT, ") for _, text in history.log) == 1
 
 

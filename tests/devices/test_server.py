@@ -9,7 +9,16 @@ import pytest
 import requests
 
 from afcore.io.samples import simulate
-from tests.support import board, command, ecg, free_port, serving, wait_until
+from tests.support import (
+    board,
+    command,
+    ecg,
+    free_port,
+    half_a_head,
+    is_closed,
+    serving,
+    wait_until,
+)
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +116,8 @@ def tight_server():
     """With small limits, so that a few clients reach them."""
     port = free_port()
     code = (
-        "from afcore.devices import admission as a; a.MAX_REQUESTS, a.STALL_S = 2, 6;"
+        "from afcore.devices import admission as a, patience as p; "
+        "a.MAX_REQUESTS, p.STALL_S = 2, 6;"
         "from afcore.cli import main; main()"
     )
     with serving([sys.executable, "-c", code, "serve", "--port", str(port)], port) as process:
@@ -120,13 +130,14 @@ def stalled_upload(port):
     return connection
 
 
-def test_a_full_server_answers_503_and_a_stalled_body_408(tight_server):
+def test_a_full_server_answers_503_and_waits_for_no_half_request(tight_server):
     body, port = {"signal": ecg().tolist()}, tight_server[0]
-    stalled = [stalled_upload(port) for _ in range(2)]
+    stalled, headless = [stalled_upload(port) for _ in range(2)], half_a_head(port)
     assert requests.get(f"http://127.0.0.1:{port}/status", timeout=60).ok
     busy = post(tight_server, json=body)
     assert (busy.status_code, busy.headers["Retry-After"]) == (503, "2")
     assert [connection.getresponse().status for connection in stalled] == [408, 408]
+    assert is_closed(headless)
     assert post(tight_server, json=body).status_code == 200
 
 

@@ -13,15 +13,21 @@ from urllib.parse import urlsplit
 import streamlit as st
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
 from afcore.base.errors import AfcoreError
+from afcore.devices.patience import blocks
 from afcore.export.viewer_data import Json
 from afcore.ui.frame.visitor import COOKIE
 
 MAX_BODY_BYTES = 1024**2
+VISITOR_HEADER = "Afcore-Visitor"
+NO_SECRET = (
+    "An upload is shown only to the browser that sent it, and nothing says which this is. Allow"
+    f" cookies here, and let any proxy pass on the cookie {COOKIE} or the header {VISITOR_HEADER}."
+)
 
 
 class Owned(Protocol):
@@ -37,10 +43,14 @@ def under_prefix(path: str) -> str:
 
 
 def _named(request: Request, by_token: Mapping[str, Named]) -> Named:
-    """An upload needs its owner's cookie as well as its token."""
+    """An upload needs its owner's secret as well as its token."""
     named = by_token.get(request.path_params["token"])
-    visitor = request.cookies.get(COOKIE, "").encode()
-    if not named or (named.owner and not secrets.compare_digest(named.owner.encode(), visitor)):
+    visitor = request.cookies.get(COOKIE) or request.headers.get(VISITOR_HEADER, "")
+    if named and named.owner and not visitor:
+        raise HTTPException(404, NO_SECRET)
+    if not named or (
+        named.owner and not secrets.compare_digest(named.owner.encode(), visitor.encode())
+    ):
         raise HTTPException(404, "This recording is no longer open. Reload the page.")
     return named
 
@@ -56,8 +66,8 @@ async def _body(request: Request, max_bytes: int) -> bytes:
     if not _is_same_origin(request):
         raise HTTPException(403, "Only the dashboard's own pages may send this.")
     body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
+    async for block in blocks(request):
+        body += block
         if len(body) > max_bytes:
             raise HTTPException(413, f"The request is over the limit of {max_bytes >> 20} MB.")
     return bytes(body)
@@ -80,6 +90,8 @@ def route(
                 else dict(request.query_params)
             )
             result = await run_in_threadpool(answer, named, asked)
+        except ClientDisconnect:
+            return Response(status_code=400)  # which nobody hears
         except AfcoreError as error:
             return PlainTextResponse(str(error), 409)
         except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):

@@ -2,6 +2,7 @@
 
 /** @import {Part} from "./parts.js" */
 /** @import {Saving} from "./plots.js" */
+import { ask, faultOf } from "../viewer/data/asking.js";
 import { element } from "./elements.js";
 import { Parts } from "./parts.js";
 
@@ -80,18 +81,13 @@ class Panel {
   /** @returns {Promise<Contents | null>} Null if it failed, and the panel then says so. */
   async #ask() {
     const query = new URLSearchParams({ since: this.contents.stamp ?? "" });
-    let fault = "The connection to afcore is lost.";
     try {
-      const response = await fetch(`${this.data.route}?${query}`);
-      if (response.ok) {
-        delete this.root.dataset.fault;
-        return await response.json();
-      }
-      fault = await response.text();
-    } catch {
-      // There was no answer at all, as `fault` says.
+      const contents = await (await ask(`${this.data.route}?${query}`)).json();
+      delete this.root.dataset.fault;
+      return contents;
+    } catch (error) {
+      this.root.dataset.fault = `Out of date. ${faultOf(error)}`;
     }
-    this.root.dataset.fault = `Out of date. ${fault}`;
     return null;
   }
 }

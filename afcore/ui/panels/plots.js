@@ -1,6 +1,7 @@
 // Draws a figure that Python made, in the page's colours, with the script of Plotly's own package.
 
 import { saveFile } from "../viewer/controls/dom.js";
+import { NO_ROUTES } from "../viewer/data/asking.js";
 import { element } from "./elements.js";
 
 /**
@@ -146,7 +147,7 @@ export class Plot {
     this.root.style.height = height ? `${height}px` : "100%";
     const plotly = await loadPlotly().catch(() => null);
     if (!this.root.isConnected) return;
-    if (!plotly) return this.root.replaceChildren("The chart could not be loaded.");
+    if (!plotly) return this.root.replaceChildren(`The chart could not be loaded. ${NO_ROUTES}`);
     if (this.#plotly) return this.#draw();
     this.#plotly = plotly;
     this.root.replaceChildren();

@@ -4,6 +4,7 @@
 /** @import {Message} from "../viewer/types.js" */
 import { chartPicture, ON_PAPER } from "../panels/plots.js";
 import { make, saveFile } from "../viewer/controls/dom.js";
+import { ask, faultOf, LOST } from "../viewer/data/asking.js";
 import { Link } from "../viewer/data/link.js";
 import { LIGHT } from "../viewer/drawing/paint.js";
 import { pictureOf } from "../viewer/drawing/picture.js";
@@ -16,7 +17,6 @@ import { Viewer } from "../viewer/viewer.js";
  */
 
 const SLIDE_TYPE_PX = 15;
-const LOST = "The connection to afcore is lost.";
 
 /** @type {(message: Message, width: number, height: number) => Promise<Blob>} */
 async function signalPicture(message, width, height) {
@@ -43,14 +43,6 @@ function base64Of(picture) {
   });
 }
 
-/** @type {(address: string, body: object) => Promise<Response>} */
-async function post(address, body) {
-  const sent = fetch(address, { method: "POST", body: JSON.stringify(body) });
-  const response = await sent.catch(() => Promise.reject(new Error(LOST)));
-  if (!response.ok) throw new Error(await response.text());
-  return response;
-}
-
 /** @type {(deck: Deck, slide: number) => Promise<void>} */
 async function sendPictures({ route, slides }, slide) {
   for (const [picture, order] of slides[slide].orders.entries()) {
@@ -58,12 +50,9 @@ async function sendPictures({ route, slides }, slide) {
     const made = await ("figure" in order
       ? chartPicture(order.figure, ON_PAPER, { width, height, format: "png" })
       : signalPicture(order.message, width, height));
-    await post(`${route}picture`, { slide, picture, png: await base64Of(made) });
+    await ask(`${route}picture`, { slide, picture, png: await base64Of(made) });
   }
 }
-
-/** @type {(error: unknown) => string} */
-const causeOf = (error) => (error instanceof Error ? error.message : LOST);
 
 /** @type {(deck: Deck, status: HTMLElement) => Promise<void>} */
 async function saveDeck(deck, status) {
@@ -72,10 +61,10 @@ async function saveDeck(deck, status) {
   for (const at of slides.keys()) {
     const bar = make("progress", { value: at / slides.length });
     status.replaceChildren(`Drawing slide ${at + 1} of ${slides.length}`, bar);
-    await sendPictures(deck, at).catch((error) => (faults[at] = causeOf(error)));
+    await sendPictures(deck, at).catch((error) => (faults[at] = faultOf(error)));
   }
   status.replaceChildren("Writing the file", make("progress"));
-  saveFile(name, await (await post(`${route}file`, { faults })).blob());
+  saveFile(name, await (await ask(`${route}file`, { faults })).blob());
   const failed = Object.entries(faults).map(([at, fault]) => {
     const { caption } = slides[Number(at)];
     const slide = `Slide ${Number(at) + 1}${caption && `, “${caption}”,`}`;
@@ -92,6 +81,6 @@ export default function showSaving({ data, parentElement: host }) {
   host.querySelector(".deck")?.remove();
   host.append(status);
   saveDeck(data, status).catch((error) =>
-    status.replaceChildren(make("p", { role: "alert" }, `Nothing was saved. ${causeOf(error)}`)),
+    status.replaceChildren(make("p", { role: "alert" }, `Nothing was saved. ${faultOf(error)}`)),
   );
 }

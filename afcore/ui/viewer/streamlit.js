@@ -2,7 +2,9 @@
 // All else goes over link.js, and events tell the page's panels (panels/panel.py) of what is new.
 
 /** @import {Doc, Message} from "./types.js" */
+import { make } from "./controls/dom.js";
 import { pressKey } from "./controls/input.js";
+import { LOST } from "./data/asking.js";
 import { Link } from "./data/link.js";
 import { savePicture } from "./drawing/picture.js";
 import { Viewer } from "./viewer.js";
@@ -10,10 +12,13 @@ import { Viewer } from "./viewer.js";
 /** What takes the user away from this recording: the page's links, and the way to other records. */
 const EXITS = ".st-key-navigation a, .st-key-exits button:enabled";
 
-/** @param {MouseEvent} event */
-function isOnExit({ target, button, ctrlKey, metaKey, shiftKey }) {
+/**
+ * @param {MouseEvent} event
+ * @param {string} path Of the viewer's page, which the address may just have left.
+ */
+function isOnExit({ target, button, ctrlKey, metaKey, shiftKey }, path) {
   const exit = target instanceof Element && target.closest(EXITS);
-  const staysHere = exit instanceof HTMLAnchorElement && exit.pathname === location.pathname;
+  const staysHere = exit instanceof HTMLAnchorElement && exit.pathname === path;
   return Boolean(exit) && !(staysHere || button || ctrlKey || metaKey || shiftKey);
 }
 
@@ -27,6 +32,7 @@ class Mounted {
   /** Whether keys have been left to wait; any others that are kept were meant for the page. */
   #hasKeysWaiting = true;
   #sentView = "";
+  #failure = make("p", { className: "failure", role: "alert" });
 
   /**
    * @param {ShadowRoot} host
@@ -36,6 +42,7 @@ class Mounted {
     this.host = host;
     this.message = message;
     this.link = new Link(message.id);
+    this.link.onNews = () => this.#sayWhyEmpty(); // until the viewer takes this over
     this.link.onDocument = (doc) => {
       this.#showDocument(doc, this.link.revision);
       dispatchEvent(new Event("afcore:edited"));
@@ -44,6 +51,13 @@ class Mounted {
     addEventListener("pointerdown", () => this.#pressed(), options);
     addEventListener("click", (event) => this.#clicked(event), options);
     addEventListener("popstate", () => this.#setLeaving(false), options);
+    // Streamlit may write the address after its message, or lead back here without a new one.
+    const { navigation } = /** @type {{navigation?: EventTarget}} */ (globalThis);
+    navigation?.addEventListener(
+      "currententrychange",
+      () => this.#setLeaving(this.#isLeaving),
+      options,
+    );
     // A panel above may have grown, and a slide must end at the window's foot.
     if (message.mode === "present")
       addEventListener("afcore:shown", () => this.viewer?.draw(), options);
@@ -66,6 +80,12 @@ class Mounted {
     addEventListener(name, heard, { signal: this.#ending.signal });
   }
 
+  #sayWhyEmpty() {
+    if (this.#ending.signal.aborted) return;
+    this.#failure.textContent = `The ECG cannot be shown. ${this.link.lost ? LOST : this.link.fault}`;
+    this.host.append(this.#failure);
+  }
+
   #savePicture() {
     if (this.viewer) savePicture(this.viewer, "png");
     return Boolean(this.viewer);
@@ -73,6 +93,7 @@ class Mounted {
 
   close() {
     this.#ending.abort();
+    this.#failure.remove();
     this.link.close();
     this.viewer?.close();
   }
@@ -121,7 +142,7 @@ class Mounted {
 
   /** @param {MouseEvent} event */
   #clicked(event) {
-    if (isOnExit(event)) this.#setLeaving(true);
+    if (isOnExit(event, this.#path)) this.#setLeaving(true);
     if (event.target instanceof Element && event.target.closest(".st-key-tabs [role=tab]"))
       event.target.closest(".st-key-tabs")?.scrollIntoView({ block: "nearest" });
   }
@@ -138,6 +159,7 @@ class Mounted {
         return this.#isCurrent;
       };
       this.viewer.onRest = () => this.#keepView();
+      this.#failure.remove();
       this.host.append(this.viewer.root);
     }
     this.viewer.setDocument(doc, revision);

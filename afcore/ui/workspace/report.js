@@ -1,7 +1,8 @@
 // The Report tab: a note, the conclusion, the names, and the three things to take away.
 
-/** @import {Saved} from "./conclusion.js" */
 import { make, saveFile } from "../viewer/controls/dom.js";
+/** @import {Saved} from "./conclusion.js" */
+import { ask } from "../viewer/data/asking.js";
 import { recalled, remember } from "../viewer/data/storage.js";
 import { Conclusion } from "./conclusion.js";
 
@@ -34,13 +35,6 @@ function keptField(key, maxLength) {
   return input;
 }
 
-/** @type {(url: string, fields?: object) => Promise<Response>} */
-async function request(url, fields) {
-  const response = await fetch(url, fields && { method: "POST", body: JSON.stringify(fields) });
-  if (!response.ok) throw new Error(await response.text());
-  return response;
-}
-
 /**
  * Ask the viewer for something; see viewer/streamlit.js.
  * @param {string} name
@@ -57,7 +51,7 @@ class ReportForm {
   constructor(data) {
     this.data = data;
     this.conclusion = new Conclusion(data.id, data.conclusion, async (fields) =>
-      (await request(`${data.route}conclusion`, fields)).json(),
+      (await ask(`${data.route}conclusion`, fields)).json(),
     );
     this.patient = keptField(`patient ${data.id}`, data.maxName);
     this.reviewer = keptField("reviewer", data.maxName);
@@ -136,7 +130,7 @@ class ReportForm {
       await this.conclusion.save();
       await viewerHasSaved();
       const fields = { ending, disclosure: this.disclosure.checked, ...names };
-      saveFile(`${stem}.${ending}`, await (await request(`${route}export`, fields)).blob());
+      saveFile(`${stem}.${ending}`, await (await ask(`${route}export`, fields)).blob());
     } catch (error) {
       this.#fault.textContent = `The export failed. ${/** @type {Error} */ (error).message}`;
     }

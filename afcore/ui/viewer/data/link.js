@@ -2,6 +2,7 @@
 // reload, until it is saved.
 
 /** @import {Change, Doc, PackedTile, View} from "../types.js" */
+import { ask, faultOf, LOST } from "./asking.js";
 import { recalled, remember } from "./storage.js";
 
 const RETRY_MS = 1500;
@@ -71,16 +72,12 @@ export class Link {
    */
   async request(path, body) {
     try {
-      const response = await fetch(
-        this.route + path,
-        body && { method: "POST", body: JSON.stringify(body) },
-      );
-      const answer = await (response.ok ? response.json() : response.text());
+      const answer = await (await ask(this.route + path, body)).json();
       this.lost = false;
-      if (response.ok) return answer;
-      this.fault = answer;
-    } catch {
-      this.lost = true;
+      return answer;
+    } catch (error) {
+      this.lost = faultOf(error) === LOST;
+      if (!this.lost) this.fault = faultOf(error);
     }
     this.#retry ||= setTimeout(() => this.#tryAgain(), RETRY_MS);
     this.#tell();
@@ -107,7 +104,7 @@ export class Link {
   /** Resolves when the outbox is saved, and rejects if it cannot be now. */
   async saved() {
     await this.#sync();
-    if (this.outbox.length) throw new Error(this.fault || "The connection to afcore is lost.");
+    if (this.outbox.length) throw new Error(this.fault || LOST);
   }
 
   #sync() {

@@ -4,6 +4,7 @@
 /** @import {Painter, Theme} from "./paint.js" */
 /** @import {Viewer} from "../viewer.js" */
 import { make, saveFile } from "../controls/dom.js";
+import { LOST } from "../data/asking.js";
 import { timeText } from "../text/time.js";
 import { drawLegend, layOutLegend } from "./legend.js";
 import { drawTimeline, timelineHeight } from "./overview.js";
@@ -50,7 +51,7 @@ async function fetchAll(viewer, sheet) {
     if (drawPicture(trial, viewer, sheet) && !viewer.tiles.wanted.size) return;
     viewer.fetchTiles();
     await link.news();
-    if (link.lost || link.fault) throw new Error(link.fault || "The connection to afcore is lost.");
+    if (link.lost || link.fault) throw new Error(link.fault || LOST);
   }
 }
 
