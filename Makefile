@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export ORT_DISABLE_TELEMETRY := 1
+# The tests start afcore dozens of times, and must not compile it each time.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run install test figures lock
 

@@ -37,7 +37,8 @@ def part(page, name):
 
 def press(page, label):
     settle(page)
-    page.get_by_role("button", name=re.compile(rf"(^|\s){re.escape(label)}")).first.click()
+    words = re.escape(label).replace("/", r"\/")
+    page.get_by_role("button", name=re.compile(rf"(^|\s){words}")).first.click()
 
 
 def open_tab(page, name):
@@ -48,7 +49,7 @@ def open_tab(page, name):
 
 def choose(page, label, option):
     settle(page)
-    box = page.get_by_role("combobox", name=re.compile(label))
+    box = page.get_by_role("combobox", name=re.compile(label)).first
     box.click()
     box.fill(option)
     page.get_by_role("option", name=option).first.click()
@@ -148,3 +149,9 @@ def compare_methods(page):
     open_tab(page, "Why this verdict")
     page.get_by_text("Compare methods").click()
     settle(page)
+
+
+def keep_in(page, collection):
+    press(page, "Keep")
+    page.get_by_label("Collection").fill(collection)
+    page.get_by_role("button", name="Keep in this collection").click()  # straight from the field

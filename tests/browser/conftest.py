@@ -1,10 +1,12 @@
 import os
 import shutil
+import socket
 from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.tabs import Tabs
 from tests.support import SHARED, board, command, free_port, paroxysmal, serving, write_record
 
 UNWANTED = [
@@ -15,12 +17,14 @@ UNWANTED = [
     *("MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"),
     *("AvoidUnnecessaryBeforeUnloadCheckSync", "PaintHolding"),
 ]
+HOSTED = "ecg.test"  # a name for our own proxy, on loopback
 QUIET = [
     f"--disable-features={','.join(UNWANTED)}",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+    f"--host-resolver-rules=MAP {HOSTED} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--disable-gpu",  # which would only be emulated
 ]
 NIGHT = "/Records?db=local&record=night"
@@ -81,8 +85,21 @@ def alerts():
 
 
 @pytest.fixture(scope="package")
-def site(home, data, alerts):
-    with dashboard(home, "--data", data, "--alert", alerts[0]) as address:
+def mirror_port():
+    """Where the shared dashboard looks for PhysioNet. It is offline until a test serves there."""
+    with socket.socket() as held:  # bound, so that no other test is given it, but not listening
+        held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
+
+
+@pytest.fixture(scope="package")
+def site(home, data, alerts, mirror_port):
+    settings = {
+        "AFCORE_PHYSIONET_URL": f"http://127.0.0.1:{mirror_port}",
+        "AFCORE_SERIAL_PORT": home / "port",
+    }
+    with dashboard(home, "--data", data, "--alert", alerts[0], **settings) as address:
         yield address
 
 
@@ -102,32 +119,24 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
 
 
+@pytest.fixture(scope="package")
+def tabs(browser, site):
+    return Tabs(browser, site, ("127.0.0.1", HOSTED), PATIENCE_MS)
+
+
 @pytest.fixture
-def visitor(browser):
-    """Makes a page with cookies of its own. No page may fail, or reach beyond loopback."""
-    contexts, outside = [], []
-
-    def make():
-        contexts.append(browser.new_context(viewport={"width": 1280, "height": 720}))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", lambda error: outside.append(error.message))
-        page.on(
-            "request",
-            lambda request: (
-                request.url.startswith("http")
-                and "//127.0.0.1" not in request.url
-                and outside.append(request.url)
-            ),
-        )
-        return page
-
-    yield make
-    for context in contexts:
-        context.close()
-    assert outside == []
+def visitor(tabs):
+    """Gives a page with cookies of its own. No page may fail, or reach beyond loopback."""
+    yield tabs.lend
+    assert tabs.take_back() == []
 
 
 @pytest.fixture
 def page(visitor):
     return visitor()
+
+
+@pytest.fixture
+def wire(visitor, tabs):
+    """Its `page` is one whose socket the test can hold up."""
+    return tabs.lend_wired()

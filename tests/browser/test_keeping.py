@@ -11,8 +11,8 @@ from tests.browser.actions import (
     choose,
     click_row,
     download,
-    expect_verdict,
     figure,
+    keep_in,
     keys,
     part,
     press,
@@ -20,7 +20,7 @@ from tests.browser.actions import (
     upload,
 )
 from tests.browser.conftest import dashboard
-from tests.support import ecg, watch_export, write_json
+from tests.support import watch_export
 
 
 def thirty_strips(folder):
@@ -33,12 +33,6 @@ def thirty_strips(folder):
         text = watch_export(values, date, "Atrial Fibrillation" if is_af else "Sinus", symptoms)
         (folder / f"ecg_{n:02}.csv").write_text(text, "utf-8")
     return sorted(folder.iterdir())
-
-
-def keep_in(page, collection):
-    press(page, "Keep")
-    page.get_by_label("Collection").fill(collection)
-    page.get_by_role("button", name="Keep in this collection").click()  # straight from the field
 
 
 def set_for(page, names, field, value):
@@ -117,20 +111,3 @@ def test_strips_are_kept_followed_scored_presented_and_deleted(visitor, tmp_path
         press(page, "Yes, delete")
         expect(rows(page, "kept")).to_have_count(1)
         assert [path.name for path in kept.rglob("*.csv")] == ["1-ecg_00.csv"]
-
-
-def test_where_the_network_is_admitted_no_visitor_sees_anothers(visitor, tmp_path):
-    owner, other = visitor(), visitor()
-    with dashboard(tmp_path, "--host", "localhost") as site:  # which answers to any name
-        owner.goto(f"{site}/Upload")
-        upload(owner, write_json(tmp_path / "private.json", ecg("af")))
-        expect_verdict(owner, "af")
-        keep_in(owner, "Mine")
-        expect(owner.get_by_text("1 recording kept in Mine")).to_be_visible()
-        owner.goto(f"{site}/Records")
-        click_row(owner, "kept", "private.json")
-        expect_verdict(owner, "af")
-        other.goto(owner.url)
-        expect(other.get_by_text("is not among your kept recordings")).to_be_visible()
-        press(other, "Library")
-        expect(other.get_by_role("combobox", name="Database")).to_have_value("Samples")

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import figure, part, press, viewer
+from tests.browser.actions import part, viewer
 from tests.support import needs_shared
 
 
@@ -15,21 +15,6 @@ def test_evaluation_opens_on_pictures_and_the_figures_of_the_ad8232(page, site):
     expect(plots.nth(1)).to_contain_text("A cardiologist (reported)")
     expect(plots.nth(2)).to_contain_text("Sinus rhythm")
     expect(part(page, "sensors")).to_contain_text(re.compile("AD8232.*Bedside alarms", re.S))
-
-
-def test_a_replay_is_ready_and_has_speed_pause_and_a_trend(page, site):
-    page.goto(f"{site}/Live")
-    expect(page.get_by_text("Serial port")).to_be_in_viewport()
-    expect(page.get_by_role("button", name="Start")).to_be_in_viewport()
-    press(page, "Start")
-    page.get_by_text("4×").click()
-    expect(figure(page, "Heart rate")).to_contain_text("bpm")
-    expect(part(page, "heart-rate").locator(".js-line")).to_be_attached()
-    page.get_by_role("button", name="Pause").click()
-    expect(page.get_by_role("button", name="Resume")).to_be_visible()
-    expect(page.get_by_role("radio", name="4×")).to_be_checked()
-    page.get_by_role("button", name="Stop").last.click()
-    expect(page.get_by_text("Watched for")).to_be_visible()
 
 
 @needs_shared

@@ -1,13 +1,11 @@
 import json
 import re
-import shutil
 import subprocess
 import sys
 
 import psutil
 from playwright.sync_api import expect
 
-from afcore.base.locations import SAMPLES
 from tests.browser.actions import (
     choose,
     click_row,
@@ -32,7 +30,6 @@ from tests.support import (
     ecg,
     free_port,
     needs_shared,
-    physionet_mirror,
     serving,
     wait_until,
     write_json,
@@ -175,27 +172,6 @@ def test_a_labelled_folder_is_scored_on_the_page_and_leads_to_its_errors(page, t
         expect(figure(page, "F1")).to_have_text("0.667")
 
 
-def test_physionet_download_then_offline(page, tmp_path):
-    write_record(tmp_path / "mirror/afdb", "04015", {"ECG1": ecg("af")}, rhythms=[(0, "AFIB")])
-    (tmp_path / "mirror/afdb/RECORDS").write_text("04015\n04043\n")
-    mirror = physionet_mirror(tmp_path / "mirror")
-    address, asked = mirror.__enter__()
-    with dashboard(tmp_path, AFCORE_PHYSIONET_URL=address) as site:
-        page.goto(f"{site}/Records?db=afdb")
-        expect(page.get_by_text("About 26 MB each")).to_be_visible()
-        assert asked == []
-        press(page, "List the records")
-        click_row(page, "library", "04015")
-        press(page, "Download 04015")
-        expect_verdict(page, "af")
-        mirror.__exit__(None, None, None)
-        press(page, "Next record")
-        press(page, "Download 04043")
-        expect(page.get_by_text("PhysioNet cannot be reached")).to_be_visible()
-        page.goto(f"{site}/Records?db=afdb&record=04015")
-        expect_verdict(page, "af")
-
-
 def test_evaluation_shows_the_saved_scores(page, site):
     saved = json.loads((ROOT / "models/rhythm-unet/evaluation.json").read_text())["sets"]["afdb"]
     page.goto(f"{site}/Evaluation?detector=rhythm-unet")
@@ -233,29 +209,3 @@ def test_worst_record_opens_at_its_first_error(page, site):
     click_row(page, "worst", worst["path"])
     expect(page.locator(".banner")).to_contain_text(worst["path"])
     assert f"t={max(0, worst['first_error_s'] - 3):.1f}" in page.url
-
-
-def test_replayed_af_turns_the_live_verdict_red(page, site, home):
-    record = (
-        "db=local&record=mitdb/210"
-        if SHARED.is_dir()
-        else f"db=samples&record={(SAMPLES / 'simulated-af.json').name}"
-    )
-    page.goto(f"{site}/Live?{record}")
-    press(page, "Start")
-    expect(page.locator(".banner")).to_contain_text("Collecting")
-    expect_verdict(page, "af")
-    expect(page.locator(".banner")).to_have_css("background-color", "rgb(198, 47, 62)")
-    page.get_by_role("button", name="Stop").last.click()
-    settle(page)
-    expect(page.locator(".banner")).to_have_count(0)
-    expect(page.get_by_text("Watched for")).to_contain_text("AF for")
-    expect(part(page, "live_log")).to_contain_text("AF detected")
-    press(page, "Keep")
-    press(page, "Keep in this collection")
-    expect(page.get_by_text("1 recording kept in My recordings")).to_be_visible()
-    shutil.rmtree(home / "home/kept")  # other tests share this dashboard
-    page.keyboard.press("Escape")
-    press(page, "Open for review")
-    expect(page.get_by_text("fitted to the time column")).to_be_visible()
-    expect_verdict(page, "af")

@@ -94,7 +94,6 @@ def test_edits_outlive_a_lost_connection_and_uploads_stay_private(visitor, data,
         "connection to afcore is lost. 1 change is not saved"
     )
     with dashboard(tmp_path, "--data", data, port=port) as site:
-        page.on("dialog", lambda dialog: dialog.accept())
         page.reload()
         expect(figure(page, "Episodes")).to_have_text("1")
         press(page, "Notes")

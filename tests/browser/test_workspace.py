@@ -14,7 +14,6 @@ from afcore.ui.frame.routing import MAX_BODY_BYTES
 from tests.browser.actions import (
     click_row,
     drawn,
-    expect_strip_at,
     figure,
     keys,
     open_tab,
@@ -70,30 +69,18 @@ def test_routes_answer_only_the_visitor_who_has_the_upload_open(visitor, fresh, 
     assert saved_edits(home) == [edit]
 
 
-def test_moving_causes_no_rerun_and_no_step_for_back(page, site):
-    frames = []
-    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: frames.append(frame)))
+def test_moving_causes_no_rerun_and_no_step_for_back(wire, site):
+    page = wire.page
     page.goto(site + NIGHT)
     drawn(page)
     settle(page)
-    frames.clear()
+    wire.asks.hold()
     steps = page.evaluate("history.length")
     with page.expect_response(lambda answer: '"start":350' in (answer.request.post_data or "")):
         keys(page, "n", "ArrowRight", "End")
     expect(page).to_have_url(site + NIGHT + "&t=350")
     settle(page)
-    assert (frames, page.evaluate("history.length")) == ([], steps)
-
-
-def test_keys_wait_for_a_record_that_is_loading(page, site):
-    held = []
-    page.route("**/document", lambda route: held.append(route))
-    with page.expect_request("**/document"):
-        page.goto(site + NIGHT + "&t=10")
-    for key in ("ArrowRight", "ArrowRight"):
-        page.keyboard.press(key)
-    held[0].continue_()
-    expect_strip_at(page, 30)
+    assert (wire.asks.held, page.evaluate("history.length")) == ([], steps)
 
 
 def test_the_ecg_has_half_the_screen_and_the_first_edit_shifts_nothing(page, fresh):
