@@ -1,10 +1,8 @@
 """`afcore dashboard` and `afcore download`."""
 
-import gc
 import os
 import re
 from collections import deque
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -14,19 +12,6 @@ from rich.progress import Progress
 from afcore.base.errors import AfcoreError
 from afcore.base.locations import ROOT
 from afcore.commands.terminal import LOOPBACK, Alert, Host, complain, say
-
-
-def _freeze_libraries() -> None:
-    """Streamlit collects garbage after every click. Spare it the walk through these libraries."""
-    for name in (
-        "afcore.analysis.pipeline",
-        "afcore.io.reading",
-        "pandas",
-        "plotly.graph_objects",
-        "scipy.signal",
-    ):
-        import_module(name)
-    gc.freeze()
 
 
 def _allowed_hosts(host: str, names: list[str]) -> list[str]:
@@ -75,7 +60,6 @@ def dashboard(
     flags += [] if browser else ["--server.headless=true"]
     flags += [f"--server.allowedHosts={name}" for name in _allowed_hosts(host, allow_host or [])]
     HTTP_PROTOCOLS["auto"] = "afcore.devices.patience:ImpatientProtocol"  # Streamlit names none
-    _freeze_libraries()
     cli.main(["run", str(ROOT / "app.py"), *flags], prog_name="streamlit")
 
 
