@@ -3,6 +3,8 @@
 import io
 from collections.abc import Sequence
 
+from PIL import Image
+
 from afcore.export.deck.layout import HEIGHT, LINE, WIDTH, Page, Pictures
 from afcore.export.typesetting import Typeset
 
@@ -22,5 +24,6 @@ def pdf_bytes(pages: Sequence[Page], pictures: Pictures) -> bytes:
             pdf.set_xy(words.box.x, words.box.y)
             pdf.wrapped(words.text, words.box.width, LINE * words.size)
         for at, box in enumerate(page.pictures):
-            pdf.image(io.BytesIO(pictures[number, at]), *box)
+            # Without its alpha channel, which is opaque and slow to write.
+            pdf.image(Image.open(io.BytesIO(pictures[number, at])).convert("RGB"), *box)
     return bytes(pdf.output())

@@ -17,7 +17,7 @@ from afcore.keeping.labelled import labelled_set
 from afcore.ui.frame.page import faults_in_words, plain
 from afcore.ui.kept.owner import admits_network, own_store
 from afcore.ui.panels.grids import show_rows
-from afcore.ui.records.places import local_folder
+from afcore.ui.records.places import local_folder, local_records
 
 TEST_SET = "set"  # in the address
 
@@ -81,6 +81,7 @@ def _score(name: str, found: TestSet, top: Path, detector: str) -> None:
         _of_visitor(detector).update(results["sets"])
     else:
         save_results(results)
+    local_records.clear()  # its errors must lead to files that are newer than the list
     shown = (visible_results(detector) or results)["sets"]
     st.query_params[TEST_SET] = name + report.YOURS * (name + report.YOURS in shown)
     st.success(plain(f"{name} is scored. See its row, and its errors under One test set."))

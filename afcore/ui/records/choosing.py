@@ -31,7 +31,9 @@ def _go(name: str, value: str | None) -> None:
 
 def _choose(label: str, name: str, titles: dict[str, str]) -> str:
     key, asked = f"choose_{name}", st.query_params.get(name, "")
-    chosen = st.session_state[key] = asked if asked in titles else next(iter(titles))
+    # A collection that has been emptied gives way to another one.
+    alike = [title for title in titles if asked.startswith(KEPT) and title.startswith(KEPT)]
+    chosen = st.session_state[key] = asked if asked in titles else next(iter(alike or titles))
     st.selectbox(
         label,
         titles,
