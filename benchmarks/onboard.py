@@ -38,7 +38,7 @@ def build_for_uno(sketch: str, folder: Path) -> None:
     run("avr-g++", *flags, *strict, "-c", source, cwd=folder)
     objects = folder.glob("*.o")
     run("avr-gcc", *flags, "-Wl,--gc-sections", *objects, "-lm", "-o", folder / "sketch.elf")
-    run("gcc", FIRMWARE / "benches/uno_bench.c", "-lsimavr", "-lelf", "-o", folder / "bench")
+    run("gcc", "-O2", FIRMWARE / "benches/uno_bench.c", "-lsimavr", "-lelf", "-o", folder / "bench")
 
 
 def simulate_uno(folder: Path, pin_mv: Ints) -> dict[str, int]:

@@ -7,17 +7,28 @@ from playwright.sync_api import expect
 from tests.support import wait_until
 
 GUTTER_PX = 84
+# For 250 ms there has been no input, no run, no part still loading, and no greeting, whose answer
+# starts one more run.
+HAS_RESTED = """() => {
+    const stir = () => (window.stirredAt = performance.now());
+    if (!window.stirredAt) {
+        for (const name of ["click", "keydown", "change", "popstate"])
+            addEventListener(name, stir, true);
+        const watched = { subtree: true, attributeFilter: ["data-test-script-state"] };
+        new MutationObserver(stir).observe(document, watched);
+        stir();
+    }
+    const has = (selector) => document.querySelector(selector);
+    if (!has("[data-test-script-state=notRunning]")) stir();
+    if (has(".st-key-greeting, [data-testid=stSkeleton]")) stir();
+    const isWell = () => !document.body.textContent.includes("fault of its own");
+    return performance.now() - window.stirredAt > 250 && (isWell() ? "well" : "a fault");
+}"""
 
 
 def settle(page):
     """Wait for the page to rest: Streamlit can drop an upload that begins just as a run does."""
-    app = page.get_by_test_id("stApp")
-    expect(app).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.locator(".st-key-greeting")).to_have_count(0)  # its answer starts one more run
-    page.wait_for_timeout(250)
-    expect(app).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
-    expect(page.get_by_text("fault of its own")).to_have_count(0)
+    assert page.wait_for_function(HAS_RESTED, polling=25).json_value() == "well"
 
 
 def expect_verdict(page, verdict):
@@ -130,7 +141,7 @@ def click_row(page, table, row):
     """By its place, or by some of its text."""
     settle(page)
     found = rows(page, table)
-    (found.filter(has_text=row).first if isinstance(row, str) else found.nth(row)).click()
+    (found.nth(row) if isinstance(row, int) else found.filter(has_text=row).first).click()
 
 
 def download(page, label):

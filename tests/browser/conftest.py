@@ -7,7 +7,15 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.tabs import Tabs
-from tests.support import SHARED, board, command, free_port, paroxysmal, serving, write_record
+from tests.support import (
+    SHARED,
+    command,
+    free_port,
+    loopback_server,
+    paroxysmal,
+    serving,
+    write_record,
+)
 
 UNWANTED = [
     # Chromium's own address bar takes over a second to load for each new context.
@@ -26,6 +34,8 @@ QUIET = [
     "--disable-quic",
     f"--host-resolver-rules=MAP {HOSTED} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--disable-gpu",  # which would only be emulated
+    "--in-process-gpu",
+    "--enable-features=NetworkServiceInProcess2",
 ]
 NIGHT = "/Records?db=local&record=night"
 PATIENCE_MS = int(os.environ.get("BROWSER_PATIENCE_MS", 45_000))  # lower it while writing a test
@@ -79,8 +89,17 @@ def home(tmp_path_factory):
 
 
 @pytest.fixture(scope="package")
-def alerts():
-    with board() as running:
+def board_answers():
+    """The alert board takes its next status from the first of these functions, if there is one."""
+    return []
+
+
+@pytest.fixture(scope="package")
+def alerts(board_answers):
+    def answer(path):
+        return board_answers.pop(0)() if board_answers else 200, b""
+
+    with loopback_server(answer) as running:
         yield running
 
 
@@ -140,3 +159,11 @@ def page(visitor):
 def wire(visitor, tabs):
     """Its `page` is one whose socket the test can hold up."""
     return tabs.lend_wired()
+
+
+@pytest.fixture
+def kept(site, home):
+    """Where the shared dashboard keeps recordings. They and any scores are deleted afterwards."""
+    yield home / "home/kept"
+    for name in ("kept", "models"):
+        shutil.rmtree(home / "home" / name, ignore_errors=True)

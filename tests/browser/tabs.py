@@ -26,8 +26,9 @@ class Tabs:
 
     def _lend(self, name):
         if name not in self._pages:
-            page = self._pages[name] = self._browser.new_context(viewport=SCREEN).new_page()
-            page.context.set_default_timeout(self._patience_ms)
+            context = self._browser.new_context(viewport=SCREEN, reduced_motion="reduce")
+            page = self._pages[name] = context.new_page()
+            context.set_default_timeout(self._patience_ms)
             page.on("pageerror", lambda error: self._faults.append(error.message))
             page.on("requestfailed", self._note_if_outside)
             page.on("dialog", lambda dialog: dialog.accept())

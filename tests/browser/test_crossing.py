@@ -16,7 +16,7 @@ from tests.browser.actions import (
     settle,
     viewer,
 )
-from tests.browser.conftest import NIGHT, dashboard
+from tests.browser.conftest import NIGHT
 from tests.support import paroxysmal, write_json
 
 
@@ -83,61 +83,61 @@ def test_keys_work_after_a_step_to_another_record_or_page_and_straight_back(wire
     expect(figure(page, "Episodes")).to_have_text("1")
 
 
-def test_a_click_in_a_library_that_is_filling_opens_the_record(wire, tmp_path):
+@pytest.fixture
+def hundred(data):
+    """So many more recordings in the local folder, which its list starts with."""
+    signal = write_json(data / "0.json", paroxysmal()).read_bytes()
+    paths = [data / f"{number}.json" for number in range(100)]
+    for number, path in enumerate(paths):
+        path.write_bytes(signal + b" " * number)
+    yield
+    for path in paths:
+        path.unlink()
+
+
+def test_a_click_in_a_library_that_is_filling_opens_the_record(wire, site, hundred):
     page = wire.page
-    folder = tmp_path / "data"
-    folder.mkdir()
-    signal = write_json(tmp_path / "one.json", paroxysmal()).read_bytes()
-    for number in range(100):
-        (folder / f"{number}.json").write_bytes(signal + b" " * number)
-    with dashboard(tmp_path / "site", "--data", folder) as address:
-        page.goto(f"{address}/Records")
-        expect(page.get_by_text("of 100 analysed")).to_be_visible()
-        settle(page)
-        wire.asks.hold()
-        rows(page, "library").first.click()
-        page.wait_for_timeout(3500)  # in which the list is due to be renewed
-        wire.answers.hold()
-        wire.asks.target.send(wire.asks.held.pop(0))
-        wire.wait_for_held("navigation")  # the record's page has begun
-        wire.asks.release()
-        wire.answers.release()
-        drawn(page)
-        settle(page)
-        expect(page).to_have_url(re.compile("record=0.json"))
-        expect(page.locator(".banner")).to_be_visible()
+    page.goto(f"{site}/Records")
+    expect(page.get_by_text(re.compile(r"of \d+ analysed"))).to_be_visible()
+    settle(page)
+    wire.asks.hold()
+    rows(page, "library").first.click()
+    page.wait_for_timeout(3500)  # in which the list is due to be renewed
+    wire.answers.hold()
+    wire.asks.target.send(wire.asks.held.pop(0))
+    wire.wait_for_held("navigation")  # the record's page has begun
+    wire.asks.release()
+    wire.answers.release()
+    drawn(page)
+    settle(page)
+    expect(page).to_have_url(re.compile("record=0.json"))
+    expect(page.locator(".banner")).to_be_visible()
+    press(page, "Library")
+    press(page, "Stop")  # or it would work on beside the other tests
+    expect(page.get_by_role("button", name="Analyse the rest")).to_be_visible()
 
 
-@pytest.mark.parametrize(
-    ("tab", "words"),
-    [
+def test_every_tab_follows_an_edit_without_a_rerun(wire, fresh):
+    page = wire.page
+    panel, conclusion = page.get_by_role("tabpanel"), page.get_by_label("Conclusion")
+    page.goto(fresh + NIGHT + "&t=55")
+    for tab, words in (
+        ("Why this verdict", "Not called AF: 1"),
         ("Findings", "rejected"),
         ("Summary", re.compile(r"16\.\d%")),
-        ("Why this verdict", "Not called AF: 1"),
         ("Report", "Remove the newest change"),
-    ],
-)
-def test_a_tab_follows_an_edit_without_a_rerun(wire, fresh, tab, words):
-    page = wire.page
-    panel = page.get_by_role("tabpanel")
-    page.goto(fresh + NIGHT + "&t=55")
-    open_tab(page, tab)
-    expect(panel.locator(".panel > *").first).to_be_visible()
-    expect(panel).not_to_contain_text(words)
-    wire.asks.hold()
-    keys(page, "x", "Home")
-    expect(figure(page, "Episodes")).to_have_text("1")
-    expect(panel).to_contain_text(words)
-    assert wire.asks.held == []
-
-
-def test_the_draft_of_the_conclusion_follows_an_edit_without_a_rerun(wire, fresh):
-    page = wire.page
-    conclusion = page.get_by_label("Conclusion")
-    page.goto(fresh + NIGHT)
-    open_tab(page, "Report")
+    ):
+        open_tab(page, tab)
+        expect(panel.locator(".panel > *").first).to_be_visible()
+        expect(panel).not_to_contain_text(words)
+        wire.asks.hold()
+        keys(page, "x", "Home")
+        expect(figure(page, "Episodes")).to_have_text("1")
+        expect(panel).to_contain_text(words)
+        if tab == "Report":
+            expect(conclusion).to_have_value(re.compile("1 episode"))
+        keys(page, "u")
+        expect(figure(page, "Episodes")).to_have_text("2")
+        assert wire.asks.held == []
+        wire.asks.release()
     expect(conclusion).to_have_value(re.compile("2 episodes"))
-    wire.asks.hold()
-    keys(page, "x")
-    expect(conclusion).to_have_value(re.compile("1 episode"))
-    assert wire.asks.held == []

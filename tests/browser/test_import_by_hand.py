@@ -1,10 +1,9 @@
 import json
-import subprocess
 
 from playwright.sync_api import expect
 
 from tests.browser.actions import choose, download, expect_verdict, press, rows, upload
-from tests.support import command, counts
+from tests.support import counts
 
 
 def write_log(path, rhythm):
@@ -14,7 +13,7 @@ def write_log(path, rhythm):
     return path
 
 
-def test_a_layout_is_set_by_hand_saved_and_read_by_the_command_line(page, site, tmp_path):
+def test_a_layout_is_set_by_hand_saved_and_read_by_the_command_line(page, site, cli, tmp_path):
     (folder := tmp_path / "logs").mkdir()
     first, second = write_log(folder / "a.txt", "af"), write_log(folder / "b.txt", "sinus")
     page.goto(f"{site}/Upload")
@@ -41,10 +40,8 @@ def test_a_layout_is_set_by_hand_saved_and_read_by_the_command_line(page, site, 
     expect_verdict(page, "no_af")
     expect(rows(page, "uploads")).to_contain_text(["a.txt", "b.txt"])
 
-    run = subprocess.run(
-        command("analyze", folder, "--json", "--layout", saved), capture_output=True, check=True
-    )
-    assert [json.loads(line)["verdict"] for line in run.stdout.splitlines()] == ["af", "no_af"]
+    output = cli("analyze", folder, "--json", "--layout", saved)[1]
+    assert [json.loads(line)["verdict"] for line in output.splitlines()] == ["af", "no_af"]
 
     page.goto(f"{site}/Upload")
     upload(page, second, saved.rename(tmp_path / "rig.layout"))

@@ -10,7 +10,6 @@ from tests.browser.actions import (
     expect_strip_at,
     expect_verdict,
     keys,
-    open_tab,
     press,
     rows,
     upload,
@@ -81,14 +80,3 @@ def test_leaving_a_page_keeps_the_record_the_place_and_the_uploads(page, site, t
     expect_strip_at(page, 237, 3)
     page.get_by_role("link", name="Upload").click()
     expect(page.locator(".banner")).to_contain_text("mine.json")
-
-
-def test_lengths_sort_by_value(page, site):
-    page.goto(site + NIGHT)
-    open_tab(page, "Findings")
-    for longest_first in (True, False):
-        page.get_by_role("button", name="Length").click()
-        assert (
-            bool(re.search(r"1 min [23]\d s", rows(page, "findings").first.inner_text()))
-            == longest_first
-        )

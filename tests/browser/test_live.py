@@ -10,7 +10,7 @@ from tests.devices.boards import logger_lines, plugged_in
 from tests.support import counts, wait_until
 
 
-def test_a_replay_goes_on_without_a_rerun_and_ends_in_a_summary(wire, site, home):
+def test_a_replay_goes_on_without_a_rerun_and_ends_in_a_summary(wire, site, kept):
     page = wire.page
     banner = page.locator(".banner")
     page.goto(f"{site}/Live?db=samples&record=simulated-af.json")
@@ -41,7 +41,6 @@ def test_a_replay_goes_on_without_a_rerun_and_ends_in_a_summary(wire, site, home
     press(page, "Keep")
     press(page, "Keep in this collection")
     expect(page.get_by_text("1 recording kept in My recordings")).to_be_visible()
-    shutil.rmtree(home / "home/kept")  # other tests share this dashboard
     page.keyboard.press("Escape")
     press(page, "Open for review")
     expect(page.get_by_text("fitted to the time column")).to_be_visible()
@@ -52,12 +51,12 @@ def test_a_recording_outlives_a_reload_and_a_lost_port_and_is_its_browsers(visit
     page, other = visitor(), visitor()
     lines, banner = iter(logger_lines(counts("af", 400))), page.locator(".banner")
 
-    def turns_red(send):
-        def is_red():
+    def send_until(send, words):
+        def is_shown():
             send([next(lines) for _ in range(60)])
-            return banner.get_attribute("data-verdict") == "af"
+            return words in banner.inner_text()
 
-        wait_until(is_red)
+        wait_until(is_shown)
 
     with plugged_in(home / "port") as send:
         page.goto(f"{site}/Live")
@@ -65,7 +64,7 @@ def test_a_recording_outlives_a_reload_and_a_lost_port_and_is_its_browsers(visit
         page.get_by_text("Record to disk").click()
         press(page, "Start")
         expect(banner).to_contain_text("baud")  # so the port is open
-        turns_red(send)
+        send_until(send, "AF detected")
         expect(banner).to_have_css("background-color", "rgb(198, 47, 62)")
     page.reload()
     expect(banner).to_contain_text("is unplugged")
@@ -76,7 +75,7 @@ def test_a_recording_outlives_a_reload_and_a_lost_port_and_is_its_browsers(visit
     expect(other.get_by_role("button", name=re.compile("Stop|Download|Watch"))).to_have_count(0)
     with plugged_in(home / "port") as send:
         expect(banner).to_contain_text("baud")
-        turns_red(send)
+        send_until(send, "Collecting")
     page.get_by_role("button", name="Stop").last.click()
     expect(banner).to_have_count(0)
     expect(page.get_by_text("Watched for")).to_contain_text("AF detected")

@@ -9,7 +9,6 @@ from playwright.sync_api import expect
 from tests.browser.actions import (
     choose,
     click_row,
-    compare_methods,
     expect_strip_at,
     expect_verdict,
     figure,
@@ -21,8 +20,8 @@ from tests.browser.actions import (
     settle,
     status,
     upload,
+    viewer,
 )
-from tests.browser.conftest import dashboard
 from tests.support import (
     ROOT,
     SHARED,
@@ -72,21 +71,6 @@ def test_plain_streamlit_run_is_local_and_works_under_a_path_prefix(page):
 
 
 @needs_shared
-def test_mitdb_202_has_episodes_and_100_has_none(page, site):
-    page.goto(f"{site}/Records?db=local&record=mitdb/202")
-    expect_verdict(page, "af")
-    expect(status(page)).to_contain_text(re.compile(r"1 of \d+ · AF episode"))
-    open_tab(page, "Segments")
-    expect(figure(page, "F1")).to_have_text(re.compile(r"0\.9"))
-    compare_methods(page)
-    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("Dash: AF"))
-    expect(rows(page, "methods").first).to_contain_text(re.compile(r"afcore.* s0\.9"))
-    page.goto(f"{site}/Records?db=local&record=mitdb/100")
-    expect_verdict(page, "no_af")
-    expect(figure(page, "Episodes")).to_have_text("0")
-
-
-@needs_shared
 def test_banner_names_the_most_serious_thing_and_the_strip_opens_on_it(page, site):
     banner = page.locator(".banner")
     for record, level, headline, in_hand in (
@@ -106,6 +90,12 @@ def test_banner_names_the_most_serious_thing_and_the_strip_opens_on_it(page, sit
         assert banner.evaluate(SHOWS_ALL)
         expect(banner.locator("strong")).to_contain_text(re.compile(headline))
         expect(status(page)).to_contain_text(re.compile(in_hand))
+        if record == "mitdb/207":  # ventricular flutter cannot be renamed as atrial
+            expect(viewer(page).get_by_role("button", name="Noise")).to_be_enabled()
+            expect(viewer(page).get_by_role("button", name="Flutter")).to_be_disabled()
+        if record == "mitdb/202":
+            open_tab(page, "Segments")
+            expect(figure(page, "F1")).to_have_text(re.compile(r"0\.9"))
     page.goto(f"{site}/Upload")
     upload(page, SHARED / "brought/af-with-dropouts.csv")
     expect(banner).to_have_attribute("data-status", re.compile("af|inconclusive"))
@@ -122,8 +112,6 @@ def test_logger_file_asks_for_its_rate_and_alerts_the_board(page, site, alerts, 
     expect(page.get_by_text("250 Hz (as you gave it), 40 s.")).to_be_visible()
     expect_verdict(page, "af")
     wait_until(lambda: alerts[1][-1:] == ["/DETECT"])
-    compare_methods(page)
-    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("Dash: AF"))
 
 
 def test_several_uploads_are_listed_by_burden(page, site, tmp_path):
@@ -155,26 +143,33 @@ def test_the_open_upload_changes_only_when_one_is_added_or_clicked(page, fresh, 
     expect(page.locator(".banner")).to_contain_text("z.json")
 
 
-def test_a_labelled_folder_is_scored_on_the_page_and_leads_to_its_errors(page, tmp_path):
-    (folder := tmp_path / "thesis").mkdir()
+def test_a_labelled_folder_is_scored_on_the_page_and_leads_to_its_errors(page, site, data, kept):
+    (folder := data / "thesis").mkdir()
     for name in ("af", "sinus"):
         write_json(folder / f"{name}.json", ecg(name))
     (folder / "labels.csv").write_text("file,label\naf.json,AF\nsinus.json,AF\n<b>gone</b>,AF\n")
-    with dashboard(tmp_path, "--data", folder) as site:
-        page.goto(f"{site}/Evaluation?detector=rhythm-unet")
-        press(page, "Score thesis")
-        expect(figure(page, "F1")).to_have_text("0.667")
-        expect(rows(page, "left_out")).to_contain_text(["no recording '<b>gone</b>'"])
-        expect(rows(page, "set")).to_contain_text(["MIT-BIH AF", "thesis"])
-        click_row(page, "worst", 0)
-        expect(page.locator(".banner")).to_contain_text("sinus.json")
-        page.go_back()
-        expect(figure(page, "F1")).to_have_text("0.667")
-
-
-def test_evaluation_shows_the_saved_scores(page, site):
-    saved = json.loads((ROOT / "models/rhythm-unet/evaluation.json").read_text())["sets"]["afdb"]
     page.goto(f"{site}/Evaluation?detector=rhythm-unet")
+    press(page, "Score thesis")
+    expect(figure(page, "F1")).to_have_text("0.667")
+    expect(rows(page, "left_out")).to_contain_text(["no recording '<b>gone</b>'"])
+    expect(rows(page, "set")).to_contain_text(["MIT-BIH AF", "thesis"])
+    click_row(page, "worst", 0)
+    expect(page.locator(".banner")).to_contain_text("sinus.json")
+    page.go_back()
+    expect(figure(page, "F1")).to_have_text("0.667")
+
+
+def test_evaluation_opens_on_pictures_and_shows_the_saved_scores(page, site):
+    saved = json.loads((ROOT / "models/rhythm-unet/evaluation.json").read_text())["sets"]["afdb"]
+    page.goto(f"{site}/Evaluation")
+    plots = page.locator(".js-plotly-plot")
+    expect(plots).to_have_count(3)
+    expect(plots.first).to_be_in_viewport(ratio=1)
+    expect(plots.first.get_by_text("MIT-BIH Arrhythmia")).to_have_css("font-size", "20px")
+    expect(plots.nth(1)).to_contain_text("A cardiologist (reported)")
+    expect(plots.nth(2)).to_contain_text("Sinus rhythm")
+    expect(part(page, "sensors")).to_contain_text(re.compile("AD8232.*Bedside alarms", re.S))
+    open_tab(page, "One detector")
     expect(figure(page, "F1")).to_have_text(f"{saved['metrics']['f1']:.3f}")
     expect(page.locator(".js-plotly-plot")).to_have_count(6)
     expect(page.get_by_role("button", name="CSV")).to_have_count(

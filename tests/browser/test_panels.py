@@ -6,7 +6,6 @@ from playwright.sync_api import expect
 
 from tests.browser.actions import (
     click_row,
-    drawn,
     expect_strip_at,
     expect_verdict,
     figure,
@@ -18,8 +17,8 @@ from tests.browser.actions import (
     settle,
     upload,
 )
-from tests.browser.conftest import NIGHT, PATIENCE_MS, dashboard
-from tests.support import ecg, loopback_server, paroxysmal, wait_until, write_json
+from tests.browser.conftest import NIGHT, PATIENCE_MS
+from tests.support import ecg, paroxysmal, wait_until, write_json
 
 
 def click_on(page, mark):
@@ -78,20 +77,15 @@ def test_a_panel_of_an_upload_answers_only_its_owner(visitor, site, tmp_path):
     assert owner.request.get(f"{site}/panel/guess").status == 404
 
 
-def test_a_board_that_fails_late_is_reported(page, tmp_path):
+def test_a_board_that_fails_late_is_reported(page, site, board_answers, tmp_path):
     statuses = queue.Queue()
-
-    def answer(path):
-        return statuses.get(timeout=PATIENCE_MS / 1000), b""
-
-    with (
-        loopback_server(answer) as (board, asked),
-        dashboard(tmp_path, "--alert", board) as site,
-    ):
-        page.goto(f"{site}/Upload")
-        upload(page, write_json(tmp_path / "own.json", ecg("af")))
-        wait_until(lambda: asked)
-        expect_verdict(page, "af")
-        statuses.put(500)
-        expect(page.get_by_role("alert")).to_contain_text("its lights may be wrong")
-        drawn(page)
+    board_answers.append(lambda: statuses.get(timeout=PATIENCE_MS / 1000))
+    page.goto(f"{site}/Upload")
+    upload(page, write_json(tmp_path / "own.json", ecg("af")))
+    wait_until(lambda: not board_answers)
+    expect_verdict(page, "af")
+    statuses.put(500)
+    expect(page.get_by_role("alert")).to_contain_text("its lights may be wrong")
+    upload(page, write_json(tmp_path / "next.json", ecg()))
+    expect_verdict(page, "no_af")
+    expect(page.get_by_role("alert")).to_have_count(0)

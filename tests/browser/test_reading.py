@@ -21,6 +21,7 @@ from tests.browser.actions import (
     place,
     point_at,
     press,
+    rows,
     status,
     zoom_by_wheel,
 )
@@ -47,7 +48,11 @@ def test_every_way_to_move(page, site):
     assert place(page) == (0, 360)
     keys(page, "0")
     expect(page).to_have_url(re.compile(f"t={int(place(page)[0])}"))  # the server has the place
-    click_row(page, "findings", 1)
+    for longest_first in (True, False):  # lengths sort by value
+        page.get_by_role("button", name="Length").click()
+        first = rows(page, "findings").first.inner_text()
+        assert bool(re.search(r"1 min [23]\d s", first)) == longest_first
+    click_row(page, "findings", re.compile(r"^(3m5|4m0)"))
     expect_strip_at(page, 237, 3)
     keys(page, "ArrowLeft")  # the table must not keep the arrow keys
     expect_strip_at(page, 227, 3)
@@ -92,7 +97,7 @@ def test_calipers_snap_to_beats_and_give_the_mean_rate(page, site, data):
     expect(status(page)).to_contain_text(re.compile(r"N at 0m10.*RR 8\d\d ms.*AF probability \d%"))
 
 
-def test_why_measures_each_side_of_an_onset(page, site):
+def test_why_measures_each_side_of_an_onset_and_compares_the_methods(page, site):
     page.goto(site + NIGHT + "&t=55")
     open_tab(page, "Why this verdict")
     before, after = page.get_by_role("tabpanel").get_by_role("listitem").all_inner_texts()
@@ -101,6 +106,9 @@ def test_why_measures_each_side_of_an_onset(page, site):
     keys(page, "Home")
     expect(page.get_by_text("From 0m00s to 0m10s")).to_be_visible()
     expect(page.get_by_role("tabpanel")).not_to_contain_text("RMSSD")  # it is under Measurements
+    page.get_by_text("Compare methods").click()
+    expect(page.locator("canvas.strip")).to_have_attribute("aria-label", re.compile("Dash: AF"))
+    expect(rows(page, "methods").first).to_contain_text(re.compile(r"afcore.* s0\.\d"))
 
 
 def test_help_lists_the_keys_and_exports_are_whole(page, site):

@@ -22,8 +22,8 @@ from tests.browser.actions import (
     upload,
     viewer,
 )
-from tests.browser.conftest import NIGHT, dashboard
-from tests.support import SHARED, free_port, needs_shared, paroxysmal, write_json
+from tests.browser.conftest import NIGHT
+from tests.support import SHARED, needs_shared, paroxysmal, write_json
 
 DONE = "The review is complete"
 
@@ -79,47 +79,40 @@ def test_two_new_tabs_share_one_secret(page, fresh, tmp_path):
         expect(figure(tab, "Episodes")).to_have_text(episodes)
 
 
-def test_edits_outlive_a_lost_connection_and_uploads_stay_private(visitor, data, tmp_path):
-    page, port, own = visitor(), free_port(), write_json(tmp_path / "own.json", paroxysmal())
-    with dashboard(tmp_path, "--data", data, port=port) as site:
-        page.goto(f"{site}/Upload")
-        upload(page, own)
-        drawn(page)
-        keys(page, "x")
-        page.goto(site + NIGHT)
-        drawn(page)
-        keys(page, "a")
+def test_edits_outlive_a_lost_connection_and_uploads_stay_private(visitor, fresh, home, tmp_path):
+    page, own = visitor(), write_json(tmp_path / "own.json", paroxysmal())
+    before = set(home.rglob("*.*"))
+    page.goto(f"{fresh}/Upload")
+    upload(page, own)
+    keys(page, "x")
+    page.goto(fresh + NIGHT)
+    keys(page, "a")
+    page.route("**/viewer/**", lambda route: route.abort())
     page.keyboard.press("x")
-    expect(page.locator(".viewer .notice")).to_contain_text(
-        "connection to afcore is lost. 1 change is not saved"
-    )
-    with dashboard(tmp_path, "--data", data, port=port) as site:
-        page.reload()
-        expect(figure(page, "Episodes")).to_have_text("1")
-        press(page, "Notes")
-        expect(
-            page.get_by_text(re.compile("The model alone: AF detected.*2 episodes"))
-        ).to_be_visible()
-        page.keyboard.press("Escape")
-        open_tab(page, "Report")
-        page.get_by_label("Note on the strip").fill("Артефакт")
-        press(page, "Add note")
-        expect(page.get_by_text("3 changes")).to_be_visible()
-        saved = download_data(page, "The review")
-        assert [edit["action"] for edit in json.loads(saved.read_bytes())["edits"]] == [
-            "accept",
-            "reject",
-            "note",
-        ]
-        for who, episodes in ((visitor(), "2"), (page, "1")):
-            who.goto(f"{site}/Upload")
-            upload(who, own)
-            expect(figure(who, "Episodes")).to_have_text(episodes)
-        open_tab(page, "Report")
-        page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(saved)
-        expect(page.get_by_text("belongs to another recording")).to_be_visible()
-    written = [path for name in ("home", "cache") for path in (tmp_path / name).rglob("*.*")]
-    assert max(path.stat().st_size for path in written) < 1000
+    notice = page.locator(".viewer .notice")
+    expect(notice).to_contain_text("connection to afcore is lost. 1 change is not saved")
+    page.goto(f"{fresh}/_stcore/health")  # which ends the session, as a restart would
+    page.unroute("**/viewer/**")
+    page.goto(fresh + NIGHT)
+    expect(figure(page, "Episodes")).to_have_text("1")
+    press(page, "Notes")
+    expect(page.get_by_text(re.compile("The model alone: AF detected.*2 episodes"))).to_be_visible()
+    page.keyboard.press("Escape")
+    open_tab(page, "Report")
+    page.get_by_label("Note on the strip").fill("Артефакт")
+    press(page, "Add note")
+    expect(page.get_by_text("3 changes")).to_be_visible()
+    saved = download_data(page, "The review")
+    actions = [edit["action"] for edit in json.loads(saved.read_bytes())["edits"]]
+    assert actions == ["accept", "reject", "note"]
+    for who, episodes in ((visitor(), "2"), (page, "1")):
+        who.goto(f"{fresh}/Upload")
+        upload(who, own)
+        expect(figure(who, "Episodes")).to_have_text(episodes)
+    open_tab(page, "Report")
+    page.get_by_role("tabpanel").locator("input[type=file]").set_input_files(saved)
+    expect(page.get_by_text("belongs to another recording")).to_be_visible()
+    assert max(path.stat().st_size for path in set(home.rglob("*.*")) - before) < 1000
 
 
 @needs_shared
@@ -137,17 +130,14 @@ def test_mitdb_222_is_settled_by_keys_alone(page, fresh):
 
 
 @needs_shared
-def test_a_day_is_settled_in_under_60_key_presses(page, tmp_path):
-    (tmp_path / "day").mkdir()
-    joined_record(SHARED / "test", tmp_path / "day", 1)
-    with dashboard(tmp_path, "--data", tmp_path / "day") as site:
-        page.set_viewport_size({"width": 1280, "height": 720})
-        page.goto(f"{site}/Records?db=local&record=days1")
-        drawn(page)
-        keys(page, "g")
-        presses = 1
-        while DONE not in status(page).inner_text() and presses < 60:
-            keys(page, "Shift+A")
-            presses += 1
-        assert 3 < presses < 60
-        expect(page.locator(".banner")).to_contain_text("Confirmed by a review")
+def test_a_day_is_settled_in_under_60_key_presses(page, fresh, data):
+    joined_record(SHARED / "test", data, 1)
+    page.goto(f"{fresh}/Records?db=local&record=days1")
+    drawn(page)
+    keys(page, "g")
+    presses = 1
+    while DONE not in status(page).inner_text() and presses < 60:
+        keys(page, "Shift+A")
+        presses += 1
+    assert 3 < presses < 60
+    expect(page.locator(".banner")).to_contain_text("Confirmed by a review")

@@ -16,7 +16,6 @@ from afcore.review.edit import Edit
 from afcore.review.edits import Review
 from afcore.ui.talk.slides import TOUR, Slide, parse_talk, talk_bytes
 from tests.browser.actions import (
-    compare_methods,
     download,
     drag,
     drawn,
@@ -64,6 +63,8 @@ def expect_to_fit_and_fill(page):
     def fits_and_fills():
         main = page.get_by_test_id("stMain")
         last = page.locator("canvas.strip, .js-plotly-plot .main-svg").last.bounding_box()
+        if last is None:  # it is being replaced
+            return False
         gap_px = page.viewport_size["height"] - last["y"] - last["height"]
         return main.evaluate("m => m.scrollHeight <= m.clientHeight") and 0 < gap_px < 1.2 * FOOT_PX
 
@@ -85,7 +86,7 @@ def pictures_of(slide):
     return [Image.open(io.BytesIO(shape.image.blob)) for shape in shapes]
 
 
-def test_slides_show_what_was_pinned_on_the_screen_and_in_both_files(page, fresh, data):
+def test_slides_show_what_was_pinned_on_the_screen_and_in_powerpoint(page, fresh, data, kept):
     write_record(data, "three", dict.fromkeys(["I", "II", "V1"], paroxysmal()))
     write_record(data, "twelve", dict.fromkeys(TWELVE, ecg(seconds=10)))
     strip, banner = page.locator("canvas.strip"), page.locator(".banner")
@@ -99,8 +100,6 @@ def test_slides_show_what_was_pinned_on_the_screen_and_in_both_files(page, fresh
     reading = status(page).inner_text()
     pin(page, "The verdict and", "<b>Measured</b>")
     expect(banner).to_have_css("color", "rgb(255, 255, 255)")  # the page has kept its styles
-    compare_methods(page)
-    pin(page, None, "Compared")
     page.get_by_role("link", name="Upload").click()
     upload(page, SAMPLES / "simulated-premature-beats.json")
     keys(page, "y", "ArrowRight")
@@ -110,6 +109,7 @@ def test_slides_show_what_was_pinned_on_the_screen_and_in_both_files(page, fresh
     pin(page, "Chart: by-set", "Sets")
     page.get_by_role("link", name="Talk").click()
     more = [
+        Slide("compare", "Compared", "samples", "simulated-af.json"),
         Slide("strip", "Twelve 心房\x00", "local", "twelve"),
         Slide("chart", "Curve", test_set="mitdb", chart="roc"),
         Slide("strip", "Lost", "local", "gone"),
@@ -121,7 +121,7 @@ def test_slides_show_what_was_pinned_on_the_screen_and_in_both_files(page, fresh
 
     deck = Presentation(download(page, "PowerPoint"))
     expect(page.get_by_text("Slide 7, “Lost”, could not be made")).to_be_visible()
-    captions = ["<b>Measured</b>", "Compared", "Family", "Sets", "Twelve 心房 ", "Curve", "Lost"]
+    captions = ["<b>Measured</b>", "Family", "Sets", "Compared", "Twelve 心房 ", "Curve", "Lost"]
     assert [slide.shapes.title.text for slide in deck.slides] == captions
     assert deck.slide_width * 9 == deck.slide_height * 16
     words = list(map(words_of, deck.slides))
@@ -129,10 +129,7 @@ def test_slides_show_what_was_pinned_on_the_screen_and_in_both_files(page, fresh
     assert "MIT-BIH Arrhythmia · Detector: afcore" in words[5] and "holds no record" in words[6]
     for slide in list(deck.slides)[:-1]:
         (picture,) = pictures_of(slide)
-        assert picture.width > 3000 and np.std(picture.convert("L")) > 10
-    pages = pypdf.PdfReader(download(page, "PDF")).pages
-    assert [len(sheet.images) for sheet in pages] == [1] * 6 + [0]
-    assert pages[0].extract_text().startswith(captions[0])
+        assert picture.width > 3000 and np.std(picture.reduce(8).convert("L")) > 10
 
     press(page, "Start the talk")
     expect(strip).to_have_attribute("aria-label", re.compile("ECG, I, II, from 0m00s to 0m20s"))
@@ -141,11 +138,11 @@ def test_slides_show_what_was_pinned_on_the_screen_and_in_both_files(page, fresh
     drawn(page)
     picture = download(page, "Save as SVG").read_text()
     assert f">{reading}<" in picture and re.search(r">8\d\d<", picture)  # and an RR interval
-    step(page, "PageDown", "Compared")
-    expect(strip).to_have_attribute("aria-label", re.compile("Dash: AF"))
     step(page, "Space", "Family")
     expect(strip).to_have_attribute("aria-label", re.compile("Family 2"))
     step(page, "ArrowRight", "Sets")
+    step(page, "PageDown", "Compared")
+    expect(strip).to_have_attribute("aria-label", re.compile("Dash: AF"))
     step(page, "ArrowDown", re.compile("Twelve"))
     expect(strip).to_have_attribute("aria-label", re.compile(", ".join(TWELVE)))
     for screen in SCREENS:
@@ -162,7 +159,7 @@ def test_slides_show_what_was_pinned_on_the_screen_and_in_both_files(page, fresh
 
 
 def test_a_talk_is_loaded_arranged_downloaded_and_cleared_also_from_two_tabs(page, site):
-    a, b, c, d = (Slide("chart", caption, chart="status") for caption in "abcd")
+    a, b, c, d = (Slide("chart", caption, test_set="mitdb", chart="roc") for caption in "abcd")
     page.goto(f"{site}/Talk")
     load(page, [d])
     expect_captions(page, ["d"])
@@ -179,6 +176,9 @@ def test_a_talk_is_loaded_arranged_downloaded_and_cleared_also_from_two_tabs(pag
     with page.expect_download() as event:
         page.get_by_role("button", name="Download the talk").click()
     assert json.loads(event.value.path().read_bytes())["slides"][0]["caption"] == "Just typed"
+    pages = pypdf.PdfReader(download(page, "PDF")).pages
+    assert [len(sheet.images) for sheet in pages] == [1, 1, 1]
+    assert pages[0].extract_text().startswith("Just typed")
     other = page.context.new_page()
     other.goto(f"{site}/Talk")
     expect_captions(other, ["Just typed", "a", "b"])

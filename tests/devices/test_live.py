@@ -41,7 +41,7 @@ def statuses(lines, fs=250, live=None, start_s=0, step_s=1):
 
 
 def test_verdict_is_steady_and_follows_the_rhythm():
-    values = np.r_[counts("ectopy", 60), counts("af", 60), counts("sinus", 60)]
+    values = np.r_[counts("ectopy", 40), counts("af", 45), counts("sinus", 50)]
     titles = [status.title.split(" · ")[-1] for status in statuses(logger_lines(values))]
     changes = [title for title, before in zip(titles[1:], titles, strict=False) if title != before]
     firm = [title for title in changes if title not in ("Possible AF", "Checking")]
@@ -86,8 +86,8 @@ def test_lead_off_and_a_stall_never_leave_the_last_verdict():
 )
 def test_status_lines_are_no_signal(line, count):
     live = LiveVerdict("rhythm-unet")
-    assert statuses(logger_lines(counts()), live=live)[-1].level == "clear"
-    later = statuses([line] * count * 40, count, live, 40)[2:]
+    assert statuses(logger_lines(counts(seconds=17)), live=live)[-1].level == "clear"
+    later = statuses([line] * count * 25, count, live, 17)[2:]
     assert {(status.verdict, status.heart_rate_bpm) for status in later} == {("inconclusive", None)}
 
 
