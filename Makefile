@@ -19,7 +19,7 @@ test: $(if $(CI),.venv/.all,.venv/.test) node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder $(if $(CI),,-m "not ci_only") $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadscope --no-loadscope-reorder $(if $(CI),,-m "not ci_only") $(ARGS)
 
 # Scores every detector on DATA, times the default one, and rewrites the figures in the docs.
 figures: .venv/.all

@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -41,9 +42,13 @@ def cli(monkeypatch, capsys):
 
 
 def pytest_collection_modifyitems(items):
-    """Slow folders first, so that both workers end together."""
+    """Slow folders first, so that the workers end together."""
     rank = {"training": 0, "browser": 1, "devices": 2}
     items.sort(key=lambda item: rank.get(item.path.parent.name, len(rank)))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each collection of garbage would walk through all the libraries
 
 
 def pytest_sessionfinish(session):

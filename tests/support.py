@@ -12,6 +12,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
+import pypdfium2
 import pytest
 import wfdb
 
@@ -231,3 +232,9 @@ def kinds(analysis):
 def read_upload(files, name, fs=None, channel=None):
     (recording,) = read_uploads(files, name, fs, channel)
     return recording
+
+
+def page_texts(pdf):
+    """Of a PDF's bytes. pypdf would take a second to pass over each page's curves."""
+    with pypdfium2.PdfDocument(pdf) as document:
+        return [page.get_textpage().get_text_range().replace("\r\n", "\n") for page in document]

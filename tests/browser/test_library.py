@@ -29,22 +29,22 @@ def names(page):
 
 @needs_shared
 def test_three_questions_take_three_clicks_each(page, tmp_path):
-    for record in ("mitdb/100", "mitdb/202", "mitdb/210", "mitdb/222", "afdb/07162"):
+    for record in ("mitdb/100", "mitdb/202", "mitdb/222", "cinc2017/A00004"):
         for path in SHARED.glob(f"test/{record}.*"):
             link = tmp_path / "data" / path.parent.name / path.name
             link.parent.mkdir(parents=True, exist_ok=True)
             link.symlink_to(path)
     with dashboard(tmp_path, "--data", tmp_path / "data") as site:
         page.goto(f"{site}/Records")
-        expect(rows(page, "library")).to_have_count(5)
+        expect(rows(page, "library")).to_have_count(4)
         press(page, "Stop")
         press(page, "Analyse the rest")
         expect(rows(page, "library").filter(has_not_text="Waiting")).to_have_count(
-            5, timeout=90_000
+            4, timeout=90_000
         )
         page.get_by_label("Database", exact=True).last.select_option("mitdb")
         press(page, "AF burden")
-        assert (names(page)[0], names(page)[-1], len(names(page))) == ("210", "100", 4)
+        assert (names(page)[0], names(page)[-1], len(names(page))) == ("202", "100", 3)
         page.get_by_label("Rhythm or finding").select_option("atrial flutter")
         assert set(names(page)) >= {"202", "222"} and "100" not in names(page)
         press(page, "Agreement")

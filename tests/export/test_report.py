@@ -3,19 +3,18 @@ import io
 from dataclasses import replace
 
 import numpy as np
-import pypdf
 import pytest
 
 from afcore.export import ReportOptions, export_files
 from afcore.recording import Signal
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
-from tests.support import FS, analysed, ecg, made_up
+from tests.support import FS, analysed, ecg, made_up, page_texts
 
 
 def pages(analysis, *edits, **options):
     files = export_files(analysis, "r", ["pdf"], Review("d", edits), ReportOptions(**options))
-    return [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(files["r.pdf"])).pages]
+    return page_texts(files["r.pdf"])
 
 
 @pytest.fixture(scope="module")

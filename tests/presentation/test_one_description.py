@@ -7,7 +7,6 @@ import json
 from functools import cache
 
 import numpy as np
-import pypdf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,7 +19,7 @@ from afcore.presentation.description import Description
 from afcore.review.beat_times import packed
 from afcore.review.edit import Edit
 from afcore.review.edits import Review
-from tests.support import made_up
+from tests.support import made_up, page_texts
 
 DURATION_S = 600
 
@@ -78,9 +77,7 @@ def test_random_edits_give_the_same_figures_and_names_in_every_output(steps):
     screen = Description(model(), review)
     files = export_files(model(), "r", ["pdf", "html", "csv", "json"], review)
     result = json.loads(files["r.analysis.json"])
-    pdf = words(
-        " ".join(p.extract_text() for p in pypdf.PdfReader(io.BytesIO(files["r.pdf"])).pages)
-    )
+    pdf = words(" ".join(page_texts(files["r.pdf"])))
     page, terminal = words(html.unescape(files["r.html"].decode())), words(result_text(result))
 
     for said in (screen.banner.title, *screen.banner.lines):
