@@ -78,23 +78,19 @@ class History:
         return min(analyses, key=lambda analysis: STATUSES.index(analysis.status))
 
     def summary(self) -> str:
-        """What the finished recording says, and any alarm of the watch that it does not repeat.
+        """What the finished recording says, after any alarm of the watch that it does not repeat.
 
         A window of 30 s raises doubts that the whole settles, so the log is no summary.
         """
-        sentences, analysis = [f"Watched for {duration_text(self.elapsed_s)}."], self._finished()
-        if analysis:
-            banner = Banner.of(analysis)
-            sentences += [
-                f"{'' if self.is_whole else 'The last part: '}{banner.title}.",
-                *banner.lines,
-            ]
-        else:
-            sentences.append("No ECG arrived that could be judged.")
+        analysis = self._finished()
         confirmed = (analysis.status, analysis.verdict) if analysis else ()
+        sentences = [f"Watched for {duration_text(self.elapsed_s)}."]
         sentences += [
             f"The live banner said “{title}” at {time_text(at_s)}; look at that stretch."
             for level, (at_s, title) in self._alarms.items()
             if level not in confirmed
         ]
-        return " ".join(sentences)
+        if analysis is None:
+            return " ".join([*sentences, "No ECG arrived that could be judged."])
+        banner, part = Banner.of(analysis), "" if self.is_whole else "The last part: "
+        return " ".join([*sentences, f"{part}{banner.title}.", *banner.lines])

@@ -156,7 +156,7 @@ def database_name(folder: Path) -> str:
 
 
 def _is_download(folder: Path) -> bool:
-    return any((folder / name).is_file() for name in ("RECORDS", "RECORDS.txt", "SHA256SUMS.txt"))
+    return any((folder / name).is_file() for name in ("RECORDS", "RECORDS.txt"))
 
 
 def _has_table(folder: Path) -> bool:

@@ -26,6 +26,7 @@ def test_one_click_opens_real_af_and_any_database_can_be_named(
     write_record(tmp_path / "other/2.0/p1", "a", {"II": ecg("af")})
     (tmp_path / "other/2.0/RECORDS").write_text("\n".join(f"p{n}/" for n in range(1, 20_000)))
     (tmp_path / "other/2.0/p1/RECORDS").write_text("a\nb\n")
+    (tmp_path / "mitdb/SHA256SUMS.txt").write_text("")
     assert not cache.exists()
     page.goto(site)
     press(page, "Open real AF")
@@ -38,6 +39,7 @@ def test_one_click_opens_real_af_and_any_database_can_be_named(
         expect(figure(page, "F1")).to_have_text(re.compile(r"0\.9"))
         asked.clear()
         press(page, "Library")
+        expect(rows(page, "library")).to_have_text([re.compile("^202")])
         choose(page, "Database", "Another")
         page.get_by_label("An open WFDB database").fill("physionet.org/content/other/2.0/")
         assert asked == []

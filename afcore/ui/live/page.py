@@ -74,8 +74,8 @@ def _replay_controls(replay: Replay) -> None:
 
 
 def _above_strip(monitor: Monitor, subject: str) -> Iterator[Part]:
-    status = monitor.status
-    if not monitor.running:
+    is_running, status = monitor.running, monitor.status  # in this order, or the last one is lost
+    if not is_running:
         ended = replace(status.banner, items=[status.reason, monitor.summary])
         yield from (parts.banner(ended, subject), parts.event("afcore:live", {"message": None}))
         return

@@ -2,7 +2,7 @@
 
 /** @import {Part} from "./parts.js" */
 /** @import {Saving} from "./plots.js" */
-import { ask, faultOf } from "../viewer/data/asking.js";
+import { ask, faultOf, NO_ROUTES } from "../viewer/data/asking.js";
 import { element } from "./elements.js";
 import { Parts } from "./parts.js";
 
@@ -86,7 +86,9 @@ class Panel {
       delete this.root.dataset.fault;
       return contents;
     } catch (error) {
-      this.root.dataset.fault = `Out of date. ${faultOf(error)}`;
+      // Without routes there is no edit to follow, and the viewer says why.
+      const isCurrent = faultOf(error) === NO_ROUTES && this.data.follows.length > 0;
+      if (!isCurrent) this.root.dataset.fault = `Out of date. ${faultOf(error)}`;
     }
     return null;
   }

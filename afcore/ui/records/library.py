@@ -36,6 +36,8 @@ def show_library(
 ) -> None:
     """`more` are listed after the folder's own. `database` names them all, if the folder is one."""
     entries, filler = library.list_entries(folder), _filler(folder)
+    if database:  # its checksums and its tables of labels are no recordings
+        entries = [entry for entry in entries if entry.path.suffix == ".hea"]
 
     def has_work() -> bool:
         return len(library.Cache(folder).results(entries)) < len(entries)
