@@ -94,7 +94,7 @@ def test_a_wrong_baud_rate_is_named(tmp_path, alphabet):
 
         def is_named():
             send([bytes(chance.choice(alphabet, 300).tolist())])
-            return "baud" in monitor.status.reason
+            return re.search("the baud rate|9600 baud", monitor.status.reason)
 
         wait_until(is_named, 30)
         assert (monitor.status.title, monitor.status.heart_rate_bpm) == ("No signal", None)
