@@ -35,6 +35,7 @@ QUIET = [
     f"--host-resolver-rules=MAP {HOSTED} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--disable-gpu",  # which would only be emulated
     "--in-process-gpu",
+    "--js-flags=--max-opt=1",  # no page lives long enough to repay optimised code
     "--enable-features=NetworkServiceInProcess2",
 ]
 NIGHT = "/Records?db=local&record=night"

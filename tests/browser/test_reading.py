@@ -100,9 +100,9 @@ def test_calipers_snap_to_beats_and_give_the_mean_rate(page, site, data):
 def test_why_measures_each_side_of_an_onset_and_compares_the_methods(page, site):
     page.goto(site + NIGHT + "&t=55")
     open_tab(page, "Why this verdict")
-    before, after = page.get_by_role("tabpanel").get_by_role("listitem").all_inner_texts()
-    assert re.search("Not called AF.* is regular.*as a P wave does", before)
-    assert re.search("Called AF.*irregular.*(No|whether a) P wave", after)
+    before = re.compile("Not called AF.* is regular.*as a P wave does")
+    after = re.compile("Called AF.*irregular.*(No|whether a) P wave")
+    expect(page.get_by_role("tabpanel").get_by_role("listitem")).to_have_text([before, after])
     keys(page, "Home")
     expect(page.get_by_text("From 0m00s to 0m10s")).to_be_visible()
     expect(page.get_by_role("tabpanel")).not_to_contain_text("RMSSD")  # it is under Measurements
