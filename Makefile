@@ -12,6 +12,7 @@ run: install
 install: .venv/.run
 
 # Only CI runs the trainings and builds the wheel, and so needs TensorFlow: CI=true make test
+LEFT_OUT := $(if $(CI),,--ignore tests/training --ignore tests/browser/test_wheel.py)
 test: $(if $(CI),.venv/.all,.venv/.test) node_modules/.installed
 	npm run --silent check
 	npm test --silent
@@ -19,7 +20,7 @@ test: $(if $(CI),.venv/.all,.venv/.test) node_modules/.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --numprocesses 3 --dist loadscope --no-loadscope-reorder $(if $(CI),,-m "not ci_only") $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadscope --no-loadscope-reorder $(LEFT_OUT) $(ARGS)
 
 # Scores every detector on DATA, times the default one, and rewrites the figures in the docs.
 figures: .venv/.all

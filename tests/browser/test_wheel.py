@@ -13,8 +13,6 @@ from packaging.requirements import Requirement
 from tests.browser.actions import drawn, expect_verdict
 from tests.support import ROOT, free_port, serving
 
-pytestmark = pytest.mark.ci_only
-
 
 def declared(name, extras=(), found=None):
     """The distributions that installing `name` brings."""

@@ -20,7 +20,6 @@ from afcore.ecg.networks import (
 from afcore.training.reference_methods.board_header import header_text
 from tests.support import SHARED, analysed, ecg, needs_shared
 
-pytestmark = pytest.mark.ci_only
 keras = pytest.importorskip("keras", reason="needs TensorFlow")
 corpus, dash_dbn, mixer, fitting, run, calibration = (
     import_module(f"afcore.training.{name}")
