@@ -57,6 +57,7 @@ def dashboard(home, *arguments, port=None, **settings):
         "AFCORE_HOME": home / "home",
         "AFCORE_CACHE": home / "cache",
         "AFCORE_PHYSIONET_URL": f"http://127.0.0.1:{port}/none",
+        "STREAMLIT_RUNNER_POST_SCRIPT_GC": "false",  # it only frees memory, at up to 0.1 s a click
     }
     environment = {k: v for k, v in os.environ.items() if not k.startswith("AFCORE_")} | {
         k: str(v) for k, v in (own | settings).items()

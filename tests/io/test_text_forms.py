@@ -23,24 +23,27 @@ def read(text, fs=None, channel=None, encoding="utf-8"):
     )
 
 
+FIELDS = [
+    {
+        "i": i,
+        "ms": 5000 + 4 * i,
+        "us": 4000 * i,
+        "s": i / 250,
+        "v": v,
+        "mv": (v - 400) / 200,
+        "t": t,
+        "f": f"{t:%f}"[:3],
+        "hr": 70 + i // 900,
+        "slow": 20 + np.sin(i / 700),
+    }
+    for i, v in enumerate(VALUES)
+    for t in [START + timedelta(seconds=i / 250)]
+]
+
+
 def lines(form, header=None):
-    """`form` may use i, ms, s, v, mv and the clock time t."""
-    rows = [
-        form.format(
-            i=i,
-            ms=5000 + 4 * i,
-            us=4000 * i,
-            s=i / 250,
-            v=v,
-            mv=(v - 400) / 200,
-            t=t,
-            f=f"{t:%f}"[:3],
-            hr=70 + i // 900,
-            slow=20 + np.sin(i / 700),
-        )
-        for i, v in enumerate(VALUES)
-        for t in [START + timedelta(seconds=i / 250)]
-    ]
+    """`form` may use any of FIELDS; t is the clock time."""
+    rows = [form.format_map(fields) for fields in FIELDS]
     return "\n".join([header] * (header is not None) + rows) + "\n"
 
 
