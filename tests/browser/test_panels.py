@@ -1,6 +1,7 @@
 """The pieces of a page that keep themselves up to date."""
 
 import queue
+import re
 
 from playwright.sync_api import expect
 
@@ -89,3 +90,17 @@ def test_a_board_that_fails_late_is_reported(page, site, board_answers, tmp_path
     upload(page, write_json(tmp_path / "next.json", ecg()))
     expect_verdict(page, "no_af")
     expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_edits_while_the_charts_load_do_not_freeze_the_page(page, fresh):
+    held, panel = [], page.get_by_role("tabpanel")
+    page.route("**/plotly.js", lambda route: held.append(route))
+    page.goto(fresh + NIGHT + "&t=55")
+    open_tab(page, "Summary")
+    for key, burden in (("Shift", r"4\d"), ("x", "16"), ("u", r"4\d")):
+        keys(page, key)
+        expect(panel).to_contain_text(re.compile(rf"{burden}\.\d%"))
+    held.pop().continue_()  # and each chart is drawn three times at once
+    expect(part(page, "heart-rate").locator(".scatterlayer .point").first).to_be_attached()
+    keys(page, "x")
+    expect(figure(page, "Episodes")).to_have_text("1")

@@ -128,6 +128,9 @@ export class Plot {
   /** @type {any} */
   #plotly;
   #sizes = new ResizeObserver(() => this.#fit());
+  // Always the same function. At a new one Plotly starts afresh and then draws again, so that two
+  // drawings at once would undo each other for ever.
+  #saveOnClick = () => this.#save();
   #scale = 1;
   /** @type {(Chart & Saving) | undefined} */
   #shown;
@@ -166,11 +169,8 @@ export class Plot {
 
   #draw() {
     if (!this.#shown) return;
-    const camera = {
-      name: "Save as a picture",
-      icon: this.#plotly.Icons.camera,
-      click: () => this.#save(),
-    };
+    const icon = this.#plotly.Icons.camera;
+    const camera = { name: "Save as a picture", icon, click: this.#saveOnClick };
     this.#scale = this.#fittingScale;
     const figure = themed(this.#shown.figure, paletteOf(this.root), this.#scale);
     const config = { displaylogo: false, modeBarButtons: [[camera]] };
