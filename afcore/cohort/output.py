@@ -26,8 +26,11 @@ class Output:
         self.folder = folder
         self._fingerprints = Fingerprints(options)
         self._seen: dict[int, str] = {}
-        for place in (folder, folder / JOURNAL):
+        # The journal has a folder for each folder of results, so the user's others need no search.
+        journal = folder / JOURNAL
+        for place in {journal, *journal.glob("**/")}:
             remove_abandoned_parts(place)
+            remove_abandoned_parts(folder / place.relative_to(journal))
 
     def _entry(self, task: Task) -> Entry:
         return read_entry(self.folder, task.stem)

@@ -157,7 +157,10 @@ def test_killed_run_leaves_nothing_behind_resumes_and_equals_a_whole_one(
         in_use,
         out / f".{'1' * 32}-{process.pid}.part",
         out / f".afcore/.{'2' * 32}.part",
+        out / f"ward_0/.{'3' * 32}-{process.pid}.part",
+        out / f".afcore/ward_0/.{'4' * 32}-{process.pid}.part",
     ):
+        part.parent.mkdir(exist_ok=True)
         part.touch()
     before = finished(out)
     assert len(before) < 40
