@@ -31,6 +31,11 @@ def settle(page):
     assert page.wait_for_function(HAS_RESTED, polling=25).json_value() == "well"
 
 
+def allow_routes(page):
+    """Call it before the page loads: a request can slip past the first route of a loaded page."""
+    page.route("**/nothing-asks-for-this", lambda route: route.abort())
+
+
 def expect_verdict(page, verdict):
     expect(page.locator(".banner")).to_have_attribute("data-verdict", verdict)
 

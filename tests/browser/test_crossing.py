@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import (
+    allow_routes,
     click_row,
     drawn,
     figure,
@@ -23,6 +24,7 @@ from tests.support import paroxysmal, write_json
 def test_an_edit_that_is_saved_just_after_a_click_on_a_link_leaves_the_next_page_whole(wire, fresh):
     page = wire.page
     saves = []
+    allow_routes(page)
     page.goto(fresh + NIGHT)
     drawn(page)
     settle(page)

@@ -6,6 +6,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.actions import (
+    allow_routes,
     click_row,
     expect_strip_at,
     expect_verdict,
@@ -54,6 +55,7 @@ def test_a_click_on_a_finding_goes_there_from_where_the_address_says(page, site)
 
 
 def test_the_newest_change_is_removed_and_a_panel_says_when_it_is_out_of_date(page, fresh):
+    allow_routes(page)
     page.goto(fresh + NIGHT)
     open_tab(page, "Report")
     page.route("**/panel/*", lambda route: route.abort())

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.speed import joined_record
 from tests.browser.actions import (
+    allow_routes,
     download_data,
     drag,
     drawn,
@@ -85,6 +86,7 @@ def test_edits_outlive_a_lost_connection_and_uploads_stay_private(visitor, fresh
     page.goto(f"{fresh}/Upload")
     upload(page, own)
     keys(page, "x")
+    allow_routes(page)
     page.goto(fresh + NIGHT)
     keys(page, "a")
     page.route("**/viewer/**", lambda route: route.abort())

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import click_row, drawn, keys, open_tab, press
+from tests.browser.actions import allow_routes, click_row, drawn, keys, open_tab, press
 from tests.browser.conftest import NIGHT
 from tests.browser.test_workspace import saved_edits
 
@@ -27,6 +27,7 @@ def test_a_note_stays_with_its_record_and_is_added_once(page, fresh, home):
 
 def test_a_conclusion_outlives_a_reload_and_a_second_tab(page, fresh, home):
     other = page.context.new_page()
+    allow_routes(page)
     for tab in (other, page):
         tab.goto(fresh + NIGHT)
         open_tab(tab, "Report")
