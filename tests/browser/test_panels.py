@@ -36,6 +36,8 @@ def click_on(page, mark):
 def test_a_click_on_the_trend_or_a_bar_goes_there(page, site):
     page.goto(site + NIGHT + "&t=0")
     open_tab(page, "Summary")
+    af_band = part(page, "heart-rate").locator(".scatterlayer .trace").first
+    expect(af_band).to_have_css("opacity", "0.35")  # or it hides the rate
     points = part(page, "heart-rate").locator(".scatterlayer .point")
     expect(points.first).to_be_attached()
     click_on(page, points.nth(points.count() // 2))

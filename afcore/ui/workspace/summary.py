@@ -38,7 +38,8 @@ def _band(spans: Spans, top: float, style: Style) -> go.Scatter:
     """Stretches of time as one filled trace, which draws far quicker than a shape each."""
     x = spans.repeat(2, axis=1).ravel()
     y = np.tile([0, top, top, 0], len(x) // 4)
-    look = {"fill": "tozeroy", "fillcolor": style.light, "line": {"width": 0}, "mode": "lines"}
+    # With any other kind of fill, Plotly ignores the opacity.
+    look = {"fill": "toself", "fillcolor": style.light, "line": {"width": 0}, "mode": "lines"}
     return go.Scatter(x=x, y=y, name=style.meaning, hoverinfo="skip", opacity=0.35, **look)
 
 
