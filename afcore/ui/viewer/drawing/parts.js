@@ -198,10 +198,11 @@ export function drawRates(look, frame, rates) {
     50 * Math.ceil(points.reduce((most, v, i) => (i % 2 && v > most ? v : most), 100) / 50);
   const yOf = (/** @type {number} */ bpm) => frame.y + frame.h * (1 - (bpm - 20) / (top - 15));
   const step = frame.h > 100 ? 25 : (frame.h * 50) / top < look.size ? 100 : 50;
+  const lowestName = frame.y + frame.h - 0.4 * look.size; // clear of the name of the lane below
   for (let bpm = 50; bpm <= top; bpm += step) {
     if (yOf(bpm) < frame.y + look.size / 3) continue;
     look.paint.fill({ ...frame, y: yOf(bpm), h: 1 }, look.theme.rule);
-    drawName(look, frame, yOf(bpm), `${bpm} bpm`);
+    drawName(look, frame, Math.min(yOf(bpm), lowestName), `${bpm} bpm`);
   }
   look.paint.within(frame, () =>
     look.paint.line(
