@@ -179,6 +179,8 @@ class Walk:
     def arrive(self):
         name, record = self.steps[-1]
         expect(self.page).to_have_title(f"{name} · afcore")
+        # Streamlit sets the title at once, but adds the step for Back only when it draws the page.
+        expect(self.page).to_have_url(re.compile(rf"/{'' if name == 'Home' else name}(\?|$)"))
         if name == "Records":
             self.record = record
             expect(self.page).to_have_url(re.compile(f"record={self.RECORDS[record]}"))
