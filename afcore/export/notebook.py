@@ -11,6 +11,7 @@ from afcore.base import arrays
 from afcore.base.errors import AfcoreError
 from afcore.base.wording import AF_COLOUR
 from afcore.ecg.trace import read_trace
+from afcore.export.bands import bands_trace
 from afcore.export.tables import result_tables
 from afcore.presentation.description import Description
 from afcore.presentation.names import record_name
@@ -24,14 +25,6 @@ def table(analysis: Analysis, name: str) -> pd.DataFrame:
     if name not in (tables := result_tables(analysis)):
         raise AfcoreError(f"There is no table {name!r}. Choose one of: {', '.join(tables)}.")
     return tables[name]
-
-
-def _band(spans: arrays.Spans, name: str, colour: str) -> go.Scatter:
-    """One trace for all, since thousands of shapes would take minutes to draw."""
-    x = np.c_[spans[:, [0, 0, 1, 1]], np.full(len(spans), np.nan)].ravel()
-    y = np.tile([0, 1, 1, 0, np.nan], len(spans))
-    look = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "mode": "none"}
-    return go.Scatter(x=x, y=y, yaxis="y2", name=name, **look)
 
 
 def _curves(analysis: Analysis, start_s: float, end_s: float) -> tuple[list[go.Scatter], str]:
@@ -63,7 +56,11 @@ def plot(analysis: Analysis, start_s: float | None, end_s: float | None) -> go.F
         ("AF", analysis.af_spans, AF_COLOUR),
         ("Unreadable", analysis.quality.unreadable, GREY),
     )
-    bands = [_band(arrays.intersect(spans, window), name, colour) for name, spans, colour in masks]
+    look = {"yaxis": "y2", "opacity": 0.2}
+    bands = [
+        bands_trace(arrays.intersect(spans, window), 1, name=name, fillcolor=colour, **look)
+        for name, spans, colour in masks
+    ]
     layout = {
         "title": escape(f"{record_name(analysis.recording)}: {analysis.headline[1]}", quote=False),
         "template": "plotly_white",

@@ -7,13 +7,13 @@ import plotly.graph_objects as go
 
 from afcore.analysis.measurements import trends
 from afcore.base import arrays
-from afcore.base.arrays import Spans
 from afcore.base.wording import AF_COLOUR
+from afcore.export.bands import bands_trace
 from afcore.export.viewer_data import Json
 from afcore.presentation.bar_charts import BarChart, bar_charts
 from afcore.presentation.description import Description
 from afcore.presentation.hours import hourly_table
-from afcore.presentation.lanes import STYLES, Style, legend
+from afcore.presentation.lanes import STYLES, legend
 from afcore.presentation.table import Column, Table
 from afcore.ui.panels import charts, grids, parts
 from afcore.ui.panels.parts import Part
@@ -34,15 +34,6 @@ def measurements(opened: OpenRecording, description: Description) -> Part:
     return parts.row(*row, name="measurements")
 
 
-def _band(spans: Spans, top: float, style: Style) -> go.Scatter:
-    """Stretches of time as one filled trace, which draws far quicker than a shape each."""
-    x = spans.repeat(2, axis=1).ravel()
-    y = np.tile([0, top, top, 0], len(x) // 4)
-    # With any other kind of fill, Plotly ignores the opacity.
-    look = {"fill": "toself", "fillcolor": style.light, "line": {"width": 0}, "mode": "lines"}
-    return go.Scatter(x=x, y=y, name=style.meaning, hoverinfo="skip", opacity=0.35, **look)
-
-
 def trend_figure(description: Description) -> go.Figure:
     """The heart rate over the whole recording, tinted as the strip is."""
     recording = description.recording
@@ -55,7 +46,8 @@ def trend_figure(description: Description) -> go.Figure:
     least_s = recording.duration_s / TREND_POINTS / 2  # so that the shortest stretch can be seen
     for style, spans in reversed(legend(description.lanes).items()):
         widened = np.column_stack([spans[:, 0], np.maximum(spans[:, 1], spans[:, 0] + least_s)])
-        chart.add_trace(_band(arrays.merge(widened), top, STYLES[style]))
+        look = {"name": STYLES[style].meaning, "fillcolor": STYLES[style].light, "opacity": 0.35}
+        chart.add_trace(bands_trace(arrays.merge(widened), top, hoverinfo="skip", **look))
     return chart.add_scatter(
         x=times_s,
         y=rates.round(),
